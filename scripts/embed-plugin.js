@@ -1,0 +1,51 @@
+/**
+ * A Vite plugin that embeds the WebAssembly kernels and the worker's script as strings. The built library
+ * then needs no file beside it, and works unchanged under any bundler.
+ */
+import { fileURLToPath } from "node:url";
+import { build } from "vite";
+
+const source = (path) => fileURLToPath(new URL(`../src/backend/cpu/${path}`, import.meta.url));
+
+async function compileKernels() {
+  const { default: asc } = await import("assemblyscript/asc");
+  let binary;
+  const flags = "-O3 --enable simd --runtime stub --noAssert --lowMemoryUnused --use abort= -o kernels.wasm";
+  const { error, stderr } = await asc.main([source("kernels/index.ts"), ...flags.split(" ")], {
+    writeFile(name, contents) {
+      if (name.endsWith(".wasm")) binary = contents;
+    },
+  });
+  if (error) throw new Error(`The kernels do not compile:\n${stderr}`);
+  return Buffer.from(binary).toString("base64");
+}
+
+async function bundleWorker() {
+  const [{ output }] = await build({
+    configFile: false,
+    logLevel: "warn",
+    build: {
+      write: false,
+      minify: false,
+      target: "es2023",
+      lib: { entry: source("worker.ts"), formats: ["iife"], name: "worker" },
+    },
+  });
+  return `"use strict";\n${output[0].code}`;
+}
+
+const builders = new Map([
+  ["embedded:kernels", compileKernels],
+  ["embedded:worker", bundleWorker],
+]);
+
+export function embed() {
+  return {
+    name: "sparseflow-embed",
+    resolveId: (id) => (builders.has(id) ? `\0${id}` : undefined),
+    async load(id) {
+      const builder = builders.get(id.slice(1));
+      return builder && `export default ${JSON.stringify(await builder())};`;
+    },
+  };
+}

@@ -1,0 +1,49 @@
+/** Argument checks. Each throws an InputError that names the argument and the value it got. */
+import { InputError } from "./errors.js";
+
+export function checkNonNegative(name: string, value: number): number {
+  if (Number.isFinite(value) && value >= 0) return value;
+  throw new InputError(`${name} must be a finite number, 0 or more, but is ${value}.`);
+}
+
+export function checkInteger(name: string, value: number, min: number, max = Infinity): number {
+  if (Number.isInteger(value) && value >= min && value <= max) return value;
+  const range = max === Infinity ? `, ${min} or more,` : ` from ${min} to ${max},`;
+  throw new InputError(`${name} must be a whole number${range} but is ${value}.`);
+}
+
+export function checkChoice<T extends string>(name: string, value: string, choices: readonly T[]): T {
+  if (choices.includes(value as T)) return value as T;
+  throw new InputError(`${name} is "${value}", which is not one of: ${choices.join(", ")}.`);
+}
+
+export function checkLength(name: string, values: ArrayLike<unknown>, length: number): void {
+  if (values.length !== length) {
+    throw new InputError(`${name} has ${values.length} entries, but ${length} are needed.`);
+  }
+}
+
+/** The index of the first entry that is not a finite number, or -1. */
+export function findNonFinite(values: ArrayLike<number>): number {
+  for (let i = 0; i < values.length; i++) if (!Number.isFinite(values[i])) return i;
+  return -1;
+}
+
+export function checkFinite(name: string, values: ArrayLike<number>): void {
+  const at = findNonFinite(values);
+  if (at >= 0) throw new InputError(`${name}[${at}] is ${values[at]}; every entry must be a finite number.`);
+}
+
+/** A validated copy of `count` weights, which default to 1. */
+export function weightsOrOnes(
+  name: string,
+  weights: ArrayLike<number> | undefined,
+  count: number,
+): Float64Array {
+  if (weights === undefined) return new Float64Array(count).fill(1);
+  checkLength(name, weights, count);
+  for (let i = 0; i < count; i++) {
+    if (!(Number.isFinite(weights[i]) && weights[i] >= 0)) checkNonNegative(`${name}[${i}]`, weights[i]);
+  }
+  return Float64Array.from(weights);
+}

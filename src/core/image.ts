@@ -1,0 +1,93 @@
+/** Images as flat arrays, and conversions between their sample types. */
+import { checkInteger, checkLength, findNonFinite } from "./checks.js";
+import { InputError } from "./errors.js";
+
+export type Samples = Uint8Array | Uint8ClampedArray | Uint16Array | Float32Array | Float64Array;
+
+/** Rows of interleaved samples, from the top left. */
+export interface Image {
+  readonly width: number;
+  readonly height: number;
+  /** 1 grey, 2 grey and alpha, 3 RGB, 4 RGB and alpha. */
+  readonly channels: number;
+  readonly data: Samples;
+  /**
+   * The value of white. The default is 255 for 8 bits and 65535 for 16. For floats it is whichever of
+   * 1, 255 and 65535 is the first to be at least a quarter of the largest magnitude.
+   */
+  readonly range?: number;
+}
+
+export type SampleType = new (length: number) => Samples;
+
+export function isFloat(data: Samples): data is Float32Array | Float64Array {
+  return data.BYTES_PER_ELEMENT >= 4;
+}
+
+export function hasAlpha(image: Image): boolean {
+  return image.channels % 2 === 0;
+}
+
+export function colourChannels(image: Image): number {
+  return image.channels >= 3 ? 3 : 1;
+}
+
+export function rangeOf({ data, range }: Image): number {
+  if (range !== undefined) return range;
+  if (!isFloat(data)) return 256 ** data.BYTES_PER_ELEMENT - 1;
+  let largest = 0;
+  for (let i = 0; i < data.length; i++) largest = Math.max(largest, Math.abs(data[i]));
+  return largest <= 4 ? 1 : largest <= 4 * 255 ? 255 : 65535;
+}
+
+export function describeShape({ width, height, channels }: Image): string {
+  return `${width}×${height} ${["grey", "grey with alpha", "RGB", "RGB with alpha"][channels - 1]}`;
+}
+
+const SAMPLE_TYPES = [Uint8Array, Uint8ClampedArray, Uint16Array, Float32Array, Float64Array];
+
+/** The plain typed array class of the samples, so Uint8Array for a Node Buffer. */
+export function sampleTypeOf(data: Samples): SampleType {
+  const type = SAMPLE_TYPES.find(({ name }) => name === data?.[Symbol.toStringTag]);
+  if (type) return type;
+  throw new InputError(`An image's data must be one of: ${SAMPLE_TYPES.map(({ name }) => name).join(", ")}.`);
+}
+
+export function checkImage(image: Image): void {
+  const { width, height, channels, data, range } = image;
+  checkInteger("The image's width", width, 1);
+  checkInteger("The image's height", height, 1);
+  checkInteger("The image's channels", channels, 1, 4);
+  sampleTypeOf(data);
+  checkLength(`The data of this ${describeShape(image)} image`, data, width * height * channels);
+  if (range !== undefined && !(Number.isFinite(range) && range > 0)) {
+    throw new InputError(`The image's range must be a number above 0, but is ${range}.`);
+  }
+  const at = isFloat(data) ? findNonFinite(data) : -1;
+  if (at >= 0) {
+    const pixel = Math.floor(at / channels);
+    const place = `row ${Math.floor(pixel / width)}, column ${pixel % width} (counting from 0)`;
+    throw new InputError(`The pixel at ${place} is ${data[at]}; replace it with a finite value.`);
+  }
+}
+
+/** The same picture in another sample type and range. Only integer types are rounded and clamped. */
+export function convertImage(image: Image, type: SampleType, range: number): Image {
+  const scale = range / rangeOf(image);
+  const source = image.data;
+  if (scale === 1 && sampleTypeOf(source) === type) return image;
+  const data = new type(source.length);
+  if (isFloat(data)) for (let i = 0; i < data.length; i++) data[i] = source[i] * scale;
+  else for (let i = 0; i < data.length; i++) data[i] = Math.min(range, Math.max(0, source[i] * scale)) + 0.5;
+  return { width: image.width, height: image.height, channels: image.channels, data, range };
+}
+
+/** An image made of the listed channels of another, in that order. */
+export function selectChannels(image: Image, picks: readonly number[]): Image {
+  const { width, height, channels, range } = image;
+  const data = new (sampleTypeOf(image.data))(width * height * picks.length);
+  picks.forEach((pick, c) => {
+    for (let i = 0; i < width * height; i++) data[i * picks.length + c] = image.data[i * channels + pick];
+  });
+  return { width, height, channels: picks.length, data, range };
+}

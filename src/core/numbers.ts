@@ -1,0 +1,49 @@
+/** Small numeric helpers. */
+
+export function roundUp(value: number, multiple: number): number {
+  return Math.ceil(value / multiple) * multiple;
+}
+
+/** max(x, 0) with no branch, for loops where the sign is unpredictable. */
+export function positivePart(x: number): number {
+  return 0.5 * x + 0.5 * Math.abs(x);
+}
+
+export function maxAbs(values: Float64Array): number {
+  let largest = 0;
+  for (let i = 0; i < values.length; i++) {
+    const magnitude = Math.abs(values[i]);
+    if (magnitude > largest) largest = magnitude;
+  }
+  return largest;
+}
+
+/** A power of two that brings the largest entry near 1, so that squares neither overflow nor vanish. */
+export function unitScale(values: Float64Array): number {
+  const largest = maxAbs(values);
+  return largest === 0 ? 1 : 2 ** Math.min(1000, -Math.ceil(Math.log2(largest)));
+}
+
+export function median(values: ArrayLike<number>): number {
+  const sorted = Float64Array.from(values).sort();
+  return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
+}
+
+export function mean(values: ArrayLike<number>): number {
+  let sum = 0;
+  for (let i = 0; i < values.length; i++) sum += values[i];
+  return sum / values.length;
+}
+
+export function sumAbs(values: Float64Array): number {
+  let sum = 0;
+  for (let i = 0; i < values.length; i++) sum += Math.abs(values[i]);
+  return sum;
+}
+
+/** Moves each entry toward zero by `amount`, in place, and stops it there. */
+export function softThreshold(values: Float64Array, amount: number): void {
+  for (let i = 0; i < values.length; i++) {
+    values[i] = Math.max(values[i] - amount, 0) + Math.min(values[i] + amount, 0);
+  }
+}

@@ -1,0 +1,16 @@
+/** Modules that the build provides; see scripts/embed-plugin.js. */
+
+declare module "embedded:kernels" {
+  const base64: string;
+  export default base64;
+}
+
+declare module "embedded:worker" {
+  const script: string;
+  export default script;
+}
+
+declare module "*.wgsl?raw" {
+  const source: string;
+  export default source;
+}

@@ -1,0 +1,70 @@
+/** What every penalty offers, and the checks and options that they all share. */
+import { checkFinite, checkLength, checkNonNegative } from "../core/checks.js";
+import { positivePart } from "../core/numbers.js";
+
+/** A penalty Ω. An object keeps its scratch memory, so reuse it across calls and values of λ. */
+export interface Penalty {
+  readonly name: string;
+  /** The number of variables, or undefined if any number will do. */
+  readonly size: number | undefined;
+  readonly convex: boolean;
+  readonly nonNegative: boolean;
+  /** Ω(w). The constraint w ≥ 0, if any, is not part of it. */
+  value(w: ArrayLike<number>): number;
+  /** argmin ½‖u − w‖² + λ·Ω(w), exactly. It is written to `out` if given, which may be `u` itself. */
+  prox(u: ArrayLike<number>, lambda: number, out?: Float64Array): Float64Array;
+}
+
+/** A penalty that is a norm on the variables it penalises. */
+export interface Norm extends Penalty {
+  /**
+   * max ⟨κ, w⟩ subject to Ω(w) ≤ 1 (and w ≥ 0 under `nonNegative`): the least λ whose prox of κ is zero.
+   * It is Infinity if κ is not zero on a variable that is not penalised.
+   */
+  dualNorm(kappa: ArrayLike<number>): number;
+}
+
+export interface PenaltyOptions {
+  /** Adds the constraint w ≥ 0. */
+  nonNegative?: boolean;
+}
+
+/** The mathematics of one penalty, on arguments that are already checked. */
+export interface PenaltyCore {
+  readonly name: string;
+  readonly size?: number;
+  readonly convex: boolean;
+  value(w: Float64Array): number;
+  /** Replaces w by its prox, for λ > 0. */
+  shrink(w: Float64Array, lambda: number): void;
+}
+
+export function checkedVector(
+  name: string,
+  values: ArrayLike<number>,
+  size: number | undefined,
+): Float64Array {
+  if (size !== undefined) checkLength(name, values, size);
+  checkFinite(name, values);
+  return values instanceof Float64Array ? values : Float64Array.from(values);
+}
+
+export function definePenalty(core: PenaltyCore, { nonNegative = false }: PenaltyOptions): Penalty {
+  const { name, size, convex } = core;
+  return {
+    name,
+    size,
+    convex,
+    nonNegative,
+    value: (w) => core.value(checkedVector("w", w, size)),
+    prox(u, lambda, out = new Float64Array(u.length)) {
+      checkNonNegative("lambda", lambda);
+      checkLength("out", out, u.length);
+      out.set(checkedVector("u", u, size));
+      // Every penalty here grows with each |w_j|, so the constrained prox is the prox of the positive part.
+      if (nonNegative) for (let j = 0; j < out.length; j++) out[j] = positivePart(out[j]);
+      if (lambda > 0) core.shrink(out, lambda);
+      return out;
+    },
+  };
+}

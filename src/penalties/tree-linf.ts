@@ -1,0 +1,150 @@
+/**
+ * Ω(w) = Σ_g η_g ‖w_g‖∞, where a group is a node with its descendants.
+ *
+ * Each group, from the leaves up, clips its magnitudes at the level that removes λη of their sum: Jenatton
+ * et al. 2011, Algorithm 2. An O(p) pass over the sums first finds the groups that vanish. The others keep
+ * their magnitudes in mergeable heaps, where all that one group clips becomes a single item. That costs
+ * O(p log p) at any depth, where the paper's projections cost O(p·depth).
+ */
+import { positivePart } from "../core/numbers.js";
+import { EMPTY, PairingHeaps } from "../core/pairing-heaps.js";
+import { type SortedTree, sortTree } from "../structure/sorted-tree.js";
+import type { Tree } from "../structure/tree.js";
+import { defineNorm } from "./norm.js";
+import type { Norm, PenaltyOptions } from "./penalty.js";
+import { treeDualNorm } from "./tree-dual-norm.js";
+import { groupMaxima } from "./tree-sums.js";
+
+class TreeClipper {
+  readonly #tree: SortedTree;
+  /** By node: first what is left of the group's sum, then the level at which it is clipped. */
+  readonly #levels: Float64Array;
+  readonly #alive: Uint8Array;
+  readonly #liveNodes: Int32Array;
+  readonly #liveVariables: Int32Array;
+  readonly #heaps: PairingHeaps;
+  readonly #heapOf: Int32Array;
+  /** How many equal magnitudes each heap item stands for. */
+  readonly #counts: Int32Array;
+
+  constructor(tree: SortedTree) {
+    const size = tree.owners.length;
+    this.#tree = tree;
+    this.#levels = new Float64Array(tree.nodes + 1);
+    this.#alive = new Uint8Array(tree.nodes + 1);
+    this.#liveNodes = new Int32Array(tree.nodes);
+    this.#liveVariables = new Int32Array(size);
+    this.#heaps = new PairingHeaps(size);
+    this.#heapOf = new Int32Array(tree.nodes + 1);
+    this.#counts = new Int32Array(size);
+  }
+
+  shrink(w: Float64Array, lambda: number): void {
+    this.#sumUpward(w, lambda);
+    const nodes = this.#findLiveNodes();
+    const variables = this.#findLiveVariables(w);
+    this.#fillHeaps(nodes, variables, w);
+    for (let i = nodes.length - 1; i >= 0; i--) this.#clipGroup(nodes[i], lambda);
+    this.#clipDownward(nodes, variables, w);
+  }
+
+  #sumUpward(w: Float64Array, lambda: number): void {
+    const { nodes, parents, weights, owners } = this.#tree;
+    const sums = this.#levels.fill(0);
+    for (let j = 0; j < w.length; j++) sums[owners[j]] += Math.abs(w[j]);
+    for (let k = nodes - 1; k >= 0; k--) {
+      sums[k] -= lambda * weights[k];
+      sums[parents[k]] += positivePart(sums[k]);
+    }
+  }
+
+  #findLiveNodes(): Int32Array {
+    const { nodes, parents } = this.#tree;
+    const [sums, alive, live] = [this.#levels, this.#alive, this.#liveNodes];
+    let count = 0;
+    alive[nodes] = 1;
+    for (let k = 0; k < nodes; k++) {
+      alive[k] = alive[parents[k]] & +(sums[k] > 0);
+      live[count] = k;
+      count += alive[k];
+    }
+    return live.subarray(0, count);
+  }
+
+  /** Also zeroes the variables of the groups that vanish. */
+  #findLiveVariables(w: Float64Array): Int32Array {
+    const [owners, alive, live] = [this.#tree.owners, this.#alive, this.#liveVariables];
+    let count = 0;
+    for (let j = 0; j < w.length; j++) {
+      const keep = alive[owners[j]];
+      w[j] = w[j] * keep + 0;
+      live[count] = j;
+      count += keep;
+    }
+    return live.subarray(0, count);
+  }
+
+  #fillHeaps(nodes: Int32Array, variables: Int32Array, w: Float64Array): void {
+    const [owners, heapOf] = [this.#tree.owners, this.#heapOf];
+    for (let i = 0; i < nodes.length; i++) heapOf[nodes[i]] = EMPTY;
+    heapOf[this.#tree.nodes] = EMPTY;
+    for (let i = 0; i < variables.length; i++) {
+      const j = variables[i];
+      this.#counts[j] = 1;
+      heapOf[owners[j]] = this.#heaps.push(heapOf[owners[j]], j, Math.abs(w[j]));
+    }
+  }
+
+  #clipGroup(node: number, lambda: number): void {
+    const heaps = this.#heaps;
+    const top = this.#heapOf[node];
+    let heap = top;
+    let excess = -lambda * this.#tree.weights[node];
+    let count = 0;
+    let level = 0;
+    while (heap !== EMPTY && heaps.keys[heap] >= level) {
+      excess += heaps.keys[heap] * this.#counts[heap];
+      count += this.#counts[heap];
+      level = positivePart(excess / count);
+      heap = heaps.pop(heap);
+    }
+    this.#levels[node] = this.#tree.weights[node] === 0 ? Infinity : level;
+    if (top === EMPTY) return;
+    this.#counts[top] = count;
+    const parent = this.#tree.parents[node];
+    this.#heapOf[parent] = heaps.merge(this.#heapOf[parent], heaps.push(heap, top, level));
+  }
+
+  #clipDownward(nodes: Int32Array, variables: Int32Array, w: Float64Array): void {
+    const { parents, owners } = this.#tree;
+    const levels = this.#levels;
+    levels[this.#tree.nodes] = Infinity;
+    for (let i = 0; i < nodes.length; i++) {
+      levels[nodes[i]] = Math.min(levels[nodes[i]], levels[parents[nodes[i]]]);
+    }
+    for (let i = 0; i < variables.length; i++) {
+      const j = variables[i];
+      w[j] = Math.min(Math.max(w[j], -levels[owners[j]]), levels[owners[j]]) + 0;
+    }
+  }
+}
+
+/** The sum of the ℓ∞ norms of all subtrees: a variable is non-zero only if its ancestors may be. */
+export function treeLinf(tree: Tree, options: PenaltyOptions = {}): Norm {
+  const sorted = sortTree(tree);
+  const clipper = new TreeClipper(sorted);
+  return defineNorm(
+    {
+      name: "tree-linf",
+      size: tree.size,
+      value(w) {
+        const largest = new Float64Array(sorted.nodes + 1);
+        groupMaxima(sorted, w, largest);
+        return sorted.weights.reduce((sum, weight, k) => sum + weight * largest[k], 0);
+      },
+      shrink: (w, lambda) => clipper.shrink(w, lambda),
+      dualNorm: (magnitudes) => treeDualNorm(sorted, magnitudes, 1),
+    },
+    options,
+  );
+}

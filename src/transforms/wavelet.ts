@@ -1,0 +1,91 @@
+/** Orthonormal periodic wavelet transforms of images, in float64, O(p): Mallat's filter bank. */
+import { checkChoice, checkLength } from "../core/checks.js";
+import { checkWaveletShape } from "../structure/wavelet-bands.js";
+
+export const WAVELETS = ["haar", "db3"] as const;
+export type WaveletName = (typeof WAVELETS)[number];
+
+export interface WaveletShape {
+  readonly width: number;
+  readonly height: number;
+  readonly wavelet: WaveletName;
+  /** Both sides must be multiples of 2^levels. */
+  readonly levels: number;
+}
+
+/** Output i of a filter is Σ_k filter[k]·x[2i + k − lead]. The lead centres it on its two samples. */
+export interface FilterBank {
+  readonly low: readonly number[];
+  readonly high: readonly number[];
+  readonly lead: number;
+}
+
+function daubechies3(): number[] {
+  const a = Math.sqrt(10);
+  const b = Math.sqrt(5 + 2 * a);
+  const taps = [1 + a + b, 5 + a + 3 * b, 10 - 2 * a + 2 * b, 10 - 2 * a - 2 * b, 5 + a - 3 * b, 1 + a - b];
+  return taps.map((tap) => tap / (16 * Math.SQRT2));
+}
+
+export function filterBank(wavelet: WaveletName): FilterBank {
+  const low =
+    checkChoice("wavelet", wavelet, WAVELETS) === "haar" ? [Math.SQRT1_2, Math.SQRT1_2] : daubechies3();
+  const high = low.map((_, k) => (k % 2 ? -1 : 1) * low[low.length - 1 - k]);
+  return { low, high, lead: low.length / 2 - 1 };
+}
+
+type LineStep = (bank: FilterBank, source: Float64Array, target: Float64Array) => void;
+
+const split: LineStep = ({ low, high, lead }, source, target) => {
+  const n = source.length;
+  for (let i = 0; i < n / 2; i++) {
+    for (let k = 0; k < low.length; k++) {
+      const sample = source[(2 * i + k - lead + n) % n];
+      target[i] += low[k] * sample;
+      target[n / 2 + i] += high[k] * sample;
+    }
+  }
+};
+
+const join: LineStep = ({ low, high, lead }, source, target) => {
+  const n = source.length;
+  for (let i = 0; i < n / 2; i++) {
+    for (let k = 0; k < low.length; k++) {
+      target[(2 * i + k - lead + n) % n] += low[k] * source[i] + high[k] * source[n / 2 + i];
+    }
+  }
+};
+
+/** Applies a step to the rows and then the columns of one level, in place. */
+function transformLevel(data: Float64Array, shape: WaveletShape, level: number, step: LineStep): void {
+  const bank = filterBank(shape.wavelet);
+  const eachLine = (lines: number, lineStride: number, length: number, stride: number): void => {
+    const [source, target] = [new Float64Array(length), new Float64Array(length)];
+    for (let line = 0; line < lines; line++) {
+      for (let i = 0; i < length; i++) source[i] = data[line * lineStride + i * stride];
+      step(bank, source, target.fill(0));
+      for (let i = 0; i < length; i++) data[line * lineStride + i * stride] = target[i];
+    }
+  };
+  eachLine(shape.height >> level, shape.width, shape.width >> level, 1);
+  eachLine(shape.width >> level, 1, shape.height >> level, shape.width);
+}
+
+function checkedCopy(values: ArrayLike<number>, { width, height, levels }: WaveletShape): Float64Array {
+  checkWaveletShape(width, height, levels);
+  checkLength(`An array of ${width}×${height}`, values, width * height);
+  return Float64Array.from(values);
+}
+
+/** The coefficients of one channel, with the coarsest band at the top left, as `waveletTree` numbers them. */
+export function waveletTransform(pixels: ArrayLike<number>, shape: WaveletShape): Float64Array {
+  const data = checkedCopy(pixels, shape);
+  for (let level = 0; level < shape.levels; level++) transformLevel(data, shape, level, split);
+  return data;
+}
+
+export function inverseWaveletTransform(coefficients: ArrayLike<number>, shape: WaveletShape): Float64Array {
+  const data = checkedCopy(coefficients, shape);
+  for (let level = shape.levels - 1; level >= 0; level--) transformLevel(data, shape, level, join);
+  return data;
+}
