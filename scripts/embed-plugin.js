@@ -10,7 +10,7 @@ const source = (path) => fileURLToPath(new URL(`../src/backend/cpu/${path}`, imp
 async function compileKernels() {
   const { default: asc } = await import("assemblyscript/asc");
   let binary;
-  const flags = "-O3 --enable simd --runtime stub --noAssert --lowMemoryUnused --use abort= -o kernels.wasm";
+  const flags = "-O3 --enable simd --runtime stub --noAssert --use abort= -o kernels.wasm";
   const { error, stderr } = await asc.main([source("kernels/index.ts"), ...flags.split(" ")], {
     writeFile(name, contents) {
       if (name.endsWith(".wasm")) binary = contents;

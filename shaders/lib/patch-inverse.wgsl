@@ -1,0 +1,36 @@
+// Sums the weighted patches of a segment, and stores its SIZE rows of pixels and its row of weights for
+// patch-gather.wgsl. WGSL has no float atomics, and this way the order of additions is fixed.
+
+@group(0) @binding(5) var<storage, read_write> segments: array<f32>;
+
+fn invertRows(weight: f32) {
+  for (var v = 0u; v < SIZE; v++) {
+    var row: Line;
+    for (var u = 0u; u < SIZE; u++) { row[u] = coefficients[v * SIZE + u]; }
+    row = inverseDct(row);
+    for (var x = 0u; x < SIZE; x++) { coefficients[v * SIZE + x] = row[x] * weight; }
+  }
+}
+
+fn synthesisePatch(segment: Segment, thread: u32, weight: f32) {
+  invertRows(weight);
+  for (var i = thread; i < (SIZE + 1u) * SPAN; i += THREADS) { strip[i] = 0.0; }
+  // Patches start STRIDE apart, so they can add STRIDE columns each without meeting.
+  for (var x = 0u; x < SIZE; x++) {
+    if (x % STRIDE == 0u) { workgroupBarrier(); }
+    if (segment.first + thread < params.across) {
+      let at = thread * STRIDE + x;
+      for (var v = 0u; v < SIZE; v++) { strip[v * SPAN + at] += coefficients[v * SIZE + x]; }
+      strip[SIZE * SPAN + at] += weight;
+    }
+  }
+  workgroupBarrier();
+  let start = segment.index * (SIZE + 1u) * SPAN;
+  for (var x = thread; x < SPAN; x += THREADS) {
+    var column: Line;
+    for (var v = 0u; v < SIZE; v++) { column[v] = strip[v * SPAN + x]; }
+    column = inverseDct(column);
+    for (var y = 0u; y < SIZE; y++) { segments[start + y * SPAN + x] = column[y]; }
+    segments[start + SIZE * SPAN + x] = strip[SIZE * SPAN + x];
+  }
+}

@@ -1,0 +1,106 @@
+/** Chooses a device and opens it. */
+import { checkChoice, checkInteger } from "../core/checks.js";
+import { DeviceError, messageOf } from "../core/errors.js";
+import { countCores } from "../core/platform.js";
+import { cpuEngine } from "./cpu/cpu-engine.js";
+import { Pool } from "./cpu/pool.js";
+import type { Engine } from "./engine.js";
+import { type Adapter, findAdapters } from "./gpu/adapters.js";
+import { lacksGpuDriver } from "./gpu/dawn.js";
+
+export const DEVICES = ["auto", "gpu", "cpu"] as const;
+const MAX_THREADS = 256;
+
+export interface BackendOptions {
+  /** "auto", the default, takes a hardware GPU or else the CPU. "gpu" takes a software adapter too. */
+  device?: (typeof DEVICES)[number];
+  /** The number of worker threads. The default is one a core. */
+  threads?: number;
+  /** Hears of a lost GPU. The default is `console.warn`. */
+  onWarning?: (message: string) => void;
+}
+
+export interface DeviceInfo {
+  readonly kind: "gpu" | "cpu";
+  readonly name: string;
+  /** Whether this is a GPU emulated on the CPU, whose speed says nothing of a real one's. */
+  readonly software: boolean;
+  readonly threads: number;
+}
+
+/** An open device. Reuse it across jobs, and close it when they are done. */
+export interface Backend extends AsyncDisposable {
+  /** What does the work now. It becomes the CPU if the GPU is lost for good. */
+  readonly device: DeviceInfo;
+  close(): Promise<void>;
+  /** @internal */
+  readonly engine: Engine;
+  /** @internal */
+  readonly pool: Pool;
+}
+
+/** Some browsers lack the symbol; compilers then look for this one. */
+const asyncDispose: typeof Symbol.asyncDispose = Symbol.asyncDispose ?? Symbol.for("Symbol.asyncDispose");
+
+function cpuBackend(pool: Pool): Backend {
+  const device = { kind: "cpu", name: "WebAssembly SIMD", software: false, threads: pool.threads } as const;
+  const close = (): Promise<void> => pool.close();
+  return { device, pool, engine: cpuEngine(pool), close, [asyncDispose]: close };
+}
+
+/** @internal */
+export async function gpuBackend(
+  adapter: Adapter,
+  cpu: Backend,
+  warn: (message: string) => void,
+): Promise<Backend> {
+  const { GpuRunner } = await import("./gpu/gpu-engine.js");
+  let device: DeviceInfo = { ...cpu.device, kind: "gpu", name: adapter.name, software: adapter.software };
+  const runner = new GpuRunner(await adapter.requestDevice(), {
+    requestDevice: adapter.requestDevice,
+    cpu: cpu.engine,
+    onRetry: (cause) => warn(`The GPU was lost (${cause.trim()}). Trying again on a new device.`),
+    onFallback(cause) {
+      device = cpu.device;
+      warn(`The GPU was lost and did not recover (${cause.trim()}). Going on with the CPU.`);
+    },
+  });
+  const close = async (): Promise<void> => void (await Promise.all([runner.close(), cpu.close()]));
+  return {
+    get device() {
+      return device;
+    },
+    pool: cpu.pool,
+    engine: runner.engine,
+    close,
+    [asyncDispose]: close,
+  };
+}
+
+async function chooseAdapter(device: (typeof DEVICES)[number]): Promise<Adapter | undefined> {
+  if (device === "cpu" || (device === "auto" && lacksGpuDriver())) return undefined;
+  const { adapters, problem } = await findAdapters();
+  if (device === "auto") return adapters.find(({ software }) => !software);
+  if (adapters.length > 0) return adapters[0];
+  throw new DeviceError(
+    `No GPU can be used: ${problem ?? "WebGPU found no adapter"}. Use the device "auto" or "cpu".`,
+  );
+}
+
+export async function openBackend(options: BackendOptions = {}): Promise<Backend> {
+  const {
+    device = "auto",
+    threads = Math.min(countCores(), MAX_THREADS),
+    onWarning = console.warn,
+  } = options;
+  checkChoice("device", device, DEVICES);
+  const cpu = cpuBackend(await Pool.open(checkInteger("threads", threads, 1, MAX_THREADS)));
+  const adapter = await chooseAdapter(device);
+  if (!adapter) return cpu;
+  return gpuBackend(adapter, cpu, onWarning).catch((error) => {
+    const message = `The GPU ${adapter.name} did not open (${messageOf(error)}).`;
+    if (device === "gpu") throw new DeviceError(`${message} Use the device "auto" or "cpu".`);
+    onWarning(`${message} Using the CPU.`);
+    return cpu;
+  });
+}

@@ -1,0 +1,26 @@
+/** The engine of WebAssembly SIMD kernels: it deals a batch out to the pool, four planes a task. */
+import { roundUp } from "../../core/numbers.js";
+import { type Engine, engineFrom, type Planes } from "../engine.js";
+import { splitPlanes, splitSignals } from "../split.js";
+import { LANES } from "./machine.js";
+import type { Pool } from "./pool.js";
+
+/** Enough work to hide a message, and little enough to stay in cache. */
+const NUMBERS_PER_TASK = 2 ** 18;
+
+export function cpuEngine(pool: Pool): Engine {
+  return {
+    ...engineFrom((operation, planes: Planes, settings) =>
+      splitPlanes(planes, LANES, (part) =>
+        pool.run(operation as Exclude<keyof Engine, "prox">, part, settings),
+      ),
+    ),
+    prox: (signals, shrinkage) =>
+      splitSignals(
+        signals,
+        roundUp(NUMBERS_PER_TASK / signals.size, LANES),
+        3 * pool.threads,
+        ({ size, data }) => pool.run("prox", { size, data: data.slice() }, shrinkage),
+      ),
+  };
+}

@@ -1,0 +1,23 @@
+/**
+ * The WebAssembly SIMD kernels, in AssemblyScript. Every number is a vector of four float32 lanes, one a
+ * plane or signal, so all lanes follow the same path and nothing is shuffled. The caller owns the memory.
+ */
+export { setDct } from "./dct";
+export { deinterleave, interleave } from "./interleave";
+export { addShifted, divide } from "./lanes";
+export {
+  analyseRow,
+  analyseStrip,
+  filterRow,
+  setPatches,
+  synthesiseRow,
+  synthesiseStrip,
+  wienerRow,
+} from "./patches";
+export { setShrinkage, shrink } from "./shrink";
+export { setTree } from "./tree";
+export { joinLines, setWavelet, shrinkQuadTree, splitLines } from "./wavelet";
+
+export function heapBase(): usize {
+  return __heap_base;
+}

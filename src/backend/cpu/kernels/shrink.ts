@@ -1,0 +1,52 @@
+/** Applies the chosen proximal operator to four signals, in place. */
+import { larger, smaller, sub, V, zero } from "./lanes";
+import { shrinkTreeL0, shrinkTreeL2, shrinkTreeLinf } from "./tree";
+
+/** In the order of BATCH_PENALTIES. */
+export enum Penalty {
+  L0 = 0,
+  L1 = 1,
+  TreeL0 = 2,
+  TreeL2 = 3,
+  TreeLinf = 4,
+}
+
+export let penalty: i32 = Penalty.L0;
+export let lambda: f32 = 0;
+let nonNegative = false;
+
+export function setShrinkage(kind: i32, weight: f32, positive: bool): void {
+  penalty = kind;
+  lambda = weight;
+  nonNegative = positive;
+}
+
+export function hardLevel(): v128 {
+  return f32x4.splat(sqrt<f32>(2 * lambda));
+}
+
+function hardThreshold(w: i32, end: i32): void {
+  const level = hardLevel();
+  for (let at = w; at < end; at += V) {
+    const x = v128.load(at);
+    v128.store(at, v128.and(x, f32x4.gt(f32x4.abs(x), level)));
+  }
+}
+
+function softThreshold(w: i32, end: i32, level: v128): void {
+  for (let at = w; at < end; at += V) {
+    const x = v128.load(at);
+    v128.store(at, sub(x, smaller(larger(x, f32x4.neg(level)), level)));
+  }
+}
+
+export function shrink(w: i32, size: i32): void {
+  const end = w + size * V;
+  const weight = f32x4.splat(lambda);
+  if (nonNegative) for (let at = w; at < end; at += V) v128.store(at, larger(v128.load(at), zero()));
+  if (penalty === Penalty.L0) hardThreshold(w, end);
+  else if (penalty === Penalty.L1) softThreshold(w, end, weight);
+  else if (penalty === Penalty.TreeL0) shrinkTreeL0(w, weight);
+  else if (penalty === Penalty.TreeL2) shrinkTreeL2(w, weight);
+  else shrinkTreeLinf(w, weight);
+}

@@ -1,0 +1,114 @@
+/** One instance of the WebAssembly kernels, with its memory handed out afresh for each task. */
+import { roundUp } from "../../core/numbers.js";
+import { BATCH_PENALTIES, type Shrinkage } from "../engine.js";
+
+export const LANES = 4;
+/** The bytes in a vector of four lanes. */
+export const VECTOR = 16;
+const PAGE = 65536;
+
+type Kernel = (...args: (number | boolean)[]) => number;
+/** The exports of kernels/index.ts, where their arguments are described. */
+type KernelName =
+  | `set${"Dct" | "Patches" | "Shrinkage" | "Tree" | "Wavelet"}`
+  | `${"analyse" | "synthesise"}${"Row" | "Strip"}`
+  | `${"filter" | "wiener"}Row`
+  | `${"split" | "join"}Lines`
+  | `${"" | "de"}interleave`
+  | "addShifted"
+  | "divide"
+  | "heapBase"
+  | "shrink"
+  | "shrinkQuadTree";
+
+export class Machine {
+  readonly kernels: Record<KernelName, Kernel>;
+  readonly #memory: WebAssembly.Memory;
+  #free = 0;
+
+  constructor(module: WebAssembly.Module) {
+    const { exports } = new WebAssembly.Instance(module);
+    this.kernels = exports as Record<KernelName, Kernel>;
+    this.#memory = exports.memory as WebAssembly.Memory;
+    this.reset();
+  }
+
+  reset(): void {
+    this.#free = roundUp(this.kernels.heapBase(), 64);
+  }
+
+  /** Runs `body`, then takes back what it allocated. */
+  scoped<T>(body: () => T): T {
+    const mark = this.#free;
+    const result = body();
+    this.#free = mark;
+    return result;
+  }
+
+  /** The address of `vectors` vectors that hold anything. */
+  allocate(vectors: number): number {
+    const address = this.#free;
+    this.#free += roundUp(vectors * VECTOR, 64);
+    const missing = this.#free - this.#memory.buffer.byteLength;
+    if (missing > 0) this.#memory.grow(Math.ceil(missing / PAGE));
+    return address;
+  }
+
+  zeros(vectors: number): number {
+    const address = this.allocate(vectors);
+    this.floats(address, vectors * LANES).fill(0);
+    return address;
+  }
+
+  /** A view, which the next allocation may invalidate. */
+  floats(address: number, length: number): Float32Array {
+    return new Float32Array(this.#memory.buffer, address, length);
+  }
+
+  copyIn(values: Float32Array | Uint32Array): number {
+    const address = this.allocate(Math.ceil(values.length / LANES));
+    new Uint8Array(this.#memory.buffer).set(
+      new Uint8Array(values.buffer, values.byteOffset, values.byteLength),
+      address,
+    );
+    return address;
+  }
+
+  /** Interleaves up to four arrays of one length into the vectors at `address`. Spare lanes are zero. */
+  writeLanes(arrays: readonly Float32Array[], address: number): number {
+    const { length } = arrays[0];
+    return this.scoped(() => {
+      const staging = this.allocate(length);
+      const view = this.floats(staging, length * LANES).fill(0, length * arrays.length);
+      for (const [lane, array] of arrays.entries()) view.set(array, lane * length);
+      this.kernels.interleave(staging, length, address);
+      return address;
+    });
+  }
+
+  loadLanes(arrays: readonly Float32Array[]): number {
+    return this.writeLanes(arrays, this.allocate(arrays[0].length));
+  }
+
+  readLanes(address: number, arrays: readonly Float32Array[]): Float32Array[] {
+    const { length } = arrays[0];
+    return this.scoped(() => {
+      const staging = this.allocate(length);
+      this.kernels.deinterleave(address, length, staging);
+      for (const [lane, array] of arrays.entries())
+        array.set(this.floats(staging + lane * length * 4, length));
+      return [...arrays];
+    });
+  }
+
+  setShrinkage({ penalty, lambda, nonNegative = false, tree }: Shrinkage): void {
+    this.kernels.setShrinkage(BATCH_PENALTIES.indexOf(penalty), lambda, nonNegative);
+    if (!tree) return;
+    this.kernels.setTree(
+      tree.nodes,
+      this.copyIn(tree.records),
+      this.copyIn(tree.order),
+      this.zeros(tree.nodes + 1),
+    );
+  }
+}

@@ -1,0 +1,100 @@
+/**
+ * The batch tier's contract: coarse float32 operations on many signals at once. An engine takes ownership
+ * of the arrays of samples that it is given, and may return them with the result inside.
+ */
+import type { FlatTree } from "../structure/flat-tree.js";
+import type { WaveletName } from "../transforms/wavelet.js";
+
+/** The kernels know a penalty by its position here. */
+export const BATCH_PENALTIES = ["l0", "l1", "tree-l0", "tree-l2", "tree-linf"] as const;
+export type BatchPenalty = (typeof BATCH_PENALTIES)[number];
+
+export interface Shrinkage {
+  readonly penalty: BatchPenalty;
+  readonly lambda: number;
+  readonly nonNegative?: boolean;
+  /** Present exactly for the tree penalties. */
+  readonly tree?: FlatTree;
+}
+
+/** Signals of `size` numbers, one after another. */
+export interface Signals {
+  readonly size: number;
+  readonly data: Float32Array;
+}
+
+export interface Extent {
+  readonly width: number;
+  readonly height: number;
+}
+
+/** One-channel images of the same size, each in a buffer of its own. */
+export interface Planes extends Extent {
+  readonly data: readonly Float32Array[];
+}
+
+/** The square patches that lie inside a plane, with their corners at multiples of the stride. */
+export interface PatchGrid {
+  readonly size: number;
+  readonly stride: number;
+}
+
+/** Takes the DCT of every patch, shrinks all but its mean, and averages the patches at each pixel. */
+export interface PatchPass extends PatchGrid {
+  /** A Wiener gain is p² / (p² + λ), where p is the coefficient in the result of the pass before. */
+  readonly shrinkage: Shrinkage | { readonly penalty: "wiener"; readonly lambda: number };
+  /** Weighs each patch by the inverse of the noise left in it: its non-zeros, or its squared gains. */
+  readonly weighted: boolean;
+}
+
+export interface WaveletBasis {
+  readonly wavelet: WaveletName;
+  readonly levels: number;
+}
+
+/** Shrinks the details of the periodic transform at each cyclic shift, and averages the results. */
+export interface WaveletFilter extends WaveletBasis {
+  /** Its tree, if any, is `quadTree(levels)`, and applies below each coarsest detail. */
+  readonly shrinkage: Shrinkage;
+  readonly shifts: readonly (readonly [x: number, y: number])[];
+}
+
+export interface Engine {
+  prox(signals: Signals, shrinkage: Shrinkage): Promise<Float32Array>;
+  /** Pixels that no patch covers come back as 0. */
+  filterPatches(planes: Planes, passes: readonly PatchPass[]): Promise<Float32Array[]>;
+  /** For each plane, the DCT coefficients of its patches, one patch after another, row by row. */
+  analysePatches(planes: Planes, grid: PatchGrid): Promise<Float32Array[]>;
+  /** The inverse of `analysePatches`, with a plain average. `data` holds each plane's coefficients. */
+  synthesisePatches(coefficients: Planes, grid: PatchGrid): Promise<Float32Array[]>;
+  filterWavelets(planes: Planes, filter: WaveletFilter): Promise<Float32Array[]>;
+  analyseWavelets(planes: Planes, basis: WaveletBasis): Promise<Float32Array[]>;
+  synthesiseWavelets(coefficients: Planes, basis: WaveletBasis): Promise<Float32Array[]>;
+}
+
+export function countPatches(
+  { width, height }: Extent,
+  { size, stride }: PatchGrid,
+): [across: number, down: number] {
+  return [Math.floor((width - size) / stride) + 1, Math.floor((height - size) / stride) + 1];
+}
+
+/** Builds an engine whose every operation goes through `call`, as wrappers and proxies need. */
+export function engineFrom(
+  call: (operation: keyof Engine, input: never, settings: never) => Promise<unknown>,
+): Engine {
+  const operations = [
+    "prox",
+    "filterPatches",
+    "analysePatches",
+    "synthesisePatches",
+    "filterWavelets",
+    "analyseWavelets",
+    "synthesiseWavelets",
+  ] as const satisfies (keyof Engine)[];
+  const entries = operations.map((name) => [
+    name,
+    (input: never, settings: never) => call(name, input, settings),
+  ]);
+  return Object.fromEntries(entries);
+}

@@ -1,0 +1,70 @@
+/** Finds WebGPU adapters in Node or a browser, and tells hardware from software. */
+import { DeviceError } from "../../core/errors.js";
+import { nodeModule } from "../../core/platform.js";
+import { type AdapterFacts, type AdapterRequest, loadDawn, probeDawn } from "./dawn.js";
+
+export interface Adapter {
+  readonly name: string;
+  readonly software: boolean;
+  /** An adapter gives only one device, so each call asks for the adapter again. */
+  requestDevice(): Promise<GPUDevice>;
+}
+
+export interface AdapterSearch {
+  /** Hardware comes first, and the fastest of it first. */
+  readonly adapters: readonly Adapter[];
+  /** Why WebGPU cannot be used at all, if that is so. */
+  readonly problem?: string;
+}
+
+const REQUESTS: readonly AdapterRequest[] = [
+  { flags: [], options: { powerPreference: "high-performance" } },
+  { flags: [], options: { powerPreference: "low-power" } },
+  { flags: ["backend=opengles"], options: { featureLevel: "compatibility" } },
+];
+
+/** llvmpipe and others do not admit to being fallback adapters. */
+const SOFTWARE = /swiftshader|llvmpipe|lavapipe|softpipe|basic.render|\bwarp\b|software/i;
+
+export function describeAdapter(facts: AdapterFacts): { name: string; software: boolean } {
+  const { vendor, architecture, device, description, isFallbackAdapter } = facts;
+  return {
+    name: device || description || `${vendor} ${architecture}`.trim() || "unnamed adapter",
+    software:
+      Boolean(isFallbackAdapter) || SOFTWARE.test([vendor, architecture, device, description].join(" ")),
+  };
+}
+
+function adapterFor({ flags, options }: AdapterRequest, facts: AdapterFacts): Adapter {
+  return {
+    ...describeAdapter(facts),
+    async requestDevice() {
+      const gpu = globalThis.navigator?.gpu ?? (await loadDawn(flags));
+      const adapter = await gpu.requestAdapter(options);
+      if (!adapter) throw new DeviceError("The adapter is no longer there.");
+      return adapter.requestDevice();
+    },
+  };
+}
+
+async function probe(): ReturnType<typeof probeDawn> {
+  const gpu = globalThis.navigator?.gpu;
+  if (!gpu)
+    return nodeModule("node:os") ? probeDawn(REQUESTS) : { found: [], problem: "this browser has no WebGPU" };
+  const adapters = await Promise.all(
+    REQUESTS.map(({ options }) => gpu.requestAdapter(options).catch(() => null)),
+  );
+  return { found: adapters.flatMap((adapter, i) => (adapter ? [[i, adapter.info]] : [])) };
+}
+
+let probed: ReturnType<typeof probe> | undefined;
+
+export async function findAdapters(): Promise<AdapterSearch> {
+  probed ??= probe();
+  const { found, problem } = await probed;
+  const adapters = found
+    .map(([request, facts]) => adapterFor(REQUESTS[request], facts))
+    .filter((adapter, i, all) => all.findIndex(({ name }) => name === adapter.name) === i)
+    .sort((a, b) => Number(a.software) - Number(b.software));
+  return { adapters, problem };
+}

@@ -1,0 +1,58 @@
+/** One WebGPU device with its compiled kernels and spare buffers. It runs jobs under error scopes. */
+import { DeviceError, messageOf } from "../../core/errors.js";
+import { BufferPool } from "./buffers.js";
+import { Job } from "./job.js";
+import type { Kernel } from "./kernels.js";
+import { Program } from "./program.js";
+
+const MAP_READ = 1;
+
+/** The device was lost or ran out of memory, through no fault of the job. */
+export class DeviceLostError extends DeviceError {}
+
+export class GpuContext {
+  readonly #device: GPUDevice;
+  readonly #pool: BufferPool;
+  readonly #programs = new Map<string, Program>();
+
+  constructor(device: GPUDevice) {
+    this.#device = device;
+    this.#pool = new BufferPool(device);
+  }
+
+  /** Reads back `count` arrays of `length` floats from the buffer that `record` returns. */
+  async run(count: number, length: number, record: (job: Job) => GPUBuffer): Promise<Float32Array[]> {
+    const device = this.#device;
+    const scopes = ["validation", "out-of-memory", "internal"] as const;
+    for (const scope of scopes) device.pushErrorScope(scope);
+    const job = new Job(device, this.#pool, (kernel) => this.#compile(kernel));
+    const readBack = job.finish(record(job), count * length);
+    const [internal, memory, invalid] = await Promise.all(
+      scopes.map(() => device.popErrorScope().catch(() => null)),
+    );
+    const fault = internal ?? memory;
+    if (fault) throw new DeviceLostError(fault.message);
+    if (invalid) throw new DeviceError(`The GPU refused a job: ${invalid.message}`);
+    try {
+      await readBack.mapAsync(MAP_READ, 0, 4 * count * length);
+      const mapped = new Float32Array(readBack.getMappedRange(0, 4 * count * length));
+      const arrays = Array.from({ length: count }, (_, i) => mapped.slice(i * length, (i + 1) * length));
+      readBack.unmap();
+      this.#pool.give(readBack);
+      return arrays;
+    } catch (error) {
+      throw new DeviceLostError(messageOf(error));
+    }
+  }
+
+  destroy(): void {
+    this.#device.destroy();
+  }
+
+  #compile(kernel: Kernel): Program {
+    const key = JSON.stringify([kernel.name, kernel.constants]);
+    const program = this.#programs.get(key) ?? new Program(this.#device, kernel);
+    this.#programs.set(key, program);
+    return program;
+  }
+}

@@ -1,0 +1,49 @@
+/** The kernels, each put together from its file in shaders/ and the parts that it shares with others. */
+import common from "../../../shaders/lib/common.wgsl?raw";
+import patchForward from "../../../shaders/lib/patch-forward.wgsl?raw";
+import patchInverse from "../../../shaders/lib/patch-inverse.wgsl?raw";
+import patchSegment from "../../../shaders/lib/patch-segment.wgsl?raw";
+import threshold from "../../../shaders/lib/threshold.wgsl?raw";
+import tree from "../../../shaders/lib/tree.wgsl?raw";
+import waveletLevel from "../../../shaders/lib/wavelet-level.wgsl?raw";
+import patchAnalyse from "../../../shaders/patch-analyse.wgsl?raw";
+import patchFilter from "../../../shaders/patch-filter.wgsl?raw";
+import patchGather from "../../../shaders/patch-gather.wgsl?raw";
+import patchSynthesise from "../../../shaders/patch-synthesise.wgsl?raw";
+import patchWiener from "../../../shaders/patch-wiener.wgsl?raw";
+import proxSeparable from "../../../shaders/prox-separable.wgsl?raw";
+import proxTree from "../../../shaders/prox-tree.wgsl?raw";
+import transpose from "../../../shaders/transpose.wgsl?raw";
+import waveletForest from "../../../shaders/wavelet-forest.wgsl?raw";
+import waveletJoin from "../../../shaders/wavelet-join.wgsl?raw";
+import waveletSplit from "../../../shaders/wavelet-split.wgsl?raw";
+
+const PARTS = {
+  patchAnalyse: [patchSegment, patchForward, patchAnalyse],
+  patchFilter: [patchSegment, patchForward, patchInverse, threshold, tree, patchFilter],
+  patchGather: [patchSegment, patchGather],
+  patchSynthesise: [patchSegment, patchInverse, patchSynthesise],
+  patchWiener: [patchSegment, patchForward, patchInverse, patchWiener],
+  proxSeparable: [threshold, proxSeparable],
+  proxTree: [tree, proxTree],
+  transpose: [transpose],
+  waveletForest: [waveletForest],
+  waveletJoin: [waveletLevel, waveletJoin],
+  waveletSplit: [waveletLevel, threshold, waveletSplit],
+};
+
+/**
+ * A kernel with its sizes fixed. They are `const` declarations and not `override` ones because they size
+ * private arrays, which an override may not.
+ */
+export interface Kernel {
+  readonly name: keyof typeof PARTS;
+  readonly constants: Readonly<Record<string, number>>;
+  /** Generated WGSL that the kernel calls. */
+  readonly prelude?: string;
+}
+
+export function sourceOf({ name, constants, prelude = "" }: Kernel): string {
+  const header = Object.entries(constants).map(([key, value]) => `const ${key} = ${value}u;`);
+  return [...header, prelude, common, ...PARTS[name]].join("\n");
+}
