@@ -1,6 +1,7 @@
 /** Images as flat arrays, and conversions between their sample types. */
 import { checkInteger, checkLength, findNonFinite } from "./checks.js";
 import { InputError } from "./errors.js";
+import { maxAbs } from "./numbers.js";
 
 export type Samples = Uint8Array | Uint8ClampedArray | Uint16Array | Float32Array | Float64Array;
 
@@ -32,11 +33,14 @@ export function colourChannels(image: Image): number {
   return image.channels >= 3 ? 3 : 1;
 }
 
-export function rangeOf({ data, range }: Image): number {
-  if (range !== undefined) return range;
-  if (!isFloat(data)) return 256 ** data.BYTES_PER_ELEMENT - 1;
-  let largest = 0;
-  for (let i = 0; i < data.length; i++) largest = Math.max(largest, Math.abs(data[i]));
+/** The largest magnitude of a float image, or the largest value of an integer type. */
+export function largestSample({ data }: Image): number {
+  return isFloat(data) ? maxAbs(data) : 256 ** data.BYTES_PER_ELEMENT - 1;
+}
+
+export function rangeOf(image: Image): number {
+  if (image.range !== undefined) return image.range;
+  const largest = largestSample(image);
   return largest <= 4 ? 1 : largest <= 4 * 255 ? 255 : 65535;
 }
 

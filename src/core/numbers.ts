@@ -9,7 +9,7 @@ export function positivePart(x: number): number {
   return 0.5 * x + 0.5 * Math.abs(x);
 }
 
-export function maxAbs(values: Float64Array): number {
+export function maxAbs(values: ArrayLike<number>): number {
   let largest = 0;
   for (let i = 0; i < values.length; i++) {
     const magnitude = Math.abs(values[i]);

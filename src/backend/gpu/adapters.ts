@@ -29,7 +29,7 @@ const SOFTWARE = /swiftshader|llvmpipe|lavapipe|softpipe|basic.render|\bwarp\b|s
 export function describeAdapter(facts: AdapterFacts): { name: string; software: boolean } {
   const { vendor, architecture, device, description, isFallbackAdapter } = facts;
   return {
-    name: device || description || `${vendor} ${architecture}`.trim() || "unnamed adapter",
+    name: device.replace(/-+$/, "") || description || `${vendor} ${architecture}`.trim() || "unnamed adapter",
     software:
       Boolean(isFallbackAdapter) || SOFTWARE.test([vendor, architecture, device, description].join(" ")),
   };

@@ -3,7 +3,14 @@ import { add, addTo, mul, sub, V } from "./lanes";
 
 /** Entry k is cos(kπ/16) / 2, and entry 0 is √½. V8 loads a constant faster than it builds one. */
 const COSINES = memory.data<f32>([
-  <f32>Math.SQRT1_2, 0.49039264, 0.46193977, 0.41573481, 0.35355339, 0.27778512, 0.19134172, 0.09754516,
+  <f32>Math.SQRT1_2,
+  0.49039264,
+  0.46193977,
+  0.41573481,
+  0.35355339,
+  0.27778512,
+  0.19134172,
+  0.09754516,
 ]);
 
 function times(k: i32, x: v128): v128 {

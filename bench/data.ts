@@ -1,0 +1,32 @@
+/** The benchmark images, read in place from the data folder. docs/benchmarks.md says where to get them. */
+import { existsSync, readdirSync } from "node:fs";
+import { join, parse } from "node:path";
+import { readImage } from "../pipelines/node.js";
+import { type Image, InputError } from "../src/index.js";
+
+export interface NamedImage extends Image {
+  readonly name: string;
+}
+
+export function dataPath(folder: string, ...parts: string[]): string {
+  const path = join(folder, ...parts);
+  if (existsSync(path)) return path;
+  throw new InputError(`${path} is missing. Give the data folder with --data; see docs/benchmarks.md.`);
+}
+
+export function loadSet(folder: string, set: string): Promise<NamedImage[]> {
+  const files = readdirSync(dataPath(folder, set)).sort();
+  return Promise.all(
+    files.map(async (file) => ({ ...(await readImage(join(folder, set, file))), name: parse(file).name })),
+  );
+}
+
+export function crop(image: Image, side: number): Image {
+  const [width, height] = [Math.min(side, image.width), Math.min(side, image.height)];
+  const [left, top] = [(image.width - width) >> 1, (image.height - height) >> 1];
+  const row = width * image.channels;
+  const data = new Uint8Array(row * height).map(
+    (_, at) => image.data[((top + Math.floor(at / row)) * image.width + left) * image.channels + (at % row)],
+  );
+  return { width, height, channels: image.channels, data };
+}

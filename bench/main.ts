@@ -1,0 +1,55 @@
+/** Prints the benchmarks as Markdown. Usage: npm run bench -- --data <folder> [suite]... */
+import { mkdtempSync, rmSync } from "node:fs";
+import { cpus, tmpdir } from "node:os";
+import { join } from "node:path";
+import { parseArgs } from "node:util";
+import { checkChoice } from "../src/core/checks.js";
+import { messageOf } from "../src/core/errors.js";
+import { openBackend } from "../src/index.js";
+import { largeImage } from "./large-image.js";
+import { treeOperators } from "./operators.js";
+import { patchTable, waveletTable } from "./paper-tables.js";
+import { methods, presets } from "./presets.js";
+import type { Suite } from "./suite.js";
+import { formatTime, scaled } from "./timing.js";
+
+const SUITES: Record<string, Suite> = {
+  trees: treeOperators,
+  "large-image": largeImage,
+  presets,
+  methods,
+  "wavelet-table": waveletTable,
+  "patch-table": patchTable,
+};
+
+const { values, positionals } = parseArgs({
+  options: { data: { type: "string", default: "../shared/data" } },
+  allowPositionals: true,
+});
+const scratch = mkdtempSync(join(tmpdir(), "sparseflow-bench-"));
+const backend = await openBackend({ device: "cpu" });
+try {
+  const names =
+    positionals.length > 0
+      ? positionals.map((name) => checkChoice("suite", name, Object.keys(SUITES)))
+      : Object.keys(SUITES);
+  console.log(
+    `${cpus()[0]?.model}, ${backend.device.threads} threads, Node ${process.versions.node}, yardstick ${formatTime(scaled(0.26))}`,
+  );
+  for (const name of names) {
+    console.log(`\n## ${name}\n\n| Workload | Measured | Target |\n| --- | --- | --- |`);
+    for await (const { workload, measured, target = "", met } of SUITES[name]({
+      data: values.data,
+      scratch,
+      backend,
+    })) {
+      console.log(`| ${workload} | ${measured} | ${target}${met === false ? " (missed)" : ""} |`);
+    }
+  }
+} catch (error) {
+  console.error(messageOf(error));
+  process.exitCode = 2;
+} finally {
+  await backend.close();
+  rmSync(scratch, { recursive: true });
+}

@@ -1,0 +1,56 @@
+/** The exact operators against SPAMS, on one thread and the same input. */
+import { addNoise } from "../pipelines/index.js";
+import { readImage } from "../pipelines/node.js";
+import { maxAbs } from "../src/core/numbers.js";
+import { treeL2, treeLinf, waveletTransform, waveletTree } from "../src/index.js";
+import { dataPath } from "./data.js";
+import { type SpamsJob, spamsProx } from "./peers/spams.js";
+import type { Context, Row } from "./suite.js";
+import { formatTime, scaled, timeOf } from "./timing.js";
+
+export interface Race {
+  readonly workload: string;
+  readonly seconds: number;
+  readonly prox: Float64Array;
+  readonly peer: SpamsJob;
+  /** SPAMS's time on the machine of the yardstick. */
+  readonly recorded: number;
+  readonly target: number;
+}
+
+export function raceRow(scratch: string, { workload, seconds, prox, peer, recorded, target }: Race): Row {
+  const live = spamsProx(scratch, peer);
+  const theirs = live?.seconds ?? scaled(recorded);
+  const note = live
+    ? `results ${maxAbs(prox.map((value, j) => value - live.prox[j])).toExponential(0)} apart`
+    : "scaled";
+  const measured = `${formatTime(seconds)}, ${(theirs / seconds).toFixed(1)}× SPAMS's ${formatTime(theirs)} (${note})`;
+  return { workload, measured, target: `${target}×`, met: theirs / seconds >= target };
+}
+
+export async function noisyLenaWavelets(data: string): Promise<Float64Array> {
+  const lena = addNoise(await readImage(dataPath(data, "classic12", "lena.png")), 25);
+  return waveletTransform(lena.data, { width: 512, height: 512, wavelet: "db3", levels: 5 });
+}
+
+export async function* treeOperators({ data, scratch }: Context): AsyncIterable<Row> {
+  const input = await noisyLenaWavelets(data);
+  const tree = waveletTree(512, 512, 5);
+  const arrays = { input, parents: tree.parents, weights: tree.weights };
+  for (const [penalty, lambda, recorded, target] of [
+    [treeL2(tree), 20, 8.3e-3, 2],
+    [treeLinf(tree), 30, 17e-3, 1.5],
+  ] as const) {
+    const prox = new Float64Array(input.length);
+    const seconds = timeOf(() => penalty.prox(input, lambda, prox), 41, 5);
+    const peer = { penalty: penalty.name, lambda, runs: 41, arrays };
+    yield raceRow(scratch, {
+      workload: `${penalty.name}, 512² wavelets, λ = ${lambda}`,
+      seconds,
+      prox,
+      peer,
+      recorded,
+      target,
+    });
+  }
+}

@@ -1,0 +1,64 @@
+/**
+ * Rewrites the table of default λ, from bsd-train and cc0 alone.
+ * Usage: npm run tune -- --data <folder> [part of a key]
+ */
+import { readFileSync, writeFileSync } from "node:fs";
+import { parseArgs } from "node:util";
+import {
+  degreeOf,
+  TUNED_PATCHES,
+  TUNED_SIGMAS,
+  TUNED_SPINS,
+  tableKey,
+} from "../pipelines/denoise/lambdas.js";
+import { type MethodOptions, PENALTIES, resolveSettings } from "../pipelines/denoise/settings.js";
+import { openBackend } from "../src/index.js";
+import { WAVELETS } from "../src/transforms/wavelet.js";
+import { crop, loadSet } from "./data.js";
+import { climb, meanPsnr, withNoise } from "./scoring.js";
+
+const TABLE = "pipelines/denoise/tuned-lambdas.json";
+
+const { values, positionals } = parseArgs({
+  options: { data: { type: "string", default: "../shared/data" } },
+  allowPositionals: true,
+});
+const natural = (await loadSet(values.data, "bsd-train")).filter((_, i) => i % 6 === 0);
+const free = (await loadSet(values.data, "cc0")).filter(({ name }) =>
+  /astronaut|camera|chelsea|coffee|brick|rocket/.test(name),
+);
+const images = [...natural, ...free].map((image) => crop(image, 192));
+const backend = await openBackend({ device: "cpu" });
+
+async function tuneRow(options: MethodOptions): Promise<number[]> {
+  const degree = degreeOf(resolveSettings(options).penalty);
+  const row: number[] = [];
+  for (const sigma of TUNED_SIGMAS) {
+    const trials = withNoise(images, sigma);
+    const score = (lambda: number): Promise<number> =>
+      meanPsnr(trials, { ...options, backend, sigma, lambda: lambda * sigma ** degree });
+    const start = row.at(-1) ?? (await climb(degree ** 1.5 / 2, Math.SQRT2, score)).value;
+    row.push(Number((await climb(start, 2 ** (degree / 10), score)).value.toPrecision(3)));
+  }
+  return row;
+}
+
+const entries: MethodOptions[][] = PENALTIES.flatMap((penalty) => [
+  ...[undefined, "fast" as const].map((quality) =>
+    TUNED_PATCHES.map((patch) => ({ quality, penalty, patch, stride: patch > 8 ? 3 : undefined })),
+  ),
+  ...WAVELETS.map((wavelet) => TUNED_SPINS.map((spins) => ({ wavelet, penalty, spins }))),
+]);
+const table: Record<string, number[][]> = JSON.parse(readFileSync(TABLE, "utf8"));
+for (const rows of entries) {
+  const key = tableKey(resolveSettings(rows[0]));
+  if (!key.includes(positionals[0] ?? "")) continue;
+  table[key] = [];
+  for (const options of rows) table[key].push(await tuneRow(options));
+  console.log(key, JSON.stringify(table[key]));
+  const lines = Object.keys(table)
+    .sort()
+    .map((name) => `  "${name}": ${JSON.stringify(table[name])}`);
+  writeFileSync(TABLE, `{\n${lines.join(",\n")}\n}\n`);
+}
+await backend.close();

@@ -1,0 +1,48 @@
+/** Expands files, folders and globs into a list of files. */
+import { stat } from "node:fs/promises";
+import { basename, dirname, isAbsolute, join, relative, resolve, sep } from "node:path";
+import { glob, isDynamicPattern } from "tinyglobby";
+import { InputError } from "../../src/core/errors.js";
+
+export interface InputFile {
+  readonly path: string;
+  /** Its place in an output folder: its path below the folder or the fixed part of the glob. */
+  readonly name: string;
+}
+
+/** Files that a file manager leaves in folders of photographs. Hidden files are passed over too. */
+const CLUTTER = ["**/Thumbs.db", "**/desktop.ini"];
+
+function isInside(path: string, folder: string): boolean {
+  const route = relative(folder, path);
+  return route !== "" && route.split(sep)[0] !== ".." && !isAbsolute(route);
+}
+
+async function search(folder: string, pattern: string, output: string): Promise<InputFile[]> {
+  const names = await glob(pattern, { cwd: folder, ignore: CLUTTER, expandDirectories: false });
+  const files = names.sort().map((name) => ({ path: join(folder, name), name }));
+  // The results of an earlier run are not inputs.
+  return isInside(output, folder) ? files.filter(({ path }) => !isInside(path, output)) : files;
+}
+
+async function expand(argument: string, output: string): Promise<InputFile[]> {
+  const found = await stat(argument).catch(() => undefined);
+  if (!found?.isDirectory() && (found || !isDynamicPattern(argument)))
+    return [{ path: argument, name: basename(argument) }];
+  let folder = argument;
+  while (!found && isDynamicPattern(folder) && folder !== dirname(folder)) folder = dirname(folder);
+  const files = await search(folder, found ? "**" : relative(folder, argument).replaceAll(sep, "/"), output);
+  // An argument that finds nothing stays, and fails by name when it is read.
+  if (files.length === 0 && !found) return [{ path: argument, name: basename(argument) }];
+  return files;
+}
+
+export async function findInputs(args: readonly string[], output: string): Promise<InputFile[]> {
+  const files = new Map<string, InputFile>();
+  for (const argument of args) {
+    for (const file of await expand(argument, output))
+      if (!files.has(resolve(file.path))) files.set(resolve(file.path), file);
+  }
+  if (files.size === 0) throw new InputError(`There are no files in ${args.join(" or ")}.`);
+  return [...files.values()];
+}

@@ -1,0 +1,81 @@
+/** Decides which file of a denoising job goes where. */
+import { existsSync } from "node:fs";
+import { extname, join } from "node:path";
+import { InputError } from "../../src/core/errors.js";
+import { codecOfName, extensionOf, IMAGE_EXTENSIONS } from "../../src/io/images/formats.js";
+import { findInputs, type InputFile } from "./inputs.js";
+import { checkOutputs, isFolder } from "./outputs.js";
+
+/** Each path is a file for one input, or a folder that mirrors the inputs. */
+export interface Places {
+  output: string;
+  reference?: string;
+  compare?: string;
+  /** The extension of the files in an output folder. The default is each input's own. */
+  format?: string;
+  overwrite?: boolean;
+}
+
+export interface FileTask {
+  readonly input: string;
+  readonly output: string;
+  readonly reference?: string;
+  readonly compare?: string;
+}
+
+function withExtension(name: string, extension: string): string {
+  return `${name.slice(0, name.length - extname(name).length)}.${extension}`;
+}
+
+function nameInFolder(name: string, format: string | undefined): string {
+  if (!IMAGE_EXTENSIONS.includes(extensionOf(name))) return `${name}.${format ?? "png"}`;
+  return format ? withExtension(name, format) : name;
+}
+
+/** Returns the output path of each input. */
+function placer(path: string, several: boolean, format: string | undefined): (file: InputFile) => string {
+  const looksLikeFolder = several ? !IMAGE_EXTENSIONS.includes(extensionOf(path)) : extname(path) === "";
+  if (isFolder(path) || /[\\/]$/.test(path) || looksLikeFolder) {
+    if (existsSync(path.replace(/(.)[\\/]$/, "$1")) && !isFolder(path))
+      throw new InputError(`${path} is a file, but a folder is needed.`);
+    return ({ name }) => join(path, nameInFolder(name, format));
+  }
+  codecOfName(path);
+  return () => path;
+}
+
+function referenceFor(folder: string, { name }: InputFile): string {
+  const candidates = [name, ...IMAGE_EXTENSIONS.map((extension) => withExtension(name, extension))];
+  return join(folder, candidates.find((candidate) => existsSync(join(folder, candidate))) ?? name);
+}
+
+export async function planFiles(args: readonly string[], places: Places): Promise<FileTask[]> {
+  const { reference, compare, format, overwrite = false } = places;
+  const files = await findInputs(args, places.output);
+  if (reference && files.length > 1 && !isFolder(reference)) {
+    throw new InputError(
+      `With ${files.length} inputs, the reference must be a folder of clean images with the same names.`,
+    );
+  }
+  const several = files.length > 1 || args.some(isFolder);
+  const outputOf = placer(places.output, several, format);
+  const compareOf = compare === undefined ? undefined : placer(compare, several, "png");
+  const tasks = files.map((file) => ({
+    input: file.path,
+    output: outputOf(file),
+    reference: reference && isFolder(reference) ? referenceFor(reference, file) : reference,
+    compare: compareOf?.(file),
+  }));
+  if (format && codecOfName(tasks[0].output) !== codecOfName(`name.${format}`)) {
+    throw new InputError(`The output ${places.output} is not of the format ${format}. Leave the format out.`);
+  }
+  checkOutputs(
+    tasks.flatMap(({ input, output, compare }) => [
+      { path: output, source: input },
+      ...(compare ? [{ path: compare, source: `the comparison of ${input}` }] : []),
+    ]),
+    tasks.flatMap(({ input, reference }) => (reference ? [input, reference] : [input])),
+    overwrite,
+  );
+  return tasks;
+}

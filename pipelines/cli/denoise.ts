@@ -1,0 +1,103 @@
+/** `sparseflow denoise` */
+import type { Command } from "commander";
+import { openBackend } from "../../src/backend/backend.js";
+import { mean } from "../../src/core/numbers.js";
+import { IMAGE_EXTENSIONS } from "../../src/io/images/formats.js";
+import { MAX_PIXELS } from "../../src/io/images/read.js";
+import { WAVELETS } from "../../src/transforms/wavelet.js";
+import { denoiseFiles, type FileResult, type FilesOptions } from "../batch/denoise-files.js";
+import { type Places, planFiles } from "../batch/plan.js";
+import { METHODS, PENALTIES, QUALITIES, resolveSettings } from "../denoise/settings.js";
+import { type CommonFlags, choice, parseCount, parseNumber, withCommonOptions } from "./options.js";
+import { describeDevice, EXIT, Reporter } from "./reporter.js";
+
+type Level = Pick<FilesOptions, "sigma" | "sigmaShare">;
+type Flags = CommonFlags & Places & Omit<FilesOptions, "sigma"> & { sigma?: Level };
+
+const EXAMPLES = `
+Examples:
+  sparseflow denoise photos/ -o clean/
+  sparseflow denoise night.jpg -o night.png --compare before-after.png
+  sparseflow denoise "scans/**/*.tif" -o clean/ --sigma 2%
+  sparseflow denoise noisy.npy -o out.npy --sigma 25 --reference clean.png --json
+  sparseflow denoise noisy.png -o out.png --method wavelet --penalty tree-l2 --spins 16
+
+Exit status: 0 done, 1 some inputs failed, 2 wrong usage or no usable input.`;
+
+function parseLevel(text: string): Level {
+  return text.endsWith("%")
+    ? { sigmaShare: parseNumber(text.slice(0, -1)) / 100 }
+    : { sigma: parseNumber(text) };
+}
+
+function describeFile(file: FileResult, estimated: boolean): string {
+  const { input, output, width, height, sigma, seconds, noisyPsnr, psnr, ssim } = file;
+  const facts = [
+    `${width}×${height}`,
+    `σ ${Number(sigma.toPrecision(3))}${estimated ? " (estimated)" : ""}`,
+    `${seconds.toFixed(2)} s`,
+  ];
+  if (psnr !== undefined)
+    facts.push(`PSNR ${noisyPsnr?.toFixed(2)} → ${psnr.toFixed(2)} dB`, `SSIM ${ssim?.toFixed(4)}`);
+  return `${input} → ${output}: ${facts.join(", ")}`;
+}
+
+async function run(inputs: string[], flags: Flags): Promise<void> {
+  const start = performance.now();
+  const reporter = new Reporter(flags);
+  resolveSettings(flags);
+  const tasks = await planFiles(inputs, flags);
+  const backend = await openBackend({ ...flags, onWarning: reporter.warn });
+  if (backend.device.kind === "cpu") backend.pool.warmUp();
+  const options = { ...flags, sigma: undefined, ...flags.sigma, backend, onWarning: reporter.warn };
+  const { files, failed } = await reporter
+    .withProgress("Denoising", (onProgress) => denoiseFiles(tasks, { ...options, onProgress }))
+    .finally(() => backend.close());
+
+  const seconds = (performance.now() - start) / 1000;
+  const meanOf = (key: "psnr" | "ssim"): number => mean(files.map((file) => file[key] as number));
+  const scores =
+    flags.reference && files.length > 0 ? { psnr: meanOf("psnr"), ssim: meanOf("ssim") } : undefined;
+  const summary = `Denoised ${files.length} of ${tasks.length} in ${seconds.toFixed(2)} s on the ${describeDevice(backend.device)}.`;
+  reporter.result({ device: backend.device, seconds, ...scores, files, failed }, [
+    ...files.map((file) => describeFile(file, flags.sigma === undefined)),
+    ...(scores && files.length > 1
+      ? [`Mean PSNR ${scores.psnr.toFixed(2)} dB, SSIM ${scores.ssim.toFixed(4)}.`]
+      : []),
+    ...(files.length > 0 ? [summary] : []),
+  ]);
+  for (const { error } of failed) reporter.error(error);
+  process.exitCode = failed.length === 0 ? EXIT.done : files.length > 0 ? EXIT.someFailed : EXIT.unusable;
+}
+
+export function addDenoise(program: Command): void {
+  const command = program
+    .command("denoise")
+    .description("remove noise from images")
+    .argument("<inputs...>", "image files, folders or globs")
+    .optionsGroup("Files:")
+    .requiredOption("-o, --output <path>", "a file, whose extension gives the format, or a folder")
+    .addOption(
+      choice(
+        "--format <extension>",
+        "the format in an output folder (default: each input's)",
+        IMAGE_EXTENSIONS,
+      ),
+    )
+    .option("--overwrite", "replace outputs that exist")
+    .option("--reference <clean>", "report PSNR and SSIM against a clean image, or a folder of them")
+    .option("--compare <file>", "write a side-by-side picture, or a folder of them")
+    .option("--range <white>", "the value of white in float files (default: 1, 255 or 65535)", parseNumber)
+    .option("--max-pixels <n>", "refuse larger images", parseCount, MAX_PIXELS)
+    .optionsGroup("Denoising:")
+    .option("--sigma <n>", "the noise level in the file's units, or as 5% (default: estimated)", parseLevel)
+    .addOption(choice("--quality <preset>", "a preset (default: fast)", QUALITIES))
+    .addOption(choice("--method <method>", "a plain method from the papers, in place of a preset", METHODS))
+    .addOption(choice("--penalty <name>", "(default: l0 for dct, tree-l2 for wavelet)", PENALTIES))
+    .option("--lambda <l>", "the weight of the penalty (default: tuned for the noise level)", parseNumber)
+    .addOption(choice("--wavelet <name>", "(default: db3)", WAVELETS))
+    .option("--spins <n>", "wavelet shifts to average, up to 1024 (default: 1)", parseCount)
+    .option("--patch <n>", "the side of a DCT patch, 4 to 16 (default: 8)", parseCount)
+    .option("--stride <n>", "the step between patches (default: 1, or 2 in the fast preset)", parseCount);
+  withCommonOptions(command).addHelpText("after", EXAMPLES).action(run);
+}

@@ -1,0 +1,33 @@
+#!/usr/bin/env node
+/** The command line. An error is one message, never a stack trace. */
+import { Command, CommanderError } from "commander";
+import manifest from "../../package.json" with { type: "json" };
+import { messageOf } from "../../src/core/errors.js";
+import { addDenoise } from "./denoise.js";
+import { addInfo } from "./info.js";
+import { EXIT, Reporter } from "./reporter.js";
+
+const program = new Command("sparseflow")
+  .description("Structured sparsity on WebGPU and WebAssembly SIMD.")
+  .version(manifest.version)
+  .showHelpAfterError("Add --help to see the options.")
+  .exitOverride();
+for (const add of [addDenoise, addInfo]) add(program);
+
+// A reader such as `head` may close the pipe before the end.
+process.stdout.on("error", (error: NodeJS.ErrnoException) => {
+  if (error.code !== "EPIPE") throw error;
+});
+
+try {
+  await program.parseAsync();
+} catch (error) {
+  const isUsage = error instanceof CommanderError;
+  if (!isUsage || error.exitCode !== 0) {
+    const reporter = new Reporter({ json: process.argv.includes("--json") });
+    // Commander has printed its own message.
+    if (!isUsage) reporter.error(messageOf(error));
+    reporter.result({ error: messageOf(error).replace(/^error: /, "") }, []);
+    process.exitCode = EXIT.unusable;
+  }
+}

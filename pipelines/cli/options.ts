@@ -1,0 +1,39 @@
+/** The options and the parsers of values that the commands share. */
+import { type Command, InvalidArgumentError, Option } from "commander";
+import { type BackendOptions, DEVICES } from "../../src/backend/backend.js";
+
+export interface CommonFlags extends Pick<BackendOptions, "device" | "threads"> {
+  seed?: number;
+  quiet?: boolean;
+  json?: boolean;
+}
+
+export function parseNumber(text: string): number {
+  const value = /^\+?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$/i.test(text.trim()) ? Number(text) : Number.NaN;
+  if (Number.isFinite(value)) return value;
+  throw new InvalidArgumentError("Give a number, 0 or more, such as 2.5.");
+}
+
+export function parseCount(text: string): number {
+  const value = /^\d+(e\d+)?$/i.test(text.trim()) ? Number(text) : Number.NaN;
+  if (Number.isSafeInteger(value)) return value;
+  throw new InvalidArgumentError("Give a whole number.");
+}
+
+export function choice(flags: string, description: string, choices: readonly string[]): Option {
+  return new Option(flags, description).choices(choices);
+}
+
+export function withCommonOptions(command: Command): Command {
+  return command
+    .optionsGroup("Running:")
+    .addOption(
+      choice("--device <device>", "auto takes a hardware GPU if there is one, else the CPU", DEVICES).default(
+        "auto",
+      ),
+    )
+    .option("--threads <n>", "CPU worker threads (default: one a core)", parseCount)
+    .option("--seed <n>", "the seed of any random choice", parseCount)
+    .option("--quiet", "print only errors and warnings")
+    .option("--json", "print the result as one JSON object");
+}

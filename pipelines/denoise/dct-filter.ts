@@ -1,0 +1,38 @@
+/** The sliding DCT denoiser of Mairal and Yu 2013, section 4.2, and the preset that is built on it. */
+import type { Backend } from "../../src/backend/backend.js";
+import { LANES } from "../../src/backend/cpu/machine.js";
+import type { PatchPass } from "../../src/backend/engine.js";
+import { flattenTree } from "../../src/structure/flat-tree.js";
+import { frequencyTree } from "../../src/structure/image-trees.js";
+import type { DctSettings } from "./settings.js";
+import type { TileFilter } from "./stream.js";
+
+/** The noise power that the Wiener pass assumes, in σ². The pilot is too smooth, so less than 1 is best. */
+const WIENER_NOISE = 0.6;
+
+/** A CPU tile's strips stay in cache, and a GPU tile is one large dispatch. */
+const LARGEST_CORE = { cpu: 384, gpu: 1024 };
+
+function passesFor({ quality, penalty, patch: size, stride }: DctSettings, lambda: number): PatchPass[] {
+  const tree = penalty.startsWith("tree") ? flattenTree(frequencyTree(size)) : undefined;
+  const first = { size, stride, shrinkage: { penalty, lambda, tree }, weighted: quality !== undefined };
+  return quality ? [first, { ...first, shrinkage: { penalty: "wiener", lambda: WIENER_NOISE } }] : [first];
+}
+
+/** `lambda` is for noise of level 1. */
+export function dctFilter(backend: Backend, settings: DctSettings, lambda: number): TileFilter {
+  const { patch, stride } = settings;
+  const { kind, threads } = backend.device;
+  const passes = passesFor(settings, lambda);
+  const halo = passes.length * Math.floor((patch - 1) / stride) * stride;
+  return {
+    align: stride,
+    halo,
+    margin: halo,
+    largestCore: LARGEST_CORE[kind],
+    tilesWanted: kind === "cpu" ? LANES * threads : 1,
+    tilesPerBatch: kind === "cpu" ? LANES : 2,
+    planesAtOnce: kind === "cpu" ? 3 * LANES * threads : 6,
+    run: (planes) => backend.engine.filterPatches(planes, passes),
+  };
+}

@@ -1,0 +1,101 @@
+/**
+ * Estimates white noise from the high DCT frequencies of the 8 × 8 blocks whose low frequencies are
+ * weakest. Noise in the two bands is independent, so choosing by one does not bias the other: the method
+ * of Ponomarenko et al. 2007. The cost does not grow with the image.
+ */
+import { colourChannels, type Image, isFloat, rangeOf } from "../../src/core/image.js";
+import { mean, median } from "../../src/core/numbers.js";
+import type { ColourSpace } from "../../src/transforms/colour.js";
+import { PatchDct } from "../../src/transforms/dct.js";
+import { type Rectangle, readWindow } from "../../src/transforms/windows.js";
+
+const SIDE = 8;
+const MOST_BLOCKS = 4096;
+/** Frequencies with u + v below this are low. */
+const FIRST_HIGH = 7;
+const CHOSEN_SHARE = 0.05;
+const FEWEST_CHOSEN = 24;
+/** The median magnitude of a standard normal. */
+const NORMAL_MEDIAN = 0.6745;
+
+function spreadBlocks({ width, height }: Image): Rectangle[] {
+  const [columns, rows] = [width - SIDE + 1, height - SIDE + 1];
+  const step = Math.max(3, Math.sqrt((columns * rows) / MOST_BLOCKS), Math.max(columns, rows) / MOST_BLOCKS);
+  const blocks: Rectangle[] = [];
+  for (let y = 0; y < rows; y += step) {
+    for (let x = 0; x < columns; x += step)
+      blocks.push({ left: Math.floor(x), top: Math.floor(y), width: SIDE, height: SIDE });
+  }
+  return blocks;
+}
+
+/** Whether a block's noise is missing in part: clipped at black or white, or under a drawn border. */
+function hidesNoise(image: Image, space: ColourSpace, { left, top }: Rectangle): boolean {
+  const { data, channels, width } = image;
+  const [black, white] = isFloat(data) ? [Number.NaN, Number.NaN] : [0, rangeOf(image)];
+  let [repeats, clipped, samples] = [0, 0, 0];
+  for (let c = 0; c < colourChannels(image); c++) {
+    if (!space.inverse[c]) continue;
+    for (let i = 0; i < SIDE * SIDE; i++, samples++) {
+      const at = ((top + (i >> 3)) * width + left + (i & 7)) * channels + c;
+      repeats += Number(data[at] === data[at + (i & 7 ? -channels : channels)]);
+      clipped += Number(data[at] === black || data[at] === white);
+    }
+  }
+  return repeats > 0.75 * samples || clipped > 0.05 * samples;
+}
+
+function fromBlocks(image: Image, space: ColourSpace, plane: number, blocks: readonly Rectangle[]): number {
+  const dct = new PatchDct(SIDE);
+  const [pixels, coefficients] = [new Float32Array(SIDE * SIDE), new Float64Array(SIDE * SIDE)];
+  const energies = blocks.map((block) => {
+    coefficients.set(readWindow(image, space, plane, block, pixels));
+    dct.forward(coefficients);
+    let [low, high, highs] = [0, 0, 0];
+    for (let j = 1; j < SIDE * SIDE; j++) {
+      if ((j >> 3) + (j & 7) < FIRST_HIGH) {
+        low += coefficients[j] ** 2;
+      } else {
+        high += coefficients[j] ** 2;
+        highs++;
+      }
+    }
+    return { low, high: high / highs };
+  });
+  const flattest = energies
+    .sort((a, b) => a.low - b.low)
+    .slice(0, Math.max(FEWEST_CHOSEN, CHOSEN_SHARE * blocks.length));
+  const variances = flattest.map(({ high }) => high);
+  // The mean is unbiased, once the blocks of fine texture that passed for flat are set aside.
+  const limit = 2 * median(variances);
+  return Math.sqrt(mean(variances.filter((variance) => variance <= limit)));
+}
+
+/** For an image too thin for a block: the typical step between neighbours along its longer side. */
+function fromSteps(image: Image, space: ColourSpace, plane: number): number {
+  const [width, height] = [image.width, image.height].map((side) => Math.min(side, MOST_BLOCKS));
+  const pixels = readWindow(
+    image,
+    space,
+    plane,
+    { left: 0, top: 0, width, height },
+    new Float32Array(width * height),
+  );
+  const step = width >= height ? 1 : width;
+  return (
+    median(pixels.subarray(step).map((value, i) => Math.abs(value - pixels[i]))) /
+    (Math.SQRT2 * NORMAL_MEDIAN)
+  );
+}
+
+/** The standard deviation of the noise in each plane of the colour space. */
+export function estimatePlaneNoise(image: Image, space: ColourSpace): number[] {
+  if (Math.max(image.width, image.height) < SIDE) return space.forward.map(() => 0);
+  if (Math.min(image.width, image.height) < SIDE)
+    return space.forward.map((_, plane) => fromSteps(image, space, plane));
+  const blocks = spreadBlocks(image);
+  const telling = blocks.filter((block) => !hidesNoise(image, space, block));
+  // An image that is flat nearly everywhere is a drawing, and its few busy blocks are not noise.
+  const used = telling.length >= 0.15 * blocks.length ? telling : blocks;
+  return space.forward.map((_, plane) => fromBlocks(image, space, plane, used));
+}

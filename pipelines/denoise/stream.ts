@@ -1,0 +1,54 @@
+/** Streams an image through a filter, a few batches of tiles at a time, so working memory stays bounded. */
+import type { Planes } from "../../src/backend/engine.js";
+import { runLimited } from "../../src/core/concurrency.js";
+import type { Image } from "../../src/core/image.js";
+import type { ColourSpace } from "../../src/transforms/colour.js";
+import { readWindow, writeWindow } from "../../src/transforms/windows.js";
+import { planTiles, type TileRule } from "./tiles.js";
+
+export interface TileFilter extends TileRule {
+  readonly tilesPerBatch: number;
+  /** How many planes the device can have in hand. Enough batches are kept in flight to supply them. */
+  readonly planesAtOnce: number;
+  run(planes: Planes): Promise<Float32Array[]>;
+}
+
+export interface Watch {
+  /** Called with the fraction that is done, up to 1. */
+  onProgress?: (fraction: number) => void;
+  /** Stops the job after the tiles in hand, and rejects with the signal's reason. */
+  signal?: AbortSignal;
+}
+
+export async function streamTiles(
+  source: Image,
+  target: Image,
+  space: ColourSpace,
+  filter: TileFilter,
+  watch: Watch,
+): Promise<void> {
+  const tiles = planTiles(source, filter);
+  const { width, height } = tiles[0].window;
+  const { tilesPerBatch } = filter;
+  const inFlight = 1 + Math.ceil(filter.planesAtOnce / (tilesPerBatch * space.forward.length));
+  const spare: Float32Array[] = [];
+  let done = 0;
+  await runLimited(Math.ceil(tiles.length / tilesPerBatch), inFlight, async (index) => {
+    watch.signal?.throwIfAborted();
+    const batch = tiles.slice(index * tilesPerBatch, (index + 1) * tilesPerBatch);
+    // Planes of one kind go together, since lanes that are alike in sparsity can skip the same work.
+    const data = space.forward.flatMap((_, plane) =>
+      batch.map(({ window }) =>
+        readWindow(source, space, plane, window, spare.pop() ?? new Float32Array(width * height)),
+      ),
+    );
+    const results = await filter.run({ width, height, data });
+    for (const [i, { window, core }] of batch.entries()) {
+      const planes = space.forward.map((_, plane) => results[plane * batch.length + i]);
+      writeWindow(target, space, planes, window, core);
+    }
+    spare.push(...results);
+    done += batch.length;
+    watch.onProgress?.(done / tiles.length);
+  });
+}

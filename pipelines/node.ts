@@ -1,0 +1,4 @@
+/** The `sparseflow/node` entry point: files. */
+export type { ImageMetadata, Photo } from "../src/io/images/codec.js";
+export { type ReadImageOptions, readImage } from "../src/io/images/read.js";
+export { type WriteImageOptions, writeImage } from "../src/io/images/write.js";

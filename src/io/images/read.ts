@@ -1,0 +1,28 @@
+import { checkInteger } from "../../core/checks.js";
+import { checkImage } from "../../core/image.js";
+import { readWith } from "../files.js";
+import { checkPixels, type Photo } from "./codec.js";
+import { codecOfContent } from "./formats.js";
+
+export const MAX_PIXELS = 250_000_000;
+
+export interface ReadImageOptions {
+  /** A larger image is refused from its header. The default is 250 million. */
+  maxPixels?: number;
+}
+
+/** Reads the samples as they are stored, at their own depth, turned upright. */
+export async function readImage(
+  path: string,
+  { maxPixels = MAX_PIXELS }: ReadImageOptions = {},
+): Promise<Photo> {
+  checkInteger("maxPixels", maxPixels, 1);
+  const decode = async (bytes: Buffer): Promise<Photo> => {
+    const photo = await codecOfContent(bytes).decode(bytes, maxPixels);
+    checkImage(photo);
+    return photo;
+  };
+  return readWith(path, decode, (head) =>
+    checkPixels(codecOfContent(head).measure?.(head) ?? [1, 1], maxPixels),
+  );
+}

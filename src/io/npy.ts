@@ -1,0 +1,99 @@
+/** NumPy's .npy format: arrays of any real type, byte order and axis order. */
+import { InputError } from "../core/errors.js";
+import { type Samples, sampleTypeOf } from "../core/image.js";
+import { alignedCopy, bytesOf } from "./files.js";
+
+/** In row-major order. Types that `Samples` lacks are widened to floats. */
+export interface NpyArray {
+  readonly shape: readonly number[];
+  readonly data: Samples;
+}
+
+interface Header {
+  readonly shape: number[];
+  readonly type: string;
+  readonly bigEndian: boolean;
+  readonly fortran: boolean;
+  readonly start: number;
+}
+
+const MAGIC = "\x93NUMPY";
+
+function halfToNumber(bits: number): number {
+  const [exponent, fraction] = [(bits >> 10) & 31, (bits & 1023) / 1024];
+  const finite = exponent === 0 ? fraction * 2 ** -14 : (1 + fraction) * 2 ** (exponent - 15);
+  return (bits >> 15 ? -1 : 1) * (exponent < 31 ? finite : fraction ? Number.NaN : Infinity);
+}
+
+const READERS: Record<string, (buffer: ArrayBuffer) => Samples> = {
+  b1: (buffer) => new Uint8Array(buffer),
+  u1: (buffer) => new Uint8Array(buffer),
+  u2: (buffer) => new Uint16Array(buffer),
+  u4: (buffer) => new Float64Array(new Uint32Array(buffer)),
+  u8: (buffer) => Float64Array.from(new BigUint64Array(buffer), Number),
+  i1: (buffer) => new Float32Array(new Int8Array(buffer)),
+  i2: (buffer) => new Float32Array(new Int16Array(buffer)),
+  i4: (buffer) => new Float64Array(new Int32Array(buffer)),
+  i8: (buffer) => Float64Array.from(new BigInt64Array(buffer), Number),
+  f2: (buffer) => Float32Array.from(new Uint16Array(buffer), halfToNumber),
+  f4: (buffer) => new Float32Array(buffer),
+  f8: (buffer) => new Float64Array(buffer),
+};
+
+export function isNpy(bytes: Buffer): boolean {
+  return bytes.toString("latin1", 0, MAGIC.length) === MAGIC;
+}
+
+export function readNpyHeader(bytes: Buffer): Header {
+  if (!isNpy(bytes) || bytes.length < 12) throw new InputError("it is not a .npy file");
+  if (bytes[6] > 3)
+    throw new InputError(`it has .npy version ${bytes[6]}, and only versions 1 to 3 are known`);
+  const start = bytes[6] === 1 ? 10 + bytes.readUInt16LE(8) : 12 + bytes.readUInt32LE(8);
+  const text = bytes.toString("latin1", 10, Math.min(start, 65536));
+  const shape = /["']shape["']\s*:\s*\(([\dL,\s]*)\)/.exec(text);
+  if (!shape) throw new InputError("its .npy header is damaged");
+  const [, order, type = "a record type"] = /["']descr["']\s*:\s*["']([<>|=]?)([^"']+)["']/.exec(text) ?? [];
+  if (!Object.hasOwn(READERS, type))
+    throw new InputError(`it holds ${type}, not real numbers. Save it with astype(float)`);
+  return {
+    shape: (shape[1].match(/\d+/g) ?? []).map(Number),
+    type,
+    bigEndian: order === ">",
+    fortran: /["']fortran_order["']\s*:\s*True/.test(text),
+    start,
+  };
+}
+
+function toRowMajor(columnMajor: Samples, shape: readonly number[]): Samples {
+  const data = new (sampleTypeOf(columnMajor))(columnMajor.length);
+  for (let i = 0; i < data.length; i++) {
+    let at = 0;
+    for (let axis = 0, rest = i; axis < shape.length; rest = Math.floor(rest / shape[axis++]))
+      at = at * shape[axis] + (rest % shape[axis]);
+    data[at] = columnMajor[i];
+  }
+  return data;
+}
+
+export function decodeNpy(bytes: Buffer): NpyArray {
+  const { shape, type, bigEndian, fortran, start } = readNpyHeader(bytes);
+  const width = Number(type[1]);
+  const promised = shape.reduce((product, side) => product * side, width);
+  if (start + promised > bytes.length) {
+    throw new InputError(
+      `it is cut short: its header promises ${promised} bytes of data, but it holds ${Math.max(0, bytes.length - start)}`,
+    );
+  }
+  const body = alignedCopy(bytes.subarray(start, start + promised));
+  if (bigEndian && width > 1) body[`swap${(8 * width) as 16 | 32 | 64}`]();
+  const data = READERS[type](body.buffer);
+  return { shape, data: fortran ? toRowMajor(data, shape) : data };
+}
+
+export function encodeNpy({ shape, data }: NpyArray): Uint8Array[] {
+  const type = { 1: "|u1", 2: "<u2", 4: "<f4", 8: "<f8" }[data.BYTES_PER_ELEMENT];
+  const text = `{'descr': '${type}', 'fortran_order': False, 'shape': (${shape.map((side) => `${side}, `).join("")}), }`;
+  const header = Buffer.from(`${`${MAGIC}\x01\x00..${text}`.padEnd(127)}\n`, "latin1");
+  header.writeUInt16LE(header.length - 10, 8);
+  return [header, bytesOf(data)];
+}

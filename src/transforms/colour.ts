@@ -1,0 +1,64 @@
+/**
+ * An orthonormal transform of an image's colour channels into decorrelated planes: their DCT, which for
+ * RGB is brightness, red − blue and green − magenta. White noise stays white, at the same level.
+ *
+ * A constant channel is left out and equal channels count as one. Neither carries noise of its own, and
+ * mixing them in would put noise into the one and miscount it in the other.
+ */
+import { colourChannels, type Image } from "../core/image.js";
+import { dctBasis } from "./dct.js";
+
+export interface ColourSpace {
+  /** For each plane, the weight of each colour channel in it. A constant image has no planes. */
+  readonly forward: readonly (readonly number[])[];
+  /** For each colour channel, the weight of each plane in it, or undefined for a constant channel. */
+  readonly inverse: readonly (readonly number[] | undefined)[];
+  /** Near each channel's mean. Subtracting it keeps float32 precise on data far from 0. */
+  readonly centres: readonly number[];
+}
+
+const CENTRE_SAMPLES = 4096;
+
+function isConstant({ data, channels }: Image, channel: number): boolean {
+  for (let at = channel; at < data.length; at += channels) if (data[at] !== data[channel]) return false;
+  return true;
+}
+
+function areEqual({ data, channels }: Image, a: number, b: number): boolean {
+  for (let at = 0; at < data.length; at += channels) if (data[at + a] !== data[at + b]) return false;
+  return true;
+}
+
+function centreOf({ data, channels, width, height }: Image, channel: number): number {
+  const step = Math.ceil((width * height) / CENTRE_SAMPLES);
+  let sum = 0;
+  for (let at = channel; at < data.length; at += step * channels) sum += data[at];
+  return sum / Math.ceil((width * height) / step);
+}
+
+export function colourSpaceOf(image: Image): ColourSpace {
+  const channels = Array.from({ length: colourChannels(image) }, (_, c) => c);
+  const originals = channels.map((c) =>
+    isConstant(image, c) ? undefined : channels.find((b) => b === c || areEqual(image, b, c)),
+  );
+  const distinct = channels.filter((c) => originals[c] === c);
+  const basis = dctBasis(distinct.length);
+  const weight = (plane: number, c: number): number =>
+    distinct.includes(c) ? basis[plane * distinct.length + distinct.indexOf(c)] : 0;
+  return {
+    forward: distinct.map((_, plane) => channels.map((c) => weight(plane, c))),
+    inverse: originals.map((c) =>
+      c === undefined ? undefined : distinct.map((_, plane) => weight(plane, c)),
+    ),
+    centres: channels.map((c) => centreOf(image, c)),
+  };
+}
+
+/** The same space, with each plane measured in its own unit. */
+export function inUnits({ forward, inverse, centres }: ColourSpace, units: readonly number[]): ColourSpace {
+  return {
+    forward: forward.map((weights, plane) => weights.map((weight) => weight / units[plane])),
+    inverse: inverse.map((weights) => weights?.map((weight, plane) => weight * units[plane])),
+    centres,
+  };
+}
