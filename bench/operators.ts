@@ -20,12 +20,17 @@ export interface Race {
 
 export function raceRow(scratch: string, { workload, seconds, prox, peer, recorded, target }: Race): Row {
   const live = spamsProx(scratch, peer);
-  const theirs = live?.seconds ?? scaled(recorded);
-  const note = live
-    ? `results ${maxAbs(prox.map((value, j) => value - live.prox[j])).toExponential(0)} apart`
-    : "scaled";
-  const measured = `${formatTime(seconds)}, ${(theirs / seconds).toFixed(1)}× SPAMS's ${formatTime(theirs)} (${note})`;
-  return { workload, measured, target: `${target}×`, met: theirs / seconds >= target };
+  const against = (theirs: number): string =>
+    `${(theirs / seconds).toFixed(1)}× SPAMS's ${formatTime(theirs)}`;
+  const gap = live && maxAbs(prox.map((value, j) => value - live.prox[j])).toExponential(0);
+  const here = live ? `${against(live.seconds)} here, with results ${gap} apart; ` : "";
+  const measured = `${formatTime(seconds)}: ${here}${against(scaled(recorded))}, scaled`;
+  return {
+    workload,
+    measured,
+    target: `${target}×`,
+    met: Math.min(scaled(recorded), live?.seconds ?? Infinity) / seconds >= target,
+  };
 }
 
 export async function noisyLenaWavelets(data: string): Promise<Float64Array> {

@@ -45,7 +45,12 @@ async function tuneRow(options: MethodOptions): Promise<number[]> {
 
 const entries: MethodOptions[][] = PENALTIES.flatMap((penalty) => [
   ...[undefined, "fast" as const].map((quality) =>
-    TUNED_PATCHES.map((patch) => ({ quality, penalty, patch, stride: patch > 8 ? 3 : undefined })),
+    TUNED_PATCHES.map((patch) => ({
+      quality,
+      penalty,
+      patch,
+      stride: patch > 8 && !quality ? 3 : undefined,
+    })),
   ),
   ...WAVELETS.map((wavelet) => TUNED_SPINS.map((spins) => ({ wavelet, penalty, spins }))),
 ]);

@@ -98,6 +98,6 @@ export function addDenoise(program: Command): void {
     .addOption(choice("--wavelet <name>", "(default: db3)", WAVELETS))
     .option("--spins <n>", "wavelet shifts to average, up to 1024 (default: 1)", parseCount)
     .option("--patch <n>", "the side of a DCT patch, 4 to 16 (default: 8)", parseCount)
-    .option("--stride <n>", "the step between patches (default: 1, or 2 in the fast preset)", parseCount);
+    .option("--stride <n>", "the step between patches (default: 1, or 3 in the fast preset)", parseCount);
   withCommonOptions(command).addHelpText("after", EXAMPLES).action(run);
 }

@@ -2,13 +2,14 @@
 import type { Backend } from "../../src/backend/backend.js";
 import { LANES } from "../../src/backend/cpu/machine.js";
 import type { PatchPass } from "../../src/backend/engine.js";
+import { roundUp } from "../../src/core/numbers.js";
 import { flattenTree } from "../../src/structure/flat-tree.js";
 import { frequencyTree } from "../../src/structure/image-trees.js";
 import type { DctSettings } from "./settings.js";
 import type { TileFilter } from "./stream.js";
 
 /** The noise power that the Wiener pass assumes, in σ². The pilot is too smooth, so less than 1 is best. */
-const WIENER_NOISE = 0.6;
+const WIENER_NOISE = 0.8;
 
 /** A CPU tile's strips stay in cache, and a GPU tile is one large dispatch. */
 const LARGEST_CORE = { cpu: 384, gpu: 1024 };
@@ -16,17 +17,20 @@ const LARGEST_CORE = { cpu: 384, gpu: 1024 };
 function passesFor({ quality, penalty, patch: size, stride }: DctSettings, lambda: number): PatchPass[] {
   const tree = penalty.startsWith("tree") ? flattenTree(frequencyTree(size)) : undefined;
   const first = { size, stride, shrinkage: { penalty, lambda, tree }, weighted: quality !== undefined };
-  return quality ? [first, { ...first, shrinkage: { penalty: "wiener", lambda: WIENER_NOISE } }] : [first];
+  if (!quality) return [first];
+  // On a grid of its own, the second pass does not repeat the first one's block edges.
+  const shrinkage = { penalty: "wiener", lambda: WIENER_NOISE } as const;
+  return [first, { ...first, stride: Math.max(1, stride - 1), shrinkage }];
 }
 
 /** `lambda` is for noise of level 1. */
 export function dctFilter(backend: Backend, settings: DctSettings, lambda: number): TileFilter {
-  const { patch, stride } = settings;
   const { kind, threads } = backend.device;
   const passes = passesFor(settings, lambda);
-  const halo = passes.length * Math.floor((patch - 1) / stride) * stride;
+  const align = passes.reduce((product, { stride }) => product * stride, 1);
+  const halo = passes.reduce((sum, { size, stride }) => sum + roundUp(size - stride, align), 0);
   return {
-    align: stride,
+    align,
     halo,
     margin: halo,
     largestCore: LARGEST_CORE[kind],

@@ -1,7 +1,14 @@
 /** Denoises one image: finds its colour planes and their noise, then streams them through a filter. */
 import { type Backend, openBackend } from "../../src/backend/backend.js";
 import { checkNonNegative } from "../../src/core/checks.js";
-import { checkImage, type Image, largestSample, rangeOf, sampleTypeOf } from "../../src/core/image.js";
+import {
+  checkImage,
+  hasAlpha,
+  type Image,
+  largestSample,
+  rangeOf,
+  sampleTypeOf,
+} from "../../src/core/image.js";
 import { mean } from "../../src/core/numbers.js";
 import { colourSpaceOf, inUnits } from "../../src/transforms/colour.js";
 import { dctFilter } from "./dct-filter.js";
@@ -52,7 +59,7 @@ async function denoiseOn(
   const lambda = options.lambda ?? defaultLambda(settings, (255 * sigma) / range) * sigma ** degree;
 
   const data = new (sampleTypeOf(noisy.data))(noisy.data.length);
-  data.set(noisy.data);
+  if (hasAlpha(noisy)) data.set(noisy.data);
   const { width, height, channels } = noisy;
   const result = {
     width,
@@ -67,6 +74,7 @@ async function denoiseOn(
   // Planes are measured in units of their noise. A λ that was given holds for all, so they share one unit.
   const unit = options.lambda === undefined || "quality" in settings ? sigma : lambda ** (1 / degree);
   if (space.forward.length === 0 || unit <= NEGLIGIBLE * largestSample(noisy)) {
+    data.set(noisy.data);
     options.onProgress?.(1);
     return result;
   }

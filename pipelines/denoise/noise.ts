@@ -45,11 +45,25 @@ function hidesNoise(image: Image, space: ColourSpace, { left, top }: Rectangle):
   return repeats > 0.75 * samples || clipped > 0.05 * samples;
 }
 
-function fromBlocks(image: Image, space: ColourSpace, plane: number, blocks: readonly Rectangle[]): number {
+/** For each plane, the pixels of the windows one after another. */
+function readAll(image: Image, space: ColourSpace, windows: readonly Rectangle[]): Float32Array[] {
+  const area = windows[0].width * windows[0].height;
+  const planes = space.forward.map(() => new Float32Array(windows.length * area));
+  for (const [i, window] of windows.entries())
+    readWindow(
+      image,
+      space,
+      window,
+      planes.map((plane) => plane.subarray(i * area)),
+    );
+  return planes;
+}
+
+function fromBlocks(blocks: Float32Array): number {
   const dct = new PatchDct(SIDE);
-  const [pixels, coefficients] = [new Float32Array(SIDE * SIDE), new Float64Array(SIDE * SIDE)];
-  const energies = blocks.map((block) => {
-    coefficients.set(readWindow(image, space, plane, block, pixels));
+  const coefficients = new Float64Array(SIDE * SIDE);
+  const energies = Array.from({ length: blocks.length / SIDE ** 2 }, (_, i) => {
+    coefficients.set(blocks.subarray(i * SIDE ** 2, (i + 1) * SIDE ** 2));
     dct.forward(coefficients);
     let [low, high, highs] = [0, 0, 0];
     for (let j = 1; j < SIDE * SIDE; j++) {
@@ -64,7 +78,7 @@ function fromBlocks(image: Image, space: ColourSpace, plane: number, blocks: rea
   });
   const flattest = energies
     .sort((a, b) => a.low - b.low)
-    .slice(0, Math.max(FEWEST_CHOSEN, CHOSEN_SHARE * blocks.length));
+    .slice(0, Math.max(FEWEST_CHOSEN, CHOSEN_SHARE * energies.length));
   const variances = flattest.map(({ high }) => high);
   // The mean is unbiased, once the blocks of fine texture that passed for flat are set aside.
   const limit = 2 * median(variances);
@@ -72,30 +86,24 @@ function fromBlocks(image: Image, space: ColourSpace, plane: number, blocks: rea
 }
 
 /** For an image too thin for a block: the typical step between neighbours along its longer side. */
-function fromSteps(image: Image, space: ColourSpace, plane: number): number {
+function fromSteps(image: Image, space: ColourSpace): number[] {
   const [width, height] = [image.width, image.height].map((side) => Math.min(side, MOST_BLOCKS));
-  const pixels = readWindow(
-    image,
-    space,
-    plane,
-    { left: 0, top: 0, width, height },
-    new Float32Array(width * height),
-  );
   const step = width >= height ? 1 : width;
-  return (
-    median(pixels.subarray(step).map((value, i) => Math.abs(value - pixels[i]))) /
-    (Math.SQRT2 * NORMAL_MEDIAN)
+  return readAll(image, space, [{ left: 0, top: 0, width, height }]).map(
+    (pixels) =>
+      median(pixels.subarray(step).map((value, i) => Math.abs(value - pixels[i]))) /
+      (Math.SQRT2 * NORMAL_MEDIAN),
   );
 }
 
 /** The standard deviation of the noise in each plane of the colour space. */
 export function estimatePlaneNoise(image: Image, space: ColourSpace): number[] {
-  if (Math.max(image.width, image.height) < SIDE) return space.forward.map(() => 0);
-  if (Math.min(image.width, image.height) < SIDE)
-    return space.forward.map((_, plane) => fromSteps(image, space, plane));
+  if (space.forward.length === 0 || Math.max(image.width, image.height) < SIDE)
+    return space.forward.map(() => 0);
+  if (Math.min(image.width, image.height) < SIDE) return fromSteps(image, space);
   const blocks = spreadBlocks(image);
   const telling = blocks.filter((block) => !hidesNoise(image, space, block));
   // An image that is flat nearly everywhere is a drawing, and its few busy blocks are not noise.
   const used = telling.length >= 0.15 * blocks.length ? telling : blocks;
-  return space.forward.map((_, plane) => fromBlocks(image, space, plane, used));
+  return readAll(image, space, used).map(fromBlocks);
 }

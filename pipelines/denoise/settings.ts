@@ -87,6 +87,9 @@ export function resolveSettings(options: MethodOptions): Settings {
         : "fast"
       : checkChoice("quality", options.quality, QUALITIES);
   const patch = checkInteger("patch", options.patch ?? 8, 4, 16);
-  const stride = Math.min(patch, checkInteger("stride", options.stride ?? (quality ? 2 : 1), 1));
+  const stride = Math.min(
+    patch,
+    checkInteger("stride", options.stride ?? (quality ? Math.round((3 * patch) / 8) : 1), 1),
+  );
   return { method, ...(quality && { quality }), penalty, patch, stride };
 }

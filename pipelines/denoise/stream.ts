@@ -36,12 +36,13 @@ export async function streamTiles(
   await runLimited(Math.ceil(tiles.length / tilesPerBatch), inFlight, async (index) => {
     watch.signal?.throwIfAborted();
     const batch = tiles.slice(index * tilesPerBatch, (index + 1) * tilesPerBatch);
+    const windows = batch.map(({ window }) => {
+      const planes = space.forward.map(() => spare.pop() ?? new Float32Array(width * height));
+      readWindow(source, space, window, planes);
+      return planes;
+    });
     // Planes of one kind go together, since lanes that are alike in sparsity can skip the same work.
-    const data = space.forward.flatMap((_, plane) =>
-      batch.map(({ window }) =>
-        readWindow(source, space, plane, window, spare.pop() ?? new Float32Array(width * height)),
-      ),
-    );
+    const data = space.forward.flatMap((_, plane) => windows.map((planes) => planes[plane]));
     const results = await filter.run({ width, height, data });
     for (const [i, { window, core }] of batch.entries()) {
       const planes = space.forward.map((_, plane) => results[plane * batch.length + i]);

@@ -50,7 +50,7 @@ export function colourSpaceOf(image: Image): ColourSpace {
     inverse: originals.map((c) =>
       c === undefined ? undefined : distinct.map((_, plane) => weight(plane, c)),
     ),
-    centres: channels.map((c) => centreOf(image, c)),
+    centres: channels.map((c) => (originals[c] === undefined ? image.data[c] : centreOf(image, c))),
   };
 }
 

@@ -1,5 +1,5 @@
 /** Copies rectangles between an image's interleaved samples and the float32 planes of a colour space. */
-import { type Image, isFloat, largestSample, rangeOf } from "../core/image.js";
+import { type Image, isFloat, largestSample, rangeOf, type Samples } from "../core/image.js";
 import type { ColourSpace } from "./colour.js";
 
 export interface Rectangle {
@@ -15,56 +15,104 @@ function reflect(position: number, length: number): number {
   return phase < length ? phase : 2 * length - 1 - phase;
 }
 
-/** Fills `target` with one plane of a window, which may reach past the image's edges into its reflection. */
+/**
+ * Three rows of three weights and an offset. A smaller map repeats its first row, so that one loop serves
+ * every number of channels: it then stores the same value more than once.
+ */
+function affineMap(rows: readonly (readonly number[])[], offsets: readonly number[]): Float64Array {
+  const map = new Float64Array(12);
+  for (let i = 0; i < 3; i++) {
+    const row = i < rows.length ? i : 0;
+    map.set(rows[row], 4 * i);
+    map[4 * i + 3] = offsets[row];
+  }
+  return map;
+}
+
+function readRow(
+  data: Samples,
+  row: number,
+  columns: Int32Array,
+  next: number,
+  m: Float64Array,
+  planes: readonly Float32Array[],
+  first: number,
+): void {
+  const [p, q = p, r = p] = planes;
+  for (let x = 0; x < columns.length; x++) {
+    const at = row + columns[x];
+    const red = data[at];
+    const green = data[at + next];
+    const blue = data[at + next + next];
+    p[first + x] = m[0] * red + m[1] * green + m[2] * blue + m[3];
+    q[first + x] = m[4] * red + m[5] * green + m[6] * blue + m[7];
+    r[first + x] = m[8] * red + m[9] * green + m[10] * blue + m[11];
+  }
+}
+
+/** Fills the planes from a window, which may reach past the image's edges into its reflection. */
 export function readWindow(
   image: Image,
-  space: ColourSpace,
-  plane: number,
+  { forward, centres }: ColourSpace,
   window: Rectangle,
-  target: Float32Array,
-): Float32Array {
+  planes: readonly Float32Array[],
+): void {
   const { data, channels } = image;
-  const { width, height } = window;
-  const weights = space.forward[plane];
-  const [a, b = 0, c = 0] = weights;
-  const next = weights.length === 3 ? 1 : 0;
-  const offset = weights.reduce((sum, weight, channel) => sum - weight * space.centres[channel], 0);
-  const columns = new Int32Array(width);
-  for (let x = 0; x < width; x++) columns[x] = reflect(window.left + x, image.width) * channels;
-  for (let y = 0, to = 0; y < height; y++) {
+  const offsets = forward.map((weights) => weights.reduce((sum, weight, c) => sum - weight * centres[c], 0));
+  const map = affineMap(forward, offsets);
+  const columns = new Int32Array(window.width);
+  for (let x = 0; x < window.width; x++) columns[x] = reflect(window.left + x, image.width) * channels;
+  for (let y = 0; y < window.height; y++) {
     const row = reflect(window.top + y, image.height) * image.width * channels;
-    for (let x = 0; x < width; x++, to++) {
-      const at = row + columns[x];
-      target[to] = a * data[at] + b * data[at + next] + c * data[at + 2 * next] + offset;
-    }
+    readRow(data, row, columns, centres.length >> 1, map, planes, y * window.width);
   }
-  return target;
+}
+
+function clamp(value: number, limits: Float64Array): number {
+  if (value < limits[0]) return limits[0];
+  if (value > limits[1]) return limits[1];
+  return value;
+}
+
+function writeRow(
+  { data, channels }: Image,
+  pixel: number,
+  count: number,
+  m: Float64Array,
+  limits: Float64Array,
+  planes: readonly Float32Array[],
+  first: number,
+): void {
+  const [p, q = p, r = p] = planes;
+  const next = channels >= 3 ? 1 : 0;
+  for (let i = first, at = pixel * channels; i < first + count; i++, at += channels) {
+    const a = p[i];
+    const b = q[i];
+    const c = r[i];
+    data[at] = clamp(m[0] * a + m[1] * b + m[2] * c + m[3], limits);
+    data[at + next] = clamp(m[4] * a + m[5] * b + m[6] * c + m[7], limits);
+    data[at + next + next] = clamp(m[8] * a + m[9] * b + m[10] * c + m[11], limits);
+  }
 }
 
 /** Writes the part `core` of the planes of a window into the image. Integers are rounded and clamped. */
 export function writeWindow(
   image: Image,
-  space: ColourSpace,
+  { inverse, centres }: ColourSpace,
   planes: readonly Float32Array[],
   window: Rectangle,
   core: Rectangle,
 ): void {
-  const { data, channels } = image;
-  const [lowest, highest, rounding] = isFloat(data)
-    ? [-Infinity, Infinity, 0]
-    : [0, Math.min(rangeOf(image), largestSample(image)), 0.5];
-  const [p, q = p, r = p] = planes;
-  for (let channel = 0; channel < space.inverse.length; channel++) {
-    const weights = space.inverse[channel];
-    if (!weights) continue;
-    const [a, b = 0, c = 0] = weights;
-    const offset = space.centres[channel] + rounding;
-    for (let y = core.top; y < core.top + core.height; y++) {
-      const first = (y - window.top) * window.width + core.left - window.left;
-      let at = (y * image.width + core.left) * channels + channel;
-      for (let i = first, end = first + core.width; i < end; i++, at += channels) {
-        data[at] = Math.max(lowest, Math.min(a * p[i] + b * q[i] + c * r[i] + offset, highest));
-      }
-    }
+  const float = isFloat(image.data);
+  const limits = float
+    ? Float64Array.of(-Infinity, Infinity)
+    : Float64Array.of(0, Math.min(rangeOf(image), largestSample(image)));
+  const map = affineMap(
+    inverse.map((weights) => weights ?? []),
+    centres.map((centre) => centre + (float ? 0 : 0.5)),
+  );
+  for (let y = core.top; y < core.top + core.height; y++) {
+    const first = (y - window.top) * window.width + core.left - window.left;
+    writeRow(image, y * image.width + core.left, core.width, map, limits, planes, first);
   }
 }
