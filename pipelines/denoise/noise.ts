@@ -29,8 +29,12 @@ function spreadBlocks({ width, height }: Image): Rectangle[] {
   return blocks;
 }
 
-/** Whether a block's noise is missing in part: clipped at black or white, or under a drawn border. */
-function hidesNoise(image: Image, space: ColourSpace, { left, top }: Rectangle): boolean {
+/** The shares of a block's samples that equal their neighbour, and that are clipped at black or white. */
+function inspect(
+  image: Image,
+  space: ColourSpace,
+  { left, top }: Rectangle,
+): { repeats: number; clipped: number } {
   const { data, channels, width } = image;
   const [black, white] = isFloat(data) ? [Number.NaN, Number.NaN] : [0, rangeOf(image)];
   let [repeats, clipped, samples] = [0, 0, 0];
@@ -42,7 +46,19 @@ function hidesNoise(image: Image, space: ColourSpace, { left, top }: Rectangle):
       clipped += Number(data[at] === black || data[at] === white);
     }
   }
-  return repeats > 0.75 * samples || clipped > 0.05 * samples;
+  return { repeats: repeats / samples, clipped: clipped / samples };
+}
+
+/** Sets aside the blocks whose noise is missing in part: under a drawn border, or clipped. */
+function tellingBlocks(image: Image, space: ColourSpace, blocks: readonly Rectangle[]): readonly Rectangle[] {
+  const busy = blocks
+    .map((block) => ({ block, ...inspect(image, space, block) }))
+    .filter(({ repeats }) => repeats <= 0.75);
+  const fewest = Math.ceil(0.15 * blocks.length);
+  // An image that is flat nearly everywhere is a drawing, and its few busy blocks are not noise.
+  if (busy.length < fewest) return blocks;
+  const limit = Math.max(0.03, Float64Array.from(busy, ({ clipped }) => clipped).sort()[fewest - 1]);
+  return busy.filter(({ clipped }) => clipped <= limit).map(({ block }) => block);
 }
 
 /** For each plane, the pixels of the windows one after another. */
@@ -85,25 +101,23 @@ function fromBlocks(blocks: Float32Array): number {
   return Math.sqrt(mean(variances.filter((variance) => variance <= limit)));
 }
 
-/** For an image too thin for a block: the typical step between neighbours along its longer side. */
-function fromSteps(image: Image, space: ColourSpace): number[] {
+/** For an image of too few blocks: the typical second difference along its longer side. */
+function fromDifferences(image: Image, space: ColourSpace): number[] {
   const [width, height] = [image.width, image.height].map((side) => Math.min(side, MOST_BLOCKS));
   const step = width >= height ? 1 : width;
-  return readAll(image, space, [{ left: 0, top: 0, width, height }]).map(
-    (pixels) =>
-      median(pixels.subarray(step).map((value, i) => Math.abs(value - pixels[i]))) /
-      (Math.SQRT2 * NORMAL_MEDIAN),
-  );
+  return readAll(image, space, [{ left: 0, top: 0, width, height }]).map((pixels) => {
+    const bends = pixels
+      .subarray(2 * step)
+      .map((value, i) => Math.abs(value - 2 * pixels[i + step] + pixels[i]));
+    return median(bends) / (Math.sqrt(6) * NORMAL_MEDIAN);
+  });
 }
 
 /** The standard deviation of the noise in each plane of the colour space. */
 export function estimatePlaneNoise(image: Image, space: ColourSpace): number[] {
   if (space.forward.length === 0 || Math.max(image.width, image.height) < SIDE)
     return space.forward.map(() => 0);
-  if (Math.min(image.width, image.height) < SIDE) return fromSteps(image, space);
   const blocks = spreadBlocks(image);
-  const telling = blocks.filter((block) => !hidesNoise(image, space, block));
-  // An image that is flat nearly everywhere is a drawing, and its few busy blocks are not noise.
-  const used = telling.length >= 0.15 * blocks.length ? telling : blocks;
-  return readAll(image, space, used).map(fromBlocks);
+  if (blocks.length < 2 * FEWEST_CHOSEN) return fromDifferences(image, space);
+  return readAll(image, space, tellingBlocks(image, space, blocks)).map(fromBlocks);
 }

@@ -76,10 +76,13 @@ export const tiff: Codec = {
   depth: "float",
   keeps: ["icc", "xmp"],
   recognises: startsLike(/^(49492[ab]00|4d4d002[ab])/),
-  encode: async (photo) =>
-    isFloat(photo.data)
-      ? encodeFloatTiff(photo)
-      : encodeAs(photo, (source) => source.tiff({ compression: "deflate" })),
+  async encode(photo) {
+    if (isFloat(photo.data)) return encodeFloatTiff(photo);
+    const perMillimetre = (photo.metadata?.density ?? 72) / 25.4;
+    return encodeAs(photo, (source) =>
+      source.tiff({ compression: "deflate", xres: perMillimetre, yres: perMillimetre }),
+    );
+  },
 };
 
 export const avif: Codec = {

@@ -1,0 +1,195 @@
+import { afterAll, describe, expect, test } from "vitest";
+import { dctFilter } from "../pipelines/denoise/dct-filter.js";
+import { PENALTIES, resolveSettings } from "../pipelines/denoise/settings.js";
+import { streamTiles } from "../pipelines/denoise/stream.js";
+import { waveletFilter } from "../pipelines/denoise/wavelet-filter.js";
+import { addNoise, denoise, estimateNoise, psnr, ssim } from "../pipelines/index.js";
+import { readImage } from "../pipelines/node.js";
+import { convertImage, selectChannels } from "../src/core/image.js";
+import { openBackend } from "../src/index.js";
+import { colourSpaceOf } from "../src/transforms/colour.js";
+import { expectClose } from "./support/arrays.js";
+import { channelOf, scene } from "./support/images.js";
+
+const backend = await openBackend({ device: "cpu", threads: 2 });
+const gpu = await openBackend({ device: "gpu" });
+afterAll(() => Promise.all([backend.close(), gpu.close()]));
+
+const coffee = await readImage("assets/coffee.png");
+const noisyCoffee = addNoise(coffee, 25);
+const METHODS = [{}, { method: "dct", stride: 5 }, { method: "wavelet", spins: 3 }];
+
+describe("on a photograph", () => {
+  test.each(["dct", "wavelet"].flatMap((method) => PENALTIES.map((penalty) => [method, penalty])))(
+    "%s with %s removes most noise by default",
+    async (method, penalty) => {
+      const stride = method === "dct" ? 3 : undefined;
+      expect(psnr(await denoise(noisyCoffee, { backend, method, penalty, stride }), coffee)).toBeGreaterThan(
+        26,
+      );
+    },
+  );
+
+  test("the preset beats the plain method, and cycle spinning beats one shift", async () => {
+    const score = async (options) => psnr(await denoise(noisyCoffee, { backend, ...options }), coffee);
+    expect(await score({ quality: "fast" })).toBeGreaterThan(await score({ method: "dct" }));
+    expect(await score({ wavelet: "haar", spins: 16 })).toBeGreaterThan(
+      0.7 + (await score({ wavelet: "haar" })),
+    );
+  });
+
+  test.each(METHODS)("the GPU and the CPU agree with %o", async (options) => {
+    const [ours, theirs] = await Promise.all(
+      [backend, gpu].map((backend) => denoise(noisyCoffee, { ...options, backend })),
+    );
+    expect(psnr(ours, theirs)).toBeGreaterThan(70);
+  });
+
+  test.each(METHODS)("the thread count changes nothing with %o", async (options) => {
+    const expected = await denoise(noisyCoffee, { ...options, backend });
+    for (const threads of [1, 5]) {
+      const other = await openBackend({ device: "cpu", threads });
+      expectClose((await denoise(noisyCoffee, { ...options, backend: other })).data, expected.data, 0);
+      await other.close();
+    }
+  });
+
+  test.each([5, 25, 50])("noise of σ = %i is estimated, clipped or not", (sigma) => {
+    const noisy = addNoise(coffee, sigma);
+    expect(Math.abs(estimateNoise(noisy) / sigma - 1)).toBeLessThan(0.05);
+    expect(Math.abs(estimateNoise(convertImage(noisy, Uint8Array, 255)) / sigma - 1)).toBeLessThan(0.12);
+  });
+});
+
+test.each([
+  [{ quality: "fast" }, dctFilter],
+  [{ quality: "fast", patch: 13, stride: 4 }, dctFilter],
+  [{ patch: 7, stride: 3, penalty: "tree-l2" }, dctFilter],
+  [{ wavelet: "db3" }, waveletFilter],
+  [{ wavelet: "db3", spins: 5 }, waveletFilter],
+  [{ wavelet: "haar", spins: 5 }, waveletFilter],
+])("tiles leave no seam with %o", async (options, build) => {
+  const noisy = addNoise(scene(230, 170), 5);
+  const filter = build(backend, resolveSettings(options), 6);
+  const run = async (rule) => {
+    const target = { ...noisy, data: new Float32Array(noisy.data.length) };
+    await streamTiles(noisy, target, colourSpaceOf(noisy), { ...filter, tilesWanted: 1, ...rule }, {});
+    return target.data;
+  };
+  expectClose(await run({ largestCore: 64 }), await run({ largestCore: 1000, margin: 2 * filter.halo }), 0);
+});
+
+describe.each(METHODS)("with %o", (options) => {
+  const run = (image, more) => denoise(image, { ...options, backend, ...more });
+
+  test.each(["1×1", "1×37", "37×1", "8×8", "8×16", "9×9", "129×255"])(
+    "every pixel of %s is covered",
+    async (size) => {
+      const image = scene(...size.split("×").map(Number), 3);
+      for (const device of [backend, gpu])
+        expectClose((await run(image, { sigma: 0.01, backend: device })).data, image.data, 0);
+      expect(psnr(await run(image), image)).toBeGreaterThan(30);
+    },
+  );
+
+  test("a constant image stays that constant, and has no noise", async () => {
+    const image = { width: 20, height: 20, channels: 3, data: new Float32Array(1200).fill(0.1) };
+    expect(await run(image)).toMatchObject({ data: image.data, sigma: 0 });
+    expect((await run(image, { sigma: 25 })).data).toEqual(image.data);
+  });
+
+  test("a flat channel and alpha are untouched, and do not upset the estimate", async () => {
+    const noisy = addNoise(scene(96, 96, 4), 10);
+    for (let at = 1; at < noisy.data.length; at += 4) noisy.data[at] = 77;
+    const clean = await run(noisy);
+    expect(Math.abs(clean.sigma - 10)).toBeLessThan(0.7);
+    for (const channel of [1, 3]) expect(channelOf(clean, channel)).toEqual(channelOf(noisy, channel));
+  });
+
+  test("R = G = B gives the result of the grey image", async () => {
+    const grey = addNoise(scene(64, 48), 10);
+    const [fromGrey, fromColour] = [await run(grey), await run(selectChannels(grey, [0, 0, 0]))];
+    expect(fromColour.sigma).toBe(fromGrey.sigma);
+    expectClose(fromColour.data, selectChannels(fromGrey, [0, 0, 0]).data, 0);
+  });
+
+  test("only integers are rounded and clamped", async () => {
+    const data = new Uint8Array(1600).map((_, i) => (i % 40 < 17 + i / 300 ? 0 : 255));
+    const edge = { width: 40, height: 40, channels: 1, data };
+    const floats = await run(convertImage(edge, Float64Array, 255), { sigma: 30 });
+    expect(Math.max(...floats.data)).toBeGreaterThan(255.5);
+    expectClose(
+      (await run(edge, { sigma: 30 })).data,
+      floats.data.map((value) => Math.min(255, Math.max(0, value))),
+      0.5001,
+    );
+  });
+
+  test.each([1e-12, 1e12])("data scaled by %d and far from 0 gives the same result", async (scale) => {
+    const noisy = addNoise(scene(48, 48), 10);
+    const moved = {
+      ...noisy,
+      range: 255 * scale,
+      data: Float64Array.from(noisy.data, (value) => (value + 1e6) * scale),
+    };
+    expectClose(
+      (await run(moved)).data.map((value) => value / scale - 1e6),
+      (await run(noisy)).data,
+      0.01,
+    );
+  });
+});
+
+test("a stride beyond the patch still covers every pixel", async () => {
+  const image = scene(41, 29);
+  expectClose((await denoise(image, { backend, patch: 4, stride: 50, sigma: 0.01 })).data, image.data, 0);
+});
+
+test("λ is in the image's units, and needs no σ", async () => {
+  const step = {
+    width: 4,
+    height: 4,
+    channels: 1,
+    data: new Float64Array(16).map((_, i) => (i % 4 === 0 || i % 4 === 3 ? 10 : 0)),
+  };
+  // One coefficient of 20, which soft thresholding takes to 12.
+  const { data } = await denoise(step, { backend, penalty: "l1", patch: 4, stride: 4, lambda: 8 });
+  expectClose(data.subarray(0, 4), [8, 2, 2, 8], 1e-5);
+});
+
+test("progress climbs to 1, and a signal stops the job", async () => {
+  const seen = [];
+  await denoise(noisyCoffee, { backend, onProgress: (fraction) => seen.push(fraction) });
+  expect(seen).toEqual(seen.toSorted());
+  expect(seen.at(-1)).toBe(1);
+  await expect(
+    denoise(noisyCoffee, { backend, signal: AbortSignal.abort(new Error("enough")) }),
+  ).rejects.toThrow("enough");
+});
+
+test.each([
+  [{ sigma: -1 }, /sigma.*-1/],
+  [{ patch: 17 }, /patch.*4 to 16.*17/],
+  [{ penalty: "l3" }, /"l3".*tree-l2/],
+  [{ method: "wavelet", patch: 8 }, /patch does not apply to the wavelet method/],
+])("%o is refused", (options, message) =>
+  expect(denoise(scene(8, 8), { backend, ...options })).rejects.toThrow(message),
+);
+
+test("a bad image is refused with the place of the fault", async () => {
+  const image = { width: 3, height: 2, channels: 1, data: Float32Array.of(0, 0, 0, 0, 0, Number.NaN) };
+  await expect(denoise(image, { backend })).rejects.toThrow(/row 1, column 2/);
+  await expect(denoise({ ...image, width: 4 }, { backend })).rejects.toThrow(/6 entries, but 8/);
+});
+
+test("PSNR and SSIM follow their formulas, across depths", () => {
+  const flat = (value) => ({ width: 16, height: 16, channels: 1, data: new Uint8Array(256).fill(value) });
+  expect(psnr(flat(100), convertImage(flat(110), Uint16Array, 65535))).toBeCloseTo(20 * Math.log10(25.5), 9);
+  expect(ssim(flat(100), flat(110))).toBeCloseTo(
+    (2 * 100 * 110 + 2.55 ** 2) / (100 ** 2 + 110 ** 2 + 2.55 ** 2),
+    9,
+  );
+  expect(ssim(coffee, coffee)).toBeCloseTo(1, 9);
+  expect(ssim(noisyCoffee, coffee)).toBeLessThan(0.4);
+  expect(() => psnr(coffee, flat(1))).toThrow(/16×16 grey.*600×400 RGB/);
+});

@@ -1,0 +1,19 @@
+import { build } from "vite";
+import { expect, test } from "vitest";
+import { runNode } from "./support/files.js";
+
+test("the demo reports a gain", async () => {
+  const { status, stdout } = await runNode(["scripts/demo.js"]);
+  const [, before, after] = /([\d.]+) dB before, ([\d.]+) dB after/.exec(stdout);
+  expect(status).toBe(0);
+  expect(after - before).toBeGreaterThan(7);
+});
+
+test("the library and the pipelines bundle for a browser with no Node module", async () => {
+  const imported = [];
+  const spy = { name: "spy", enforce: "pre", resolveId: (id) => void imported.push(id) };
+  const lib = { entry: ["dist/index.js", "dist/pipelines.js"], formats: ["es"] };
+  await build({ configFile: false, logLevel: "silent", plugins: [spy], build: { write: false, lib } });
+  expect(imported.length).toBeGreaterThan(2);
+  expect(imported.filter((id) => /^(node:|sharp|webgpu)/.test(id))).toEqual([]);
+});

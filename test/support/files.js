@@ -1,0 +1,37 @@
+import { execFile } from "node:child_process";
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join, resolve } from "node:path";
+import { onTestFinished } from "vitest";
+
+/** Returns a function that gives paths in a folder, which is removed after the test. */
+export function scratch() {
+  const folder = mkdtempSync(join(tmpdir(), "sparseflow-"));
+  onTestFinished(() => rmSync(folder, { recursive: true }));
+  return (...parts) => join(folder, ...parts);
+}
+
+export function runNode(args, options = {}) {
+  return new Promise((done) => {
+    execFile(
+      process.execPath,
+      args,
+      { timeout: 100_000, maxBuffer: 2 ** 26, ...options },
+      (error, stdout, stderr) => done({ status: error ? (error.code ?? error.signal) : 0, stdout, stderr }),
+    );
+  });
+}
+
+/** Runs the built command line in a scratch folder. The words are split at spaces. */
+export function cli(at, words, env = {}) {
+  const args = Array.isArray(words) ? words : words.split(" ");
+  return runNode([resolve("dist/cli.js"), ...args], { cwd: at(), env: { ...process.env, ...env } });
+}
+
+export function npyBytes(descr, shape, body, fortran = false) {
+  const text = `{'descr': '${descr}', 'fortran_order': ${fortran ? "True" : "False"}, 'shape': (${shape},), }`;
+  return Buffer.concat([
+    Buffer.from(`\x93NUMPY\x01\0\x76\0${text.padEnd(117)}\n`, "latin1"),
+    Buffer.from(body.buffer, body.byteOffset, body.byteLength),
+  ]);
+}
