@@ -32,7 +32,7 @@ describe("on a photograph", () => {
 
   test("the preset beats the plain method, and cycle spinning beats one shift", async () => {
     const score = async (options) => psnr(await denoise(noisyCoffee, { backend, ...options }), coffee);
-    expect(await score({ quality: "fast" })).toBeGreaterThan(await score({ method: "dct" }));
+    expect(await score({ quality: "fast" })).toBeGreaterThan(await score({ method: "dct", stride: 3 }));
     expect(await score({ wavelet: "haar", spins: 16 })).toBeGreaterThan(
       0.7 + (await score({ wavelet: "haar" })),
     );

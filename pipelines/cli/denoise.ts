@@ -93,7 +93,7 @@ export function addDenoise(program: Command): void {
     .option("--sigma <n>", "the noise level in the file's units, or as 5% (default: estimated)", parseLevel)
     .addOption(choice("--quality <preset>", "a preset (default: fast)", QUALITIES))
     .addOption(choice("--method <method>", "a plain method from the papers, in place of a preset", METHODS))
-    .addOption(choice("--penalty <name>", "(default: l0 for dct, tree-l2 for wavelet)", PENALTIES))
+    .addOption(choice("--penalty <name>", "(default: tree-l0 for dct, tree-l2 for wavelet)", PENALTIES))
     .option("--lambda <l>", "the weight of the penalty (default: tuned for the noise level)", parseNumber)
     .addOption(choice("--wavelet <name>", "(default: db3)", WAVELETS))
     .option("--spins <n>", "wavelet shifts to average, up to 1024 (default: 1)", parseCount)

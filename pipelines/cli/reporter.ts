@@ -35,7 +35,7 @@ export class Reporter {
       const { default: bars } = await import("cli-progress");
       const format = `${label} {bar} {percentage}%  {eta_formatted} left`;
       this.#bar = new bars.SingleBar(
-        { format, clearOnComplete: true, linewrap: null, etaBuffer: 100 },
+        { format, clearOnComplete: true, linewrap: true, etaBuffer: 100 },
         bars.Presets.shades_classic,
       );
       this.#bar.start(1, 0);

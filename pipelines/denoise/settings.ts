@@ -18,7 +18,7 @@ export interface MethodOptions {
    */
   quality?: (typeof QUALITIES)[number];
   method?: (typeof METHODS)[number];
-  /** The default is "l0" for the DCT and "tree-l2" for wavelets. */
+  /** The default is "tree-l0" for the DCT and "tree-l2" for wavelets. */
   penalty?: DenoisePenalty;
   /** The weight of the penalty, in the image's units. The default is tuned for the noise level. */
   lambda?: number;
@@ -72,10 +72,16 @@ function chooseMethod(options: MethodOptions): (typeof METHODS)[number] {
 export function resolveSettings(options: MethodOptions): Settings {
   if (options.lambda !== undefined) checkNonNegative("lambda", options.lambda);
   const method = chooseMethod(options);
-  const penalty = checkChoice("penalty", options.penalty ?? (method === "dct" ? "l0" : "tree-l2"), PENALTIES);
+  const penaltyOr = (usual: DenoisePenalty): DenoisePenalty =>
+    checkChoice("penalty", options.penalty ?? usual, PENALTIES);
   if (method === "wavelet") {
     const wavelet = checkChoice("wavelet", options.wavelet ?? "db3", WAVELETS);
-    return { method, penalty, wavelet, spins: checkInteger("spins", options.spins ?? 1, 1, MAX_SPINS) };
+    return {
+      method,
+      penalty: penaltyOr("tree-l2"),
+      wavelet,
+      spins: checkInteger("spins", options.spins ?? 1, 1, MAX_SPINS),
+    };
   }
   const isPlain = (["method", "penalty", "lambda", "patch", "stride"] as const).some(
     (name) => options[name] !== undefined,
@@ -91,5 +97,5 @@ export function resolveSettings(options: MethodOptions): Settings {
     patch,
     checkInteger("stride", options.stride ?? (quality ? Math.round((3 * patch) / 8) : 1), 1),
   );
-  return { method, ...(quality && { quality }), penalty, patch, stride };
+  return { method, ...(quality && { quality }), penalty: penaltyOr("tree-l0"), patch, stride };
 }

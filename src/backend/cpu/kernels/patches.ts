@@ -54,12 +54,23 @@ function analysePatch(strip: i32, x: i32, patch: i32): void {
   else for (let v = 0; v < line; v += V) forward(columns + v, line, patch + size * v);
 }
 
+function isZero8(row: i32): bool {
+  let bits = v128.or(v128.load(row), v128.load(row, V));
+  bits = v128.or(bits, v128.or(v128.load(row, 2 * V), v128.load(row, 3 * V)));
+  bits = v128.or(bits, v128.or(v128.load(row, 4 * V), v128.load(row, 5 * V)));
+  return !v128.any_true(v128.or(bits, v128.or(v128.load(row, 6 * V), v128.load(row, 7 * V))));
+}
+
 function addPatch(patch: i32, weight: v128, x: i32): void {
   const line = size * V;
   const columns = estimates + x * line;
-  if (size === 8)
-    for (let v = 0; v < 8 * V; v += V) inline.always(addInverse8(patch + 8 * v, weight, columns + v, 8 * V));
-  else for (let v = 0; v < line; v += V) addInverse(patch + size * v, weight, columns + v, line);
+  if (size === 8) {
+    let used = 8 * V;
+    while (used > V && inline.always(isZero8(patch + 8 * (used - V)))) used -= V;
+    for (let v = 0; v < used; v += V) inline.always(addInverse8(patch + 8 * v, weight, columns + v, 8 * V));
+  } else {
+    for (let v = 0; v < line; v += V) addInverse(patch + size * v, weight, columns + v, line);
+  }
   for (let i = 0; i < line; i += V) addTo(columnWeights + x * V + i, weight);
 }
 

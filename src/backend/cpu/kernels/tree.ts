@@ -21,22 +21,22 @@ export function setTree(count: i32, nodeRecords: i32, variableOrder: i32, scratc
   work = scratch;
 }
 
-function field(node: i32, offset: i32): i32 {
-  return load<i32>(records + node * RECORD + offset);
+function field(record: i32, offset: i32): i32 {
+  return load<i32>(record + offset);
 }
 
 function variableAt(w: i32, position: i32): i32 {
   return w + load<i32>(order + position * 4) * V;
 }
 
-function radiusOf(node: i32, lambda: v128): v128 {
-  return mul(lambda, v128.load32_splat(records + node * RECORD, WEIGHT));
+function radiusOf(record: i32, lambda: v128): v128 {
+  return mul(lambda, v128.load32_splat(record, WEIGHT));
 }
 
-/** What the children passed up, plus the squares of the node's own variables. */
-function gatherSquares(w: i32, node: i32): v128 {
-  let sum = v128.load(work + node * V);
-  for (let i = field(node, OWN), end = field(node, END); i < end; i++) {
+/** Adds the squares of the node's own variables to what its children passed up. */
+function gatherSquares(w: i32, record: i32, passedUp: v128): v128 {
+  let sum = passedUp;
+  for (let i = field(record, OWN), end = field(record, END); i < end; i++) {
     const x = v128.load(variableAt(w, i));
     sum = add(sum, mul(x, x));
   }
@@ -45,35 +45,43 @@ function gatherSquares(w: i32, node: i32): v128 {
 
 /** Multiplies each variable by the factors of all the nodes above it. */
 function scaleDownward(w: i32): void {
-  v128.store(work + nodes * V, f32x4.splat(1));
-  for (let node = nodes; node-- > 0; ) {
-    const factor = mul(v128.load(work + node * V), v128.load(work + field(node, PARENT) * V));
-    v128.store(work + node * V, factor);
-    for (let i = field(node, OWN), end = field(node, END); i < end; i++) {
-      const at = variableAt(w, i);
-      v128.store(at, add(mul(v128.load(at), factor), zero()));
+  const factors = work;
+  v128.store(factors + nodes * V, f32x4.splat(1));
+  for (
+    let at = factors + (nodes - 1) * V, record = records + (nodes - 1) * RECORD;
+    at >= factors;
+    at -= V, record -= RECORD
+  ) {
+    const factor = mul(v128.load(at), v128.load(factors + field(record, PARENT) * V));
+    v128.store(at, factor);
+    for (let i = field(record, OWN), end = field(record, END); i < end; i++) {
+      const variable = variableAt(w, i);
+      v128.store(variable, add(mul(v128.load(variable), factor), zero()));
     }
   }
-  for (let node = 0; node < nodes; node++) v128.store(work + node * V, zero());
+  memory.fill(factors, 0, nodes * V);
 }
 
 export function shrinkTreeL2(w: i32, lambda: v128): void {
   const tiny = f32x4.splat(1e-30);
-  for (let node = 0; node < nodes; node++) {
-    const norm = f32x4.sqrt(inline.always(gatherSquares(w, node)));
-    const left = larger(sub(norm, radiusOf(node, lambda)), zero());
-    addTo(work + field(node, PARENT) * V, mul(left, left));
-    v128.store(work + node * V, f32x4.div(left, larger(norm, tiny)));
+  const sums = work;
+  for (let at = sums, end = sums + nodes * V, record = records; at < end; at += V, record += RECORD) {
+    const norm = f32x4.sqrt(inline.always(gatherSquares(w, record, v128.load(at))));
+    const left = larger(sub(norm, radiusOf(record, lambda)), zero());
+    addTo(sums + field(record, PARENT) * V, mul(left, left));
+    v128.store(at, f32x4.div(left, larger(norm, tiny)));
   }
   scaleDownward(w);
 }
 
 export function shrinkTreeL0(w: i32, lambda: v128): void {
   const one = f32x4.splat(1);
-  for (let node = 0; node < nodes; node++) {
-    const gain = sub(inline.always(gatherSquares(w, node)), radiusOf(node, add(lambda, lambda)));
-    addTo(work + field(node, PARENT) * V, larger(gain, zero()));
-    v128.store(work + node * V, v128.and(f32x4.gt(gain, zero()), one));
+  const price = add(lambda, lambda);
+  const sums = work;
+  for (let at = sums, end = sums + nodes * V, record = records; at < end; at += V, record += RECORD) {
+    const gain = sub(inline.always(gatherSquares(w, record, v128.load(at))), radiusOf(record, price));
+    addTo(sums + field(record, PARENT) * V, larger(gain, zero()));
+    v128.store(at, v128.and(f32x4.gt(gain, zero()), one));
   }
   scaleDownward(w);
 }
@@ -103,10 +111,10 @@ function clipLevel(w: i32, first: i32, end: i32, radius: v128): v128 {
 }
 
 export function shrinkTreeLinf(w: i32, lambda: v128): void {
-  for (let node = 0; node < nodes; node++) {
-    const first = field(node, FIRST);
-    const end = field(node, END);
-    const level = inline.always(clipLevel(w, first, end, radiusOf(node, lambda)));
+  for (let record = records; record < records + nodes * RECORD; record += RECORD) {
+    const first = field(record, FIRST);
+    const end = field(record, END);
+    const level = inline.always(clipLevel(w, first, end, radiusOf(record, lambda)));
     for (let i = first; i < end; i++) {
       const at = variableAt(w, i);
       v128.store(at, add(smaller(larger(v128.load(at), f32x4.neg(level)), level), zero()));
