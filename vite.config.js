@@ -18,6 +18,7 @@ export default defineConfig({
       formats: ["es"],
     },
     rolldownOptions: {
+      checks: { pluginTimings: false },
       external: (id) => !isAbsolute(id) && !/^(\.|\0|embedded:)/.test(id),
       output: { chunkFileNames: "chunks/[name]-[hash].js" },
     },

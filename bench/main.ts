@@ -6,20 +6,26 @@ import { parseArgs } from "node:util";
 import { checkChoice } from "../src/core/checks.js";
 import { messageOf } from "../src/core/errors.js";
 import { openBackend } from "../src/index.js";
+import { largeOverlap, overlap, paths } from "./flows.js";
 import { largeImage } from "./large-image.js";
 import { treeOperators } from "./operators.js";
-import { patchTable, waveletTable } from "./paper-tables.js";
+import { overlapTable, patchTable, pathTable, waveletTable } from "./paper-tables.js";
 import { methods, presets } from "./presets.js";
 import type { Suite } from "./suite.js";
 import { formatTime, scaled } from "./timing.js";
 
 const SUITES: Record<string, Suite> = {
   trees: treeOperators,
+  overlap,
+  "large-overlap": largeOverlap,
+  paths,
   "large-image": largeImage,
   presets,
   methods,
   "wavelet-table": waveletTable,
   "patch-table": patchTable,
+  "overlap-table": overlapTable,
+  "path-table": pathTable,
 };
 
 const { values, positionals } = parseArgs({

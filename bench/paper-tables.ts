@@ -5,7 +5,7 @@ import { mean } from "../src/core/numbers.js";
 import type { Backend } from "../src/index.js";
 import { loadSet } from "./data.js";
 import { climb, meanPsnr, type Trial, withNoise } from "./scoring.js";
-import type { Context, Row } from "./suite.js";
+import type { Context, Row, Suite } from "./suite.js";
 
 const SIGMA = 25;
 const ALLOWANCE = 0.15;
@@ -13,7 +13,7 @@ const WAVELET_ROWS = {
   haar: { l0: 24.44, l1: 25.3, "tree-l0": 25.27, "tree-l2": 26.41, "tree-linf": 26.14 },
   db3: { l0: 25.04, l1: 25.76, "tree-l0": 25.84, "tree-l2": 26.9, "tree-linf": 26.54 },
 };
-const PATCH_ROWS = { l0: 28.48, l1: 27.51 };
+
 const PATCH_SIZES = [6, 8, 10, 12, 14, 16];
 const TRAINING = ["house", "peppers", "cameraman"];
 
@@ -51,13 +51,16 @@ export async function* waveletTable({ data, backend }: Context): AsyncIterable<R
 }
 
 /** Mairal and Yu 2013, Table 1: λ and the patch size are chosen on three images, and the other nine scored. */
-export async function* patchTable({ data, backend }: Context): AsyncIterable<Row> {
+async function* patchRows(
+  { data, backend }: Context,
+  rows: Partial<Record<DenoisePenalty, number>>,
+): AsyncIterable<Row> {
   const images = await loadSet(data, "classic12");
   const trials = withNoise(images, SIGMA);
   const [training, test] = [true, false].map((wanted) =>
     trials.filter((_, i) => TRAINING.includes(images[i].name) === wanted),
   );
-  for (const [penalty, paper] of Object.entries(PATCH_ROWS) as [DenoisePenalty, number][]) {
+  for (const [penalty, paper] of Object.entries(rows) as [DenoisePenalty, number][]) {
     let best = { score: 0, value: 0, patch: 0 };
     for (const patch of PATCH_SIZES) {
       const found = await bestLambda(backend, training, { penalty, patch }, 2 ** 0.125);
@@ -71,4 +74,17 @@ export async function* patchTable({ data, backend }: Context): AsyncIterable<Row
       paper,
     );
   }
+}
+
+export const patchTable: Suite = (context) => patchRows(context, { l0: 28.48, l1: 27.51 });
+export const pathTable: Suite = (context) => patchRows(context, { "path-l0": 28.77, "path-l1": 27.49 });
+
+/** Mairal et al. 2011, Table 1: one λ for all the images. */
+export async function* overlapTable({ data, backend }: Context): AsyncIterable<Row> {
+  const trials = withNoise(await loadSet(data, "classic12"), SIGMA);
+  yield rowOf(
+    "db3, overlap-linf",
+    (await bestLambda(backend, trials, { penalty: "overlap-linf" }, 2 ** 0.25)).score,
+    27.07,
+  );
 }

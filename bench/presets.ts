@@ -1,5 +1,5 @@
 /** The quality of the presets and methods with their default settings, on set12. */
-import { PENALTIES } from "../pipelines/denoise/settings.js";
+import { BATCH_PENALTIES } from "../src/backend/engine.js";
 import { openBackend } from "../src/index.js";
 import { loadSet } from "./data.js";
 import { meanPsnr, withNoise } from "./scoring.js";
@@ -40,9 +40,9 @@ export async function* methods({ data, backend }: Context): AsyncIterable<Row> {
   const trials = withNoise(await loadSet(data, "set12"), sigma);
   const variants = [
     { quality: "fast" as const },
-    ...PENALTIES.map((penalty) => ({ method: "dct" as const, penalty })),
+    ...BATCH_PENALTIES.map((penalty) => ({ method: "dct" as const, penalty })),
     ...[1, 16].flatMap((spins) =>
-      PENALTIES.map((penalty) => ({ method: "wavelet" as const, penalty, spins })),
+      BATCH_PENALTIES.map((penalty) => ({ method: "wavelet" as const, penalty, spins })),
     ),
   ];
   for (const variant of variants) {

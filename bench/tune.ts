@@ -11,7 +11,13 @@ import {
   TUNED_SPINS,
   tableKey,
 } from "../pipelines/denoise/lambdas.js";
-import { type MethodOptions, PENALTIES, resolveSettings } from "../pipelines/denoise/settings.js";
+import {
+  FLOW_METHODS,
+  isFlowPenalty,
+  type MethodOptions,
+  PENALTIES,
+  resolveSettings,
+} from "../pipelines/denoise/settings.js";
 import { openBackend } from "../src/index.js";
 import { WAVELETS } from "../src/transforms/wavelet.js";
 import { crop, loadSet } from "./data.js";
@@ -28,13 +34,15 @@ const free = (await loadSet(values.data, "cc0")).filter(({ name }) =>
   /astronaut|camera|chelsea|coffee|brick|rocket/.test(name),
 );
 const images = [...natural, ...free].map((image) => crop(image, 192));
+/** The flow penalties are slower by orders of magnitude. */
+const fewer = images.filter((_, i) => i % 2 === 0).map((image) => crop(image, 128));
 const backend = await openBackend({ device: "cpu" });
 
 async function tuneRow(options: MethodOptions): Promise<number[]> {
   const degree = degreeOf(resolveSettings(options).penalty);
   const row: number[] = [];
   for (const sigma of TUNED_SIGMAS) {
-    const trials = withNoise(images, sigma);
+    const trials = withNoise(isFlowPenalty(options.penalty) ? fewer : images, sigma);
     const score = (lambda: number): Promise<number> =>
       meanPsnr(trials, { ...options, backend, sigma, lambda: lambda * sigma ** degree });
     const start = row.at(-1) ?? (await climb(degree ** 1.5 / 2, Math.SQRT2, score)).value;
@@ -43,17 +51,16 @@ async function tuneRow(options: MethodOptions): Promise<number[]> {
   return row;
 }
 
-const entries: MethodOptions[][] = PENALTIES.flatMap((penalty) => [
-  ...[undefined, "fast" as const].map((quality) =>
-    TUNED_PATCHES.map((patch) => ({
-      quality,
-      penalty,
-      patch,
-      stride: patch > 8 && !quality ? 3 : undefined,
-    })),
-  ),
-  ...WAVELETS.map((wavelet) => TUNED_SPINS.map((spins) => ({ wavelet, penalty, spins }))),
-]);
+function strideFor(patch: number, penalty: string): number {
+  return isFlowPenalty(penalty) ? patch / 2 + 1 : patch > 8 ? 3 : 1;
+}
+
+const entries = PENALTIES.flatMap((penalty): MethodOptions[][] => {
+  const dct = TUNED_PATCHES.map((patch) => ({ penalty, patch, stride: strideFor(patch, penalty) }));
+  const wavelets = WAVELETS.map((wavelet) => TUNED_SPINS.map((spins) => ({ wavelet, penalty, spins })));
+  if (isFlowPenalty(penalty)) return FLOW_METHODS[penalty] === "dct" ? [dct] : wavelets;
+  return [dct, TUNED_PATCHES.map((patch) => ({ quality: "fast", penalty, patch })), ...wavelets];
+});
 const table: Record<string, number[][]> = JSON.parse(readFileSync(TABLE, "utf8"));
 for (const rows of entries) {
   const key = tableKey(resolveSettings(rows[0]));

@@ -5,13 +5,13 @@
 import { fileURLToPath } from "node:url";
 import { build } from "vite";
 
-const source = (path) => fileURLToPath(new URL(`../src/backend/cpu/${path}`, import.meta.url));
+const source = (path) => fileURLToPath(new URL(`../src/${path}`, import.meta.url));
 
-async function compileKernels() {
+async function compileKernels(folder) {
   const { default: asc } = await import("assemblyscript/asc");
   let binary;
   const flags = "-O3 --enable simd --runtime stub --noAssert --use abort= -o kernels.wasm";
-  const { error, stderr } = await asc.main([source("kernels/index.ts"), ...flags.split(" ")], {
+  const { error, stderr } = await asc.main([source(`${folder}/kernels/index.ts`), ...flags.split(" ")], {
     writeFile(name, contents) {
       if (name.endsWith(".wasm")) binary = contents;
     },
@@ -24,20 +24,25 @@ async function bundleWorker() {
   const [{ output }] = await build({
     configFile: false,
     logLevel: "warn",
+    plugins: [embed()],
     build: {
       write: false,
       minify: false,
       target: "es2023",
-      lib: { entry: source("worker.ts"), formats: ["iife"], name: "worker" },
+      rolldownOptions: { checks: { pluginTimings: false } },
+      lib: { entry: source("backend/cpu/worker.ts"), formats: ["iife"], name: "worker" },
     },
   });
   return `"use strict";\n${output[0].code}`;
 }
 
 const builders = new Map([
-  ["embedded:kernels", compileKernels],
+  ["embedded:kernels", () => compileKernels("backend/cpu")],
+  ["embedded:flow", () => compileKernels("flow")],
   ["embedded:worker", bundleWorker],
 ]);
+
+const built = new Map();
 
 export function embed() {
   return {
@@ -45,7 +50,9 @@ export function embed() {
     resolveId: (id) => (builders.has(id) ? `\0${id}` : undefined),
     async load(id) {
       const builder = builders.get(id.slice(1));
-      return builder && `export default ${JSON.stringify(await builder())};`;
+      if (!builder) return undefined;
+      if (!built.has(id)) built.set(id, builder());
+      return `export default ${JSON.stringify(await built.get(id))};`;
     },
   };
 }

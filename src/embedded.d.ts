@@ -14,3 +14,8 @@ declare module "*.wgsl?raw" {
   const source: string;
   export default source;
 }
+
+declare module "embedded:flow" {
+  const base64: string;
+  export default base64;
+}

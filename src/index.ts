@@ -2,12 +2,28 @@
 export { type Backend, type BackendOptions, type DeviceInfo, openBackend } from "./backend/backend.js";
 export { DeviceError, InputError, SparseflowError } from "./core/errors.js";
 export type { Image, Samples } from "./core/image.js";
+export { type ElasticNetOptions, elasticNet, ridge } from "./penalties/elastic-net.js";
+export { groupL2, groupLinf } from "./penalties/group.js";
 export { l0 } from "./penalties/l0.js";
 export { l1 } from "./penalties/l1.js";
-export type { Norm, Penalty, PenaltyOptions } from "./penalties/penalty.js";
+export { type OverlapOptions, overlapLinf } from "./penalties/overlap-linf.js";
+export { type PathSelection, pathL0 } from "./penalties/path-l0.js";
+export { pathL1 } from "./penalties/path-l1.js";
+export type { SelectedPath } from "./penalties/paths/path-network.js";
+export type { Norm, NormOptions, Penalty, PenaltyOptions } from "./penalties/penalty.js";
 export { treeL0 } from "./penalties/tree-l0.js";
 export { treeL2 } from "./penalties/tree-l2.js";
 export { treeLinf } from "./penalties/tree-linf.js";
+export { type Arc, Dag, type DagOptions, frequencyDag } from "./structure/dag.js";
+export {
+  rowAndColumnGroups,
+  runGroups,
+  type SquareOptions,
+  squareGroups,
+  waveletGroups,
+} from "./structure/grid-groups.js";
+export { Groups, type GroupsOptions } from "./structure/groups.js";
+export { ancestorGroups, descendantGroups, multiTaskGroups } from "./structure/hierarchy-groups.js";
 export { frequencyTree, waveletTree } from "./structure/image-trees.js";
 export { Tree, type TreeOptions } from "./structure/tree.js";
 export {

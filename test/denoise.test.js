@@ -1,6 +1,6 @@
 import { afterAll, describe, expect, test } from "vitest";
 import { dctFilter } from "../pipelines/denoise/dct-filter.js";
-import { PENALTIES, resolveSettings } from "../pipelines/denoise/settings.js";
+import { FLOW_METHODS, PENALTIES, resolveSettings } from "../pipelines/denoise/settings.js";
 import { streamTiles } from "../pipelines/denoise/stream.js";
 import { waveletFilter } from "../pipelines/denoise/wavelet-filter.js";
 import { addNoise, denoise, estimateNoise, psnr, ssim } from "../pipelines/index.js";
@@ -20,15 +20,19 @@ const noisyCoffee = addNoise(coffee, 25);
 const METHODS = [{}, { method: "dct", stride: 5 }, { method: "wavelet", spins: 3 }];
 
 describe("on a photograph", () => {
-  test.each(["dct", "wavelet"].flatMap((method) => PENALTIES.map((penalty) => [method, penalty])))(
-    "%s with %s removes most noise by default",
-    async (method, penalty) => {
-      const stride = method === "dct" ? 3 : undefined;
-      expect(psnr(await denoise(noisyCoffee, { backend, method, penalty, stride }), coffee)).toBeGreaterThan(
-        26,
-      );
-    },
-  );
+  test.each(
+    ["dct", "wavelet"].flatMap((method) =>
+      PENALTIES.filter((penalty) => (FLOW_METHODS[penalty] ?? method) === method).map((penalty) => [
+        method,
+        penalty,
+      ]),
+    ),
+  )("%s with %s removes most noise by default", async (method, penalty) => {
+    const stride = method === "dct" ? 4 : undefined;
+    expect(psnr(await denoise(noisyCoffee, { backend, method, penalty, stride }), coffee)).toBeGreaterThan(
+      26,
+    );
+  });
 
   test("the preset beats the plain method, and cycle spinning beats one shift", async () => {
     const score = async (options) => psnr(await denoise(noisyCoffee, { backend, ...options }), coffee);
@@ -65,6 +69,7 @@ test.each([
   [{ quality: "fast" }, dctFilter],
   [{ quality: "fast", patch: 13, stride: 4 }, dctFilter],
   [{ patch: 7, stride: 3, penalty: "tree-l2" }, dctFilter],
+  [{ patch: 6, stride: 2, penalty: "path-l0" }, dctFilter],
   [{ wavelet: "db3" }, waveletFilter],
   [{ wavelet: "db3", spins: 5 }, waveletFilter],
   [{ wavelet: "haar", spins: 5 }, waveletFilter],
@@ -140,6 +145,24 @@ describe.each(METHODS)("with %o", (options) => {
   });
 });
 
+test.each([
+  { penalty: "overlap-linf", spins: 2 },
+  { penalty: "path-l0", stride: 3 },
+  { penalty: "path-l1", patch: 5 },
+])("flows under %o give one result on the GPU and at any thread count", async (options) => {
+  const noisy = addNoise(scene(150, 41, 3), 20);
+  const single = await openBackend({ device: "cpu", threads: 1 });
+  const [one, two, shaded] = await Promise.all(
+    [single, backend, gpu].map((backend) => denoise(noisy, { ...options, backend })),
+  );
+  await single.close();
+  expectClose(one.data, two.data, 0);
+  expect(psnr(shaded, two)).toBeGreaterThan(60);
+  expect(psnr(two, scene(150, 41, 3))).toBeGreaterThan(30);
+  const tiny = scene(3, 1, 3);
+  expectClose((await denoise(tiny, { ...options, backend, sigma: 0.01 })).data, tiny.data, 0);
+});
+
 test("a stride beyond the patch still covers every pixel", async () => {
   const image = scene(41, 29);
   expectClose((await denoise(image, { backend, patch: 4, stride: 50, sigma: 0.01 })).data, image.data, 0);
@@ -169,6 +192,7 @@ test("progress climbs to 1, and a signal stops the job", async () => {
 
 test.each([
   [{ sigma: -1 }, /sigma.*-1/],
+  [{ method: "dct", penalty: "overlap-linf" }, /plain wavelet method only/],
   [{ patch: 17 }, /patch.*4 to 16.*17/],
   [{ penalty: "l3" }, /"l3".*tree-l2/],
   [{ method: "wavelet", patch: 8 }, /patch does not apply to the wavelet method/],

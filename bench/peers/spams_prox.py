@@ -44,7 +44,18 @@ def tree_operator():
     return variables, lambda u: spams.proximalTree(u, tree, False, numThreads=1, lambda1=job["lambda"], regul=job["penalty"])
 
 
-variables, prox = tree_operator()
+def graph_operator():
+    starts, items, size = load("starts", np.int64), load("items", np.int64), len(load("input"))
+    count = len(starts) - 1
+    graph = {
+        "eta_g": load("weights"),
+        "groups": links([], [], (count, count)),
+        "groups_var": links(items, np.repeat(np.arange(count), np.diff(starts)), (size, count)),
+    }
+    return np.arange(size), lambda u: spams.proximalGraph(u, graph, False, numThreads=1, lambda1=job["lambda"], regul="graph")
+
+
+variables, prox = graph_operator() if job["penalty"] == "overlap-linf" else tree_operator()
 signal = np.asfortranarray(load("input")[variables][:, None])
 times = []
 for _ in range(job["runs"]):

@@ -2,8 +2,8 @@
 import { runLimited } from "../../src/core/concurrency.js";
 import { messageOf } from "../../src/core/errors.js";
 import { convertImage, type Image, isFloat, rangeOf } from "../../src/core/image.js";
+import { extensionOf } from "../../src/io/files.js";
 import type { Photo } from "../../src/io/images/codec.js";
-import { extensionOf } from "../../src/io/images/formats.js";
 import { readImage } from "../../src/io/images/read.js";
 import { writeImage } from "../../src/io/images/write.js";
 import { type Denoised, type DenoiseOptions, denoise } from "../denoise/denoise.js";

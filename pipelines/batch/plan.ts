@@ -2,7 +2,8 @@
 import { existsSync } from "node:fs";
 import { extname, join } from "node:path";
 import { InputError } from "../../src/core/errors.js";
-import { codecOfName, extensionOf, IMAGE_EXTENSIONS } from "../../src/io/images/formats.js";
+import { extensionOf } from "../../src/io/files.js";
+import { codecOfName, IMAGE_EXTENSIONS } from "../../src/io/images/formats.js";
 import { findInputs, type InputFile } from "./inputs.js";
 import { checkOutputs, isFolder } from "./outputs.js";
 

@@ -1,11 +1,12 @@
 /** The sliding DCT denoiser of Mairal and Yu 2013, section 4.2, and the preset that is built on it. */
 import type { Backend } from "../../src/backend/backend.js";
 import { LANES } from "../../src/backend/cpu/machine.js";
-import type { PatchPass } from "../../src/backend/engine.js";
+import type { BatchPenalty, PatchPass } from "../../src/backend/engine.js";
 import { roundUp } from "../../src/core/numbers.js";
 import { flattenTree } from "../../src/structure/flat-tree.js";
 import { frequencyTree } from "../../src/structure/image-trees.js";
-import type { DctSettings } from "./settings.js";
+import { pathFilter } from "./flow-filters.js";
+import { type DctSettings, isFlowPenalty } from "./settings.js";
 import type { TileFilter } from "./stream.js";
 
 /** The noise power that the Wiener pass assumes, in σ². The pilot is too smooth, so less than 1 is best. */
@@ -14,7 +15,11 @@ const WIENER_NOISE = 0.8;
 /** A CPU tile's strips stay in cache, and a GPU tile is one large dispatch. */
 const LARGEST_CORE = { cpu: 384, gpu: 1024 };
 
-function passesFor({ quality, penalty, patch: size, stride }: DctSettings, lambda: number): PatchPass[] {
+function passesFor(
+  { quality, patch: size, stride }: DctSettings,
+  penalty: BatchPenalty,
+  lambda: number,
+): PatchPass[] {
   const tree = penalty.startsWith("tree") ? flattenTree(frequencyTree(size)) : undefined;
   const first = { size, stride, shrinkage: { penalty, lambda, tree }, weighted: quality !== undefined };
   if (!quality) return [first];
@@ -25,8 +30,10 @@ function passesFor({ quality, penalty, patch: size, stride }: DctSettings, lambd
 
 /** `lambda` is for noise of level 1. */
 export function dctFilter(backend: Backend, settings: DctSettings, lambda: number): TileFilter {
+  const { penalty } = settings;
+  if (isFlowPenalty(penalty)) return pathFilter(backend, settings, penalty, lambda);
   const { kind, threads } = backend.device;
-  const passes = passesFor(settings, lambda);
+  const passes = passesFor(settings, penalty, lambda);
   const align = passes.reduce((product, { stride }) => product * stride, 1);
   const halo = passes.reduce((sum, { size, stride }) => sum + roundUp(size - stride, align), 0);
   return {

@@ -6,7 +6,10 @@ import { WAVELETS, type WaveletName } from "../../src/transforms/wavelet.js";
 
 export const QUALITIES = ["fast"] as const;
 export const METHODS = ["dct", "wavelet"] as const;
-export const PENALTIES = BATCH_PENALTIES;
+/** The penalties that are solved as network flows, and the one method that each goes with. */
+export const FLOW_METHODS = { "overlap-linf": "wavelet", "path-l0": "dct", "path-l1": "dct" } as const;
+export type FlowPenalty = keyof typeof FLOW_METHODS;
+export const PENALTIES = [...BATCH_PENALTIES, ...(Object.keys(FLOW_METHODS) as FlowPenalty[])];
 export type DenoisePenalty = (typeof PENALTIES)[number];
 
 export const MAX_SPINS = 1024;
@@ -52,15 +55,26 @@ export type Settings = DctSettings | WaveletSettings;
 const DCT_ONLY = ["quality", "patch", "stride"] as const;
 const WAVELET_ONLY = ["wavelet", "spins"] as const;
 
+export function isFlowPenalty(penalty: string | undefined): penalty is FlowPenalty {
+  return Object.hasOwn(FLOW_METHODS, penalty ?? "");
+}
+
 function chooseMethod(options: MethodOptions): (typeof METHODS)[number] {
+  const { penalty } = options;
   const [forDct, forWavelet] = [DCT_ONLY, WAVELET_ONLY].map((names) =>
     names.find((name) => options[name] !== undefined),
   );
+  const needed = isFlowPenalty(penalty) ? FLOW_METHODS[penalty] : undefined;
   const method = checkChoice(
     "method",
-    options.method ?? (forWavelet && !forDct ? "wavelet" : "dct"),
+    options.method ?? needed ?? (forWavelet && !forDct ? "wavelet" : "dct"),
     METHODS,
   );
+  if (needed && (needed !== method || options.quality)) {
+    throw new InputError(
+      `The penalty ${penalty} goes with the plain ${needed} method only. Choose that method and no quality preset.`,
+    );
+  }
   const stray = method === "dct" ? forWavelet : forDct;
   if (stray)
     throw new InputError(

@@ -3,7 +3,8 @@ import type { Backend } from "../../src/backend/backend.js";
 import { LANES } from "../../src/backend/cpu/machine.js";
 import { flattenTree } from "../../src/structure/flat-tree.js";
 import { quadTree } from "../../src/structure/image-trees.js";
-import type { WaveletSettings } from "./settings.js";
+import { overlapFilter } from "./flow-filters.js";
+import { isFlowPenalty, type WaveletSettings } from "./settings.js";
 import type { TileFilter } from "./stream.js";
 
 const LEVELS = 5;
@@ -35,7 +36,7 @@ export function waveletFilter(
 ): TileFilter {
   const tree = penalty.startsWith("tree") ? flattenTree(quadTree(LEVELS)) : undefined;
   const shifts = Array.from({ length: spins }, (_, index) => shiftOf(index));
-  const filter = { wavelet, levels: LEVELS, shifts, shrinkage: { penalty, lambda, tree } };
+  const basis = { wavelet, levels: LEVELS, shifts };
   const halo = REACH[wavelet] + (spins > 1 ? BLOCK : 0);
   return {
     align: BLOCK,
@@ -44,8 +45,13 @@ export function waveletFilter(
     // The margin is shorter than the reach, so the cut must be the same on every device.
     largestCore: 640,
     tilesWanted: 1,
-    tilesPerBatch: LANES,
-    planesAtOnce: LANES * backend.device.threads,
-    run: (planes) => backend.engine.filterWavelets(planes, filter),
+    ...(isFlowPenalty(penalty)
+      ? overlapFilter(backend, basis, lambda)
+      : {
+          tilesPerBatch: LANES,
+          planesAtOnce: LANES * backend.device.threads,
+          run: (planes) =>
+            backend.engine.filterWavelets(planes, { ...basis, shrinkage: { penalty, lambda, tree } }),
+        }),
   };
 }

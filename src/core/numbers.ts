@@ -47,3 +47,13 @@ export function softThreshold(values: Float64Array, amount: number): void {
     values[i] = Math.max(values[i] - amount, 0) + Math.min(values[i] + amount, 0);
   }
 }
+
+export function concatenate(arrays: readonly ArrayLike<number>[]): Float64Array {
+  const joined = new Float64Array(arrays.reduce((sum, { length }) => sum + length, 0));
+  let at = 0;
+  for (const array of arrays) {
+    joined.set(array, at);
+    at += array.length;
+  }
+  return joined;
+}

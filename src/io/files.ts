@@ -1,7 +1,7 @@
 /** Reads and writes whole files, with errors that name the file and the cause. */
 import { randomBytes } from "node:crypto";
 import { mkdir, open, rename, rm, writeFile } from "node:fs/promises";
-import { basename, dirname, join } from "node:path";
+import { basename, dirname, extname, join } from "node:path";
 import { InputError, messageOf, SparseflowError } from "../core/errors.js";
 
 const CAUSES: Record<string, string> = {
@@ -69,4 +69,8 @@ export function bytesOf({ buffer, byteOffset, byteLength }: ArrayBufferView): Bu
 /** A copy with a buffer to itself, which a typed array of any width can view. */
 export function alignedCopy(bytes: Uint8Array): Buffer<ArrayBuffer> {
   return Buffer.from(new Uint8Array(bytes).buffer);
+}
+
+export function extensionOf(path: string): string {
+  return extname(path).slice(1).toLowerCase();
 }

@@ -29,6 +29,11 @@ export interface PenaltyOptions {
   nonNegative?: boolean;
 }
 
+export interface NormOptions extends PenaltyOptions {
+  /** Adds this multiple of ‖w‖₁ to the norm, as in the sparse group lasso. The default is 0. */
+  l1?: number;
+}
+
 /** The mathematics of one penalty, on arguments that are already checked. */
 export interface PenaltyCore {
   readonly name: string;

@@ -6,7 +6,7 @@ import { positivePart, unitScale } from "../core/numbers.js";
 import { type SortedTree, sortTree } from "../structure/sorted-tree.js";
 import type { Tree } from "../structure/tree.js";
 import { defineNorm } from "./norm.js";
-import type { Norm, PenaltyOptions } from "./penalty.js";
+import type { Norm, NormOptions } from "./penalty.js";
 import { treeDualNorm } from "./tree-dual-norm.js";
 import { scaleDownward, sumOwnSquares } from "./tree-sums.js";
 
@@ -31,7 +31,7 @@ function sumNorms({ nodes, parents, weights }: SortedTree, squares: Float64Array
 }
 
 /** The sum of the ℓ2 norms of all subtrees: a variable is non-zero only if its ancestors may be. */
-export function treeL2(tree: Tree, options: PenaltyOptions = {}): Norm {
+export function treeL2(tree: Tree, options: NormOptions = {}): Norm {
   const sorted = sortTree(tree);
   const work = new Float64Array(sorted.nodes + 1);
   return defineNorm(

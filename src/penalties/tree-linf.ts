@@ -11,7 +11,7 @@ import { EMPTY, PairingHeaps } from "../core/pairing-heaps.js";
 import { type SortedTree, sortTree } from "../structure/sorted-tree.js";
 import type { Tree } from "../structure/tree.js";
 import { defineNorm } from "./norm.js";
-import type { Norm, PenaltyOptions } from "./penalty.js";
+import type { Norm, NormOptions } from "./penalty.js";
 import { treeDualNorm } from "./tree-dual-norm.js";
 import { groupMaxima } from "./tree-sums.js";
 
@@ -130,7 +130,7 @@ class TreeClipper {
 }
 
 /** The sum of the ℓ∞ norms of all subtrees: a variable is non-zero only if its ancestors may be. */
-export function treeLinf(tree: Tree, options: PenaltyOptions = {}): Norm {
+export function treeLinf(tree: Tree, options: NormOptions = {}): Norm {
   const sorted = sortTree(tree);
   const clipper = new TreeClipper(sorted);
   return defineNorm(

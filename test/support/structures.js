@@ -1,5 +1,5 @@
 /** Seeded random structures and vectors, with the awkward cases mixed in. */
-import { Tree } from "../../src/index.js";
+import { Dag, Groups, Tree } from "../../src/index.js";
 import { range } from "./arrays.js";
 
 export function randomWeights(random, count) {
@@ -30,4 +30,39 @@ export function groupsOfTree({ parents, owners }) {
     for (let node = owner; node >= 0; node = parents[node]) groups[node].push(j);
   });
   return groups;
+}
+
+/** Groups that overlap, nest, repeat, and leave variables out. Some are empty. */
+export function randomGroups(random, size) {
+  const lists = [];
+  for (let count = 1 + random.integer(2 * size); count > 0; count--) {
+    const earlier = () => lists[random.integer(lists.length)] ?? [];
+    const fresh = range(random.integer(5)).map(() => random.integer(size));
+    lists.push([fresh, fresh, earlier(), [...earlier(), ...earlier(), ...fresh]][random.integer(4)]);
+  }
+  return Groups.fromLists(lists, { size, weights: randomWeights(random, lists.length) });
+}
+
+/** A shuffled DAG with repeated arcs, and costs that include zeros and ties. */
+export function randomDag(random, size) {
+  const names = random.permutation(size);
+  const pairs = range(random.integer(3 * size)).map(() => [random.integer(size), random.integer(size)]);
+  const costs = randomWeights(random, pairs.length);
+  const arcs = pairs
+    .map(([a, b], i) => [names[Math.min(a, b)], names[Math.max(a, b)], costs[i]])
+    .filter(([a, b]) => a !== b);
+  return Dag.fromArcs(size, arcs, {
+    start: randomWeights(random, size).map((cost) => 3 * cost),
+    stop: randomWeights(random, size),
+  });
+}
+
+export function allPaths({ size, tails, heads, costs, start, stop }) {
+  const extend = (vertices, cost) => [
+    { vertices, cost: cost + stop[vertices.at(-1)] },
+    ...range(tails.length).flatMap((arc) =>
+      tails[arc] === vertices.at(-1) ? extend([...vertices, heads[arc]], cost + costs[arc]) : [],
+    ),
+  ];
+  return range(size).flatMap((vertex) => extend([vertex], start[vertex]));
 }

@@ -1,11 +1,11 @@
 /** One instance of the WebAssembly kernels, with its memory handed out afresh for each task. */
 import { roundUp } from "../../core/numbers.js";
+import { growTo } from "../../core/webassembly.js";
 import { BATCH_PENALTIES, type Shrinkage } from "../engine.js";
 
 export const LANES = 4;
 /** The bytes in a vector of four lanes. */
 export const VECTOR = 16;
-const PAGE = 65536;
 
 type Kernel = (...args: (number | boolean)[]) => number;
 /** The exports of kernels/index.ts, where their arguments are described. */
@@ -49,8 +49,7 @@ export class Machine {
   allocate(vectors: number): number {
     const address = this.#free;
     this.#free += roundUp(vectors * VECTOR, 64);
-    const missing = this.#free - this.#memory.buffer.byteLength;
-    if (missing > 0) this.#memory.grow(Math.ceil(missing / PAGE));
+    growTo(this.#memory, this.#free);
     return address;
   }
 

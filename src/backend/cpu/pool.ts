@@ -4,6 +4,7 @@
  */
 import kernels from "embedded:kernels";
 import { DeviceError } from "../../core/errors.js";
+import { decodeBase64 } from "../../core/webassembly.js";
 import type { Reply, Request, TASKS, TaskName } from "./tasks.js";
 import { startThread, type Thread } from "./thread.js";
 import { buffersOf } from "./transfer.js";
@@ -36,7 +37,7 @@ export class Pool {
   }
 
   static async open(threads: number): Promise<Pool> {
-    compiled ??= WebAssembly.compile(Uint8Array.from(atob(kernels), (byte) => byte.charCodeAt(0)));
+    compiled ??= WebAssembly.compile(decodeBase64(kernels));
     return new Pool(threads, await compiled);
   }
 

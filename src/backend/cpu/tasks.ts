@@ -1,5 +1,6 @@
 /** Everything that a worker can be asked to do. Inputs, settings and results are plain data. */
 import type { Shrinkage, Signals } from "../engine.js";
+import { exactProx } from "./exact-task.js";
 import { LANES, type Machine } from "./machine.js";
 import * as patchTasks from "./patch-tasks.js";
 import * as waveletTasks from "./wavelet-tasks.js";
@@ -20,7 +21,7 @@ function prox(machine: Machine, { size, data }: Signals, shrinkage: Shrinkage): 
   return data;
 }
 
-export const TASKS = { prox, ...patchTasks, ...waveletTasks };
+export const TASKS = { prox, exactProx, ...patchTasks, ...waveletTasks };
 
 export type TaskName = keyof typeof TASKS;
 

@@ -1,6 +1,7 @@
 /** The image formats. A file is read by its content and written by its extension. */
-import { extname } from "node:path";
+
 import { InputError } from "../../core/errors.js";
+import { extensionOf } from "../files.js";
 import { bmp } from "./bmp.js";
 import type { Codec } from "./codec.js";
 import { npy } from "./npy-image.js";
@@ -10,10 +11,6 @@ import { avif, jpeg, png, tiff, webp } from "./sharp-codecs.js";
 const CODECS = [png, jpeg, webp, tiff, avif, pnm, bmp, npy];
 
 export const IMAGE_EXTENSIONS = CODECS.flatMap(({ extensions }) => extensions);
-
-export function extensionOf(path: string): string {
-  return extname(path).slice(1).toLowerCase();
-}
 
 export function codecOfContent(head: Buffer): Codec {
   const codec = CODECS.find(({ recognises }) => recognises(head));

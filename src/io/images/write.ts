@@ -10,9 +10,9 @@ import {
   rangeOf,
   selectChannels,
 } from "../../core/image.js";
-import { writeAtomically } from "../files.js";
+import { extensionOf, writeAtomically } from "../files.js";
 import type { Codec, ImageMetadata, Photo } from "./codec.js";
-import { codecOfName, extensionOf } from "./formats.js";
+import { codecOfName } from "./formats.js";
 
 export interface WriteImageOptions {
   /** Hears of depth or metadata that the format cannot hold. */

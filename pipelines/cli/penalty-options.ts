@@ -1,0 +1,65 @@
+/** The flags that describe a penalty, and the reading of its structure. */
+import type { Command } from "commander";
+import { InputError } from "../../src/core/errors.js";
+import { readStructure } from "../../src/io/structures/read.js";
+import {
+  buildPenalty,
+  KIND_NAMES,
+  PENALTY_NAMES,
+  type PenaltyName,
+  type PenaltySpec,
+  structureKindOf,
+} from "../../src/penalties/catalogue.js";
+import type { Penalty } from "../../src/penalties/penalty.js";
+import { type CommonFlags, choice, parseNumber } from "./options.js";
+
+export interface PenaltyFlags extends CommonFlags {
+  penalty: PenaltyName;
+  structure?: string;
+  l1?: number;
+  l1Ratio?: number;
+  nonNegative?: boolean;
+  gamma?: number;
+  orient?: boolean;
+  header?: boolean;
+}
+
+export function withPenaltyOptions(command: Command): Command {
+  return command
+    .option("--header", "the first row of a table holds names (default: judged from it)")
+    .option("--no-header", "the first row of a table is data")
+    .optionsGroup("Penalty:")
+    .addOption(choice("--penalty <name>", "see docs/penalties.md", PENALTY_NAMES).makeOptionMandatory())
+    .option("--structure <file>", "a tree, groups or a graph: JSON, GMT, METIS or an edge list")
+    .option("--non-negative", "allow no negative entries")
+    .option("--l1 <weight>", "add this multiple of the l1 norm to a structured norm", parseNumber)
+    .option("--l1-ratio <alpha>", "the share of l1 in elastic-net (default: 0.5)", parseNumber)
+    .option("--gamma <cost>", "the cost of starting a path (default: 1)", parseNumber)
+    .option("--orient", "ignore the directions of a graph's edges, and choose them by --seed");
+}
+
+export interface LoadedPenalty {
+  readonly spec: PenaltySpec;
+  readonly penalty: Penalty;
+  readonly groupNames?: readonly string[];
+}
+
+export async function loadPenalty(
+  flags: PenaltyFlags,
+  { columns, columnNames }: { columns: number; columnNames?: readonly string[] },
+  onWarning: (message: string) => void,
+): Promise<LoadedPenalty> {
+  const { penalty: name, structure: path, l1, l1Ratio, nonNegative, gamma, orient, seed } = flags;
+  const kind = structureKindOf(name);
+  if (kind && !path)
+    throw new InputError(`The penalty ${name} needs ${KIND_NAMES[kind]}. Give a file with --structure.`);
+  if (path && !kind) throw new InputError(`The penalty ${name} takes no structure. Leave --structure out.`);
+  if (kind !== "dag" && (orient || gamma !== undefined))
+    throw new InputError(`--gamma and --orient go with the path penalties, not with ${name}.`);
+  const file =
+    kind && path
+      ? await readStructure(path, { kind, size: columns, names: columnNames, gamma, orient, seed, onWarning })
+      : undefined;
+  const spec = { name, structure: file?.structure, l1, l1Ratio, nonNegative };
+  return { spec, penalty: buildPenalty(spec), groupNames: file?.groupNames };
+}

@@ -1,0 +1,75 @@
+/** Reads a matrix from .npy, Matrix Market or delimited text, told apart by content. */
+import { findNonFinite } from "../../core/checks.js";
+import { InputError } from "../../core/errors.js";
+import type { Matrix } from "../../core/matrix.js";
+import { readWith } from "../files.js";
+import { decodeNpy, isNpy } from "../npy.js";
+import { about, decodeText, quote } from "../text.js";
+import { isMatrixMarket, parseMatrixMarket, toDense } from "./matrix-market.js";
+import { checkDecimalMarks, toNumber } from "./numbers.js";
+import { parseTable, type Table, type TableOptions } from "./table.js";
+
+export interface NamedMatrix extends Matrix {
+  readonly columnNames?: readonly string[];
+  readonly rowNames?: readonly string[];
+  /** Whether this single row was a one-dimensional array. */
+  readonly isVector?: boolean;
+}
+
+export function matrixOfNpy(bytes: Buffer): NamedMatrix {
+  const { shape, data } = decodeNpy(bytes);
+  if (shape.length !== 1 && shape.length !== 2)
+    throw new InputError(`its shape is (${shape.join(", ")}), but a matrix has one or two axes`);
+  const [rows, columns] = shape.length === 1 ? [1, shape[0]] : shape;
+  const bad = findNonFinite(data);
+  if (bad >= 0)
+    throw new InputError(
+      `row ${Math.floor(bad / columns)}, column ${bad % columns} (counting from 0) holds ${data[bad]}. Replace it with a finite number`,
+    );
+  return {
+    rows,
+    columns,
+    data: data instanceof Float64Array ? data : new Float64Array(data),
+    isVector: shape.length === 1,
+  };
+}
+
+export function matrixOfTable({ lines, delimiter, columnNames, rowNames }: Table): NamedMatrix {
+  checkDecimalMarks(
+    lines.map(({ cells }) => cells),
+    delimiter,
+  );
+  const columns = lines[0].cells.length;
+  const data = new Float64Array(lines.length * columns);
+  for (const [row, { number, cells }] of lines.entries()) {
+    const values = cells.map(toNumber);
+    const bad = findNonFinite(values);
+    if (bad >= 0) {
+      const place = `row ${number}, column ${bad + (rowNames ? 2 : 1)}${columnNames ? ` (${quote(columnNames[bad])})` : ""}`;
+      const hint = row === 0 && !columnNames ? ", or add --header if that row holds names" : "";
+      throw new InputError(
+        `${place} ${cells[bad] ? `holds ${quote(cells[bad])}` : "is empty"}. Put a finite number there${hint}`,
+      );
+    }
+    data.set(values, row * columns);
+  }
+  return { rows: lines.length, columns, data, columnNames, rowNames };
+}
+
+export function checkNotEmpty<T extends Pick<Matrix, "rows" | "columns">>(matrix: T): T {
+  if (matrix.rows > 0 && matrix.columns > 0) return matrix;
+  throw new InputError(
+    `it has ${matrix.rows} rows and ${matrix.columns} columns, and needs at least one of each`,
+  );
+}
+
+export function readMatrix(path: string, { header, ...listener }: TableOptions = {}): Promise<NamedMatrix> {
+  const options = { header, ...about(path, listener) };
+  return readWith(path, (bytes) => {
+    if (isNpy(bytes)) return checkNotEmpty(matrixOfNpy(bytes));
+    const text = decodeText(bytes, options);
+    return checkNotEmpty(
+      isMatrixMarket(text) ? toDense(parseMatrixMarket(text)) : matrixOfTable(parseTable(text, options)),
+    );
+  });
+}

@@ -1,0 +1,72 @@
+/** The penalties by name, for files, flags and worker threads. */
+import { checkChoice } from "../core/checks.js";
+import { InputError } from "../core/errors.js";
+import type { Dag } from "../structure/dag.js";
+import type { Groups } from "../structure/groups.js";
+import type { Tree } from "../structure/tree.js";
+import { type ElasticNetOptions, elasticNet, ridge } from "./elastic-net.js";
+import { groupL2, groupLinf } from "./group.js";
+import { l0 } from "./l0.js";
+import { l1 } from "./l1.js";
+import { type OverlapOptions, overlapLinf } from "./overlap-linf.js";
+import { pathL0 } from "./path-l0.js";
+import { pathL1 } from "./path-l1.js";
+import type { Norm, Penalty } from "./penalty.js";
+import { treeL0 } from "./tree-l0.js";
+import { treeL2 } from "./tree-l2.js";
+import { treeLinf } from "./tree-linf.js";
+
+export type Structure = Tree | Groups | Dag;
+export type StructureKind = "tree" | "groups" | "dag";
+
+const PLAIN = { l0, l1, ridge, "elastic-net": elasticNet };
+const STRUCTURED = {
+  "group-l2": ["groups", groupL2],
+  "group-linf": ["groups", groupLinf],
+  "tree-l0": ["tree", treeL0],
+  "tree-l2": ["tree", treeL2],
+  "tree-linf": ["tree", treeLinf],
+  "overlap-linf": ["groups", overlapLinf],
+  "path-l0": ["dag", pathL0],
+  "path-l1": ["dag", pathL1],
+} as const;
+
+export type PenaltyName = keyof typeof PLAIN | keyof typeof STRUCTURED;
+export const PENALTY_NAMES = [...Object.keys(PLAIN), ...Object.keys(STRUCTURED)] as PenaltyName[];
+
+/**
+ * A penalty as data. It survives a copy to another thread, where a structure keeps its fields but loses its
+ * methods, so penalties use only the fields.
+ */
+export interface PenaltySpec extends OverlapOptions, ElasticNetOptions {
+  readonly name: PenaltyName;
+  readonly structure?: Structure;
+}
+
+export const KIND_NAMES = { tree: "a tree", groups: "groups", dag: "a DAG" } as const;
+
+export function structureKindOf(name: PenaltyName): StructureKind | undefined {
+  return name in STRUCTURED ? STRUCTURED[name as keyof typeof STRUCTURED][0] : undefined;
+}
+
+export function isNorm(penalty: Penalty): penalty is Norm {
+  return "dualNorm" in penalty;
+}
+
+export function buildPenalty({ name, structure, ...options }: PenaltySpec): Penalty {
+  const kind = structureKindOf(checkChoice("penalty", name, PENALTY_NAMES));
+  const given: StructureKind | undefined =
+    structure && ("parents" in structure ? "tree" : "tails" in structure ? "dag" : "groups");
+  if (given !== kind) {
+    const [needs, has] = [kind, given].map((which) => (which ? KIND_NAMES[which] : "no structure"));
+    throw new InputError(`The penalty ${name} takes ${needs}, but was given ${has}.`);
+  }
+  const penalty = kind
+    ? STRUCTURED[name as keyof typeof STRUCTURED][1](structure as never, options)
+    : PLAIN[name as keyof typeof PLAIN](options);
+  if (options.l1 && !(kind && penalty.convex))
+    throw new InputError(`An l1 term goes with the structured norms, not with ${name}.`);
+  if (options.l1Ratio !== undefined && name !== "elastic-net")
+    throw new InputError(`An l1 ratio goes with elastic-net, not with ${name}.`);
+  return penalty;
+}

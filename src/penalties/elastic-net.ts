@@ -1,0 +1,32 @@
+/** Ω(w) = α‖w‖₁ + ½(1 − α)‖w‖². The prox is soft thresholding and a scaling, O(p). Ridge has α = 0. */
+import { checkNonNegative } from "../core/checks.js";
+import { InputError } from "../core/errors.js";
+import { softThreshold, sumAbs } from "../core/numbers.js";
+import { definePenalty, type Penalty, type PenaltyOptions } from "./penalty.js";
+
+export interface ElasticNetOptions extends PenaltyOptions {
+  /** α, from 0 to 1. The default is 0.5. */
+  l1Ratio?: number;
+}
+
+export function elasticNet({ l1Ratio = 0.5, ...options }: ElasticNetOptions = {}): Penalty {
+  if (checkNonNegative("l1Ratio", l1Ratio) > 1)
+    throw new InputError(`l1Ratio must be at most 1, but is ${l1Ratio}.`);
+  return definePenalty(
+    {
+      name: "elastic-net",
+      convex: true,
+      value: (w) => l1Ratio * sumAbs(w) + 0.5 * (1 - l1Ratio) * w.reduce((sum, x) => sum + x * x, 0),
+      shrink(w, lambda) {
+        softThreshold(w, lambda * l1Ratio);
+        for (let j = 0; j < w.length; j++) w[j] /= 1 + lambda * (1 - l1Ratio);
+      },
+    },
+    options,
+  );
+}
+
+/** ½‖w‖². */
+export function ridge(options: PenaltyOptions = {}): Penalty {
+  return { ...elasticNet({ ...options, l1Ratio: 0 }), name: "ridge" };
+}

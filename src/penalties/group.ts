@@ -1,0 +1,37 @@
+/** Ω(w) = Σ_g η_g ‖w_g‖ over disjoint groups, which are the trees of a forest of single nodes. */
+import { listAt } from "../core/adjacency.js";
+import { InputError } from "../core/errors.js";
+import { type Groups, plainLists } from "../structure/groups.js";
+import { Tree } from "../structure/tree.js";
+import type { Norm, NormOptions } from "./penalty.js";
+import { treeL2 } from "./tree-l2.js";
+import { treeLinf } from "./tree-linf.js";
+
+function asForest(groups: Groups, name: string): Tree {
+  const lists = plainLists(groups);
+  const owners = new Int32Array(groups.size).fill(-1);
+  for (let group = 0; group < groups.weights.length; group++) {
+    for (const j of listAt(lists, group)) {
+      if (owners[j] >= 0) {
+        throw new InputError(
+          `Groups ${owners[j]} and ${group} share variable ${j}, but ${name} needs disjoint groups. Use overlap-linf for groups that overlap.`,
+        );
+      }
+      owners[j] = group;
+    }
+  }
+  return Tree.fromParents(new Int32Array(groups.weights.length).fill(-1), {
+    weights: groups.weights,
+    owners,
+  });
+}
+
+/** The group lasso: whole groups are zero or not. With `l1`, the sparse group lasso. */
+export function groupL2(groups: Groups, options: NormOptions = {}): Norm {
+  return { ...treeL2(asForest(groups, "group-l2"), options), name: "group-l2" };
+}
+
+/** As `groupL2`, and the largest entries of a group become equal in magnitude. */
+export function groupLinf(groups: Groups, options: NormOptions = {}): Norm {
+  return { ...treeLinf(asForest(groups, "group-linf"), options), name: "group-linf" };
+}

@@ -1,0 +1,33 @@
+/**
+ * φ(w) = the least total cost of paths that cover the non-zeros. The value and the prox are exact, as flows
+ * with linear costs: Mairal and Yu 2013, Propositions 1 and 3.
+ */
+import { unitScale } from "../core/numbers.js";
+import type { Dag } from "../structure/dag.js";
+import { PathNetwork, type SelectedPath } from "./paths/path-network.js";
+import { checkedVector, definePenalty, type Penalty, type PenaltyOptions } from "./penalty.js";
+
+export interface PathSelection {
+  /** The paths that cover w at the least cost, which is `value(w)`. */
+  paths(w: ArrayLike<number>): SelectedPath[];
+}
+
+/** The cost of the paths that cover the non-zeros: they form a few connected runs of a graph. */
+export function pathL0(dag: Dag, options: PenaltyOptions = {}): Penalty & PathSelection {
+  const network = new PathNetwork(dag);
+  const rewards = new Float64Array(dag.size);
+  const support = (w: Float64Array): Float64Array => w.map((value) => Number(value !== 0));
+  const shrink = (w: Float64Array, lambda: number): void => {
+    const scale = unitScale(w);
+    for (let j = 0; j < w.length; j++) rewards[j] = 0.5 * (w[j] * scale) ** 2;
+    const found = network.select(rewards, Math.min(lambda * scale * scale, 1e150));
+    for (let j = 0; j < w.length; j++) if (!found || network.through(j) === 0) w[j] = 0;
+  };
+  return {
+    ...definePenalty(
+      { name: "path-l0", size: dag.size, convex: false, value: (w) => network.cover(support(w)), shrink },
+      options,
+    ),
+    paths: (w) => network.decompose(support(checkedVector("w", w, dag.size))),
+  };
+}
