@@ -39,7 +39,7 @@ export class OverlapProx {
     for (let j = 0; j < w.length; j++) magnitudes[j] = Math.abs(w[j]);
     const parts: number[] = [];
 
-    network.split(0, this.#start(lambda, warm), parts);
+    network.split(0, this.#cutAtZero(this.#start(lambda, warm)), parts);
 
     while (parts.length > 0) {
       const end = parts.pop() as number;
@@ -96,13 +96,50 @@ export class OverlapProx {
     for (let i = 0; i < SWEEPS; i++) sweep(this.#groups, groups, lambda, flow, rest);
   }
 
+  /** Sets the demands of a part's variables for a level, and returns the size of the side that lacks flow. */
+  #meetDemands(first: number, end: number, level: number): number {
+    const { network } = this.#graph;
+    const { nodes, excess } = network;
+    const magnitudes = this.#magnitudes;
+    const demands = this.#demands;
+    let largest = 0;
+    for (let i = first; i < end; i++) {
+      const j = nodes[i];
+      if (j >= demands.length) continue;
+      const demand = Math.min(Math.max(magnitudes[j] - level, 0), this.#limits[j]);
+      excess[j] += demands[j] - demand;
+      demands[j] = demand;
+      if (demand > largest) largest = demand;
+    }
+    return network.maximiseFlow(first, end, ROUNDING * largest);
+  }
+
+  #clip(first: number, end: number, level: number): void {
+    const { nodes } = this.#graph.network;
+    const magnitudes = this.#magnitudes;
+    for (let i = first; i < end; i++) {
+      const j = nodes[i];
+      if (j < magnitudes.length) magnitudes[j] = Math.max(Math.min(magnitudes[j], level), magnitudes[j] - this.#limits[j]);
+    }
+  }
+
+  /** Settles all the zeros with one cut, which leaves a sparse solution in small parts. Returns their end. */
+  #cutAtZero(end: number): number {
+    this.#meetDemands(0, end, 0);
+    const kept = this.#graph.network.keepSide(0, end);
+    this.#clip(kept, end, 0);
+    return kept;
+  }
+
   #solvePart(first: number, end: number, parts: number[]): void {
     if (end - first === 1) return;
     const { size, weights } = this.#groups;
     const { network } = this.#graph;
-    const { nodes, excess } = network;
-    const [magnitudes, limits, demands] = [this.#magnitudes, this.#limits, this.#demands];
-    let [variables, supply, largest] = [0, 0, 0];
+    const { nodes } = network;
+    const magnitudes = this.#magnitudes;
+    let variables = 0;
+    let supply = 0;
+    let largest = 0;
     for (let i = first; i < end; i++) {
       const node = nodes[i];
       if (node >= size) {
@@ -112,29 +149,12 @@ export class OverlapProx {
         if (magnitudes[node] > largest) largest = magnitudes[node];
       }
     }
-    const exact = findLevel(this.#scratch, variables, magnitudes, limits, supply * this.#lambda);
+    const exact = findLevel(this.#scratch, variables, magnitudes, this.#limits, supply * this.#lambda);
     const level = exact > ROUNDING * largest ? exact : 0;
     // One group can serve its variables in any proportion, and so can plain groups one variable.
-    if (variables > Number(this.#isPlain) && end - first - variables > 1) {
-      let scale = 0;
-      for (let i = first; i < end; i++) {
-        const j = nodes[i];
-        if (j >= size) continue;
-        const demand = Math.min(Math.max(magnitudes[j] - level, 0), limits[j]);
-        excess[j] += demands[j] - demand;
-        demands[j] = demand;
-        if (demand > scale) scale = demand;
-      }
-      const higher = network.maximiseFlow(first, end, ROUNDING * scale);
-
-      if (higher > 0 && higher < end - first) {
-        network.split(first, end, parts);
-        return;
-      }
-    }
-    for (let i = first; i < end; i++) {
-      const j = nodes[i];
-      if (j < size) magnitudes[j] = Math.max(Math.min(magnitudes[j], level), magnitudes[j] - limits[j]);
-    }
+    const needsFlow = variables > Number(this.#isPlain) && end - first - variables > 1;
+    const higher = needsFlow ? this.#meetDemands(first, end, level) : 0;
+    if (higher > 0 && higher < end - first) network.split(first, end, parts);
+    else this.#clip(first, end, level);
   }
 }
