@@ -1,5 +1,10 @@
 /** The `sparseflow/pipelines` entry point: whole jobs on arrays. It runs in a browser too. */
+
+export type { FittedModel } from "../src/solvers/fitted-model.js";
 export { addNoise } from "./denoise/add-noise.js";
 export { type Denoised, type DenoiseOptions, denoise, estimateNoise } from "./denoise/denoise.js";
 export { psnr, ssim } from "./denoise/metrics.js";
 export { sideBySide } from "./denoise/side-by-side.js";
+export type { Validation } from "./fit/cross-validation.js";
+export { type FitOptions, type FitResult, fit } from "./fit/fit.js";
+export { type Prediction, predict } from "./fit/predict.js";

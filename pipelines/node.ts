@@ -2,3 +2,4 @@
 export type { ImageMetadata, Photo } from "../src/io/images/codec.js";
 export { type ReadImageOptions, readImage } from "../src/io/images/read.js";
 export { type WriteImageOptions, writeImage } from "../src/io/images/write.js";
+export { readModel, writeModel } from "../src/io/models.js";

@@ -39,6 +39,7 @@ async function bundleWorker() {
 const builders = new Map([
   ["embedded:kernels", () => compileKernels("backend/cpu")],
   ["embedded:flow", () => compileKernels("flow")],
+  ["embedded:dense", () => compileKernels("designs")],
   ["embedded:worker", bundleWorker],
 ]);
 

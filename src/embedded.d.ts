@@ -19,3 +19,8 @@ declare module "embedded:flow" {
   const base64: string;
   export default base64;
 }
+
+declare module "embedded:dense" {
+  const base64: string;
+  export default base64;
+}

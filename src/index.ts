@@ -2,10 +2,22 @@
 export { type Backend, type BackendOptions, type DeviceInfo, openBackend } from "./backend/backend.js";
 export { DeviceError, InputError, SparseflowError } from "./core/errors.js";
 export type { Image, Samples } from "./core/image.js";
+export type { Matrix, MatrixLike, SparseMatrix } from "./core/matrix.js";
+export { denseDesign } from "./designs/dense.js";
+export type { Design } from "./designs/design.js";
+export { type DctShape, dctDesign, waveletDesign } from "./designs/implicit.js";
+export { type DesignLike, sparseDesign } from "./designs/sparse.js";
+export { hinge } from "./losses/hinge.js";
+export { logistic, weightedLogistic } from "./losses/logistic.js";
+export type { Label, Loss } from "./losses/loss.js";
+export { multinomial } from "./losses/multinomial.js";
+export { type Responses, square } from "./losses/square.js";
 export { type ElasticNetOptions, elasticNet, ridge } from "./penalties/elastic-net.js";
 export { groupL2, groupLinf } from "./penalties/group.js";
 export { l0 } from "./penalties/l0.js";
 export { l1 } from "./penalties/l1.js";
+export { latentL2, latentLinf } from "./penalties/latent.js";
+export { overlapL2 } from "./penalties/overlap-l2.js";
 export { type OverlapOptions, overlapLinf } from "./penalties/overlap-linf.js";
 export { type PathSelection, pathL0 } from "./penalties/path-l0.js";
 export { pathL1 } from "./penalties/path-l1.js";
@@ -14,6 +26,20 @@ export type { Norm, NormOptions, Penalty, PenaltyOptions } from "./penalties/pen
 export { treeL0 } from "./penalties/tree-l0.js";
 export { treeL2 } from "./penalties/tree-l2.js";
 export { treeLinf } from "./penalties/tree-linf.js";
+export type { LeastSquares } from "./solvers/gram.js";
+export { type GreedySolution, lars } from "./solvers/lars.js";
+export { omp } from "./solvers/omp.js";
+export { type GridOptions, lambdaMax, type PathOptions, solvePath } from "./solvers/path.js";
+export type {
+  Estimate,
+  ProblemOptions,
+  Progress,
+  Solution,
+  SolveOptions,
+  StoppingOptions,
+} from "./solvers/problem.js";
+export { type RefitOptions, refit } from "./solvers/refit.js";
+export { activeSet, admm, fista, ista, linearisedAdmm, type SolverName } from "./solvers/solvers.js";
 export { type Arc, Dag, type DagOptions, frequencyDag } from "./structure/dag.js";
 export {
   rowAndColumnGroups,
@@ -26,6 +52,7 @@ export { Groups, type GroupsOptions } from "./structure/groups.js";
 export { ancestorGroups, descendantGroups, multiTaskGroups } from "./structure/hierarchy-groups.js";
 export { frequencyTree, waveletTree } from "./structure/image-trees.js";
 export { Tree, type TreeOptions } from "./structure/tree.js";
+export { wardTree } from "./structure/ward.js";
 export {
   inverseWaveletTransform,
   type WaveletName,

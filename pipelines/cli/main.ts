@@ -4,7 +4,9 @@ import { Command, CommanderError } from "commander";
 import manifest from "../../package.json" with { type: "json" };
 import { messageOf } from "../../src/core/errors.js";
 import { addDenoise } from "./denoise.js";
+import { addFit } from "./fit.js";
 import { addInfo } from "./info.js";
+import { addPredict } from "./predict.js";
 import { addProx } from "./prox.js";
 import { EXIT, Reporter } from "./reporter.js";
 
@@ -13,7 +15,7 @@ const program = new Command("sparseflow")
   .version(manifest.version)
   .showHelpAfterError("Add --help to see the options.")
   .exitOverride();
-for (const add of [addDenoise, addProx, addInfo]) add(program);
+for (const add of [addDenoise, addProx, addFit, addPredict, addInfo]) add(program);
 
 // A reader such as `head` may close the pipe before the end.
 process.stdout.on("error", (error: NodeJS.ErrnoException) => {

@@ -1,6 +1,9 @@
 /** The flags that describe a penalty, and the reading of its structure. */
 import type { Command } from "commander";
 import { InputError } from "../../src/core/errors.js";
+import { toDense } from "../../src/io/matrices/matrix-market.js";
+import type { NamedDesign } from "../../src/io/matrices/read.js";
+import type { StructureFile } from "../../src/io/structures/graphs.js";
 import { readStructure } from "../../src/io/structures/read.js";
 import {
   buildPenalty,
@@ -11,6 +14,7 @@ import {
   structureKindOf,
 } from "../../src/penalties/catalogue.js";
 import type { Penalty } from "../../src/penalties/penalty.js";
+import { wardTree } from "../../src/structure/ward.js";
 import { type CommonFlags, choice, parseNumber } from "./options.js";
 
 export interface PenaltyFlags extends CommonFlags {
@@ -24,13 +28,20 @@ export interface PenaltyFlags extends CommonFlags {
   header?: boolean;
 }
 
-export function withPenaltyOptions(command: Command): Command {
+export function withHeaderOptions(command: Command): Command {
   return command
     .option("--header", "the first row of a table holds names (default: judged from it)")
-    .option("--no-header", "the first row of a table is data")
+    .option("--no-header", "the first row of a table is data");
+}
+
+export function withPenaltyOptions(command: Command): Command {
+  return withHeaderOptions(command)
     .optionsGroup("Penalty:")
     .addOption(choice("--penalty <name>", "see docs/penalties.md", PENALTY_NAMES).makeOptionMandatory())
-    .option("--structure <file>", "a tree, groups or a graph: JSON, GMT, METIS or an edge list")
+    .option(
+      "--structure <file>",
+      "a tree, groups or a graph: JSON, GMT, METIS or an edge list; or ward, a tree from clustering the columns",
+    )
     .option("--non-negative", "allow no negative entries")
     .option("--l1 <weight>", "add this multiple of the l1 norm to a structured norm", parseNumber)
     .option("--l1-ratio <alpha>", "the share of l1 in elastic-net (default: 0.5)", parseNumber)
@@ -44,9 +55,13 @@ export interface LoadedPenalty {
   readonly groupNames?: readonly string[];
 }
 
+function clustered(data: NamedDesign): StructureFile {
+  return { structure: wardTree("rowOf" in data ? toDense(data) : data) };
+}
+
 export async function loadPenalty(
   flags: PenaltyFlags,
-  { columns, columnNames }: { columns: number; columnNames?: readonly string[] },
+  data: NamedDesign,
   onWarning: (message: string) => void,
 ): Promise<LoadedPenalty> {
   const { penalty: name, structure: path, l1, l1Ratio, nonNegative, gamma, orient, seed } = flags;
@@ -56,10 +71,13 @@ export async function loadPenalty(
   if (path && !kind) throw new InputError(`The penalty ${name} takes no structure. Leave --structure out.`);
   if (kind !== "dag" && (orient || gamma !== undefined))
     throw new InputError(`--gamma and --orient go with the path penalties, not with ${name}.`);
+  const options = { size: data.columns, names: data.columnNames, gamma, orient, seed, onWarning };
   const file =
-    kind && path
-      ? await readStructure(path, { kind, size: columns, names: columnNames, gamma, orient, seed, onWarning })
-      : undefined;
+    kind === "tree" && path === "ward"
+      ? clustered(data)
+      : kind && path
+        ? await readStructure(path, { kind, ...options })
+        : undefined;
   const spec = { name, structure: file?.structure, l1, l1Ratio, nonNegative };
   return { spec, penalty: buildPenalty(spec), groupNames: file?.groupNames };
 }

@@ -59,7 +59,21 @@ export interface WaveletFilter extends WaveletBasis {
   readonly shifts: readonly (readonly [x: number, y: number])[];
 }
 
+/** A loss of the predictions of a dense design. Responses lie end to end, in targets and coefficients alike. */
+export interface GradientModel {
+  readonly rows: number;
+  readonly columns: number;
+  readonly responses: number;
+  readonly kind: "square" | "logistic" | "softmax";
+  readonly targets: Float32Array;
+  readonly weights: Float32Array;
+  /** Some columns of the design, one after another. */
+  block(first: number, count: number): Float32Array;
+}
+
 export interface Engine {
+  /** Xᵀ∇f(X·w). The CPU engine gives undefined, since the solvers' own float64 SIMD products serve it better. */
+  gradient(w: Float32Array, model: GradientModel): Promise<Float32Array | undefined>;
   prox(signals: Signals, shrinkage: Shrinkage): Promise<Float32Array>;
   /** Pixels that no patch covers come back as 0. */
   filterPatches(planes: Planes, passes: readonly PatchPass[]): Promise<Float32Array[]>;
@@ -84,6 +98,7 @@ export function engineFrom(
   call: (operation: keyof Engine, input: never, settings: never) => Promise<unknown>,
 ): Engine {
   const operations = [
+    "gradient",
     "prox",
     "filterPatches",
     "analysePatches",

@@ -57,3 +57,37 @@ export function concatenate(arrays: readonly ArrayLike<number>[]): Float64Array 
   }
   return joined;
 }
+
+export function dot(a: Float64Array, b: Float64Array): number {
+  let sum = 0;
+  for (let i = 0; i < a.length; i++) sum += a[i] * b[i];
+  return sum;
+}
+
+export function squaredDistance(a: Float64Array, b: Float64Array): number {
+  let sum = 0;
+  for (let i = 0; i < a.length; i++) sum += (a[i] - b[i]) ** 2;
+  return sum;
+}
+
+/** out = a + factor · b */
+export function addScaled(a: Float64Array, factor: number, b: Float64Array, out: Float64Array): Float64Array {
+  for (let i = 0; i < out.length; i++) out[i] = a[i] + factor * b[i];
+  return out;
+}
+
+/** out = a + factor · (a − b) */
+export function extrapolate(
+  a: Float64Array,
+  factor: number,
+  b: Float64Array,
+  out: Float64Array,
+): Float64Array {
+  for (let i = 0; i < out.length; i++) out[i] = a[i] + factor * (a[i] - b[i]);
+  return out;
+}
+
+/** The block of number `index`, in an array of blocks of one length. */
+export function blockOf(values: Float64Array, index: number, length: number): Float64Array {
+  return values.subarray(index * length, (index + 1) * length);
+}

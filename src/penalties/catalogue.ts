@@ -8,10 +8,12 @@ import { type ElasticNetOptions, elasticNet, ridge } from "./elastic-net.js";
 import { groupL2, groupLinf } from "./group.js";
 import { l0 } from "./l0.js";
 import { l1 } from "./l1.js";
+import { latentL2, latentLinf } from "./latent.js";
+import { overlapL2 } from "./overlap-l2.js";
 import { type OverlapOptions, overlapLinf } from "./overlap-linf.js";
 import { pathL0 } from "./path-l0.js";
 import { pathL1 } from "./path-l1.js";
-import type { Norm, Penalty } from "./penalty.js";
+import type { Penalty } from "./penalty.js";
 import { treeL0 } from "./tree-l0.js";
 import { treeL2 } from "./tree-l2.js";
 import { treeLinf } from "./tree-linf.js";
@@ -26,7 +28,10 @@ const STRUCTURED = {
   "tree-l0": ["tree", treeL0],
   "tree-l2": ["tree", treeL2],
   "tree-linf": ["tree", treeLinf],
+  "overlap-l2": ["groups", overlapL2],
   "overlap-linf": ["groups", overlapLinf],
+  "latent-l2": ["groups", latentL2],
+  "latent-linf": ["groups", latentLinf],
   "path-l0": ["dag", pathL0],
   "path-l1": ["dag", pathL1],
 } as const;
@@ -47,10 +52,6 @@ export const KIND_NAMES = { tree: "a tree", groups: "groups", dag: "a DAG" } as 
 
 export function structureKindOf(name: PenaltyName): StructureKind | undefined {
   return name in STRUCTURED ? STRUCTURED[name as keyof typeof STRUCTURED][0] : undefined;
-}
-
-export function isNorm(penalty: Penalty): penalty is Norm {
-  return "dualNorm" in penalty;
 }
 
 export function buildPenalty({ name, structure, ...options }: PenaltySpec): Penalty {

@@ -2,6 +2,7 @@
 import { checkNonNegative } from "../core/checks.js";
 import { InputError } from "../core/errors.js";
 import { softThreshold, sumAbs } from "../core/numbers.js";
+import { l1 } from "./l1.js";
 import { definePenalty, type Penalty, type PenaltyOptions } from "./penalty.js";
 
 export interface ElasticNetOptions extends PenaltyOptions {
@@ -12,7 +13,15 @@ export interface ElasticNetOptions extends PenaltyOptions {
 export function elasticNet({ l1Ratio = 0.5, ...options }: ElasticNetOptions = {}): Penalty {
   if (checkNonNegative("l1Ratio", l1Ratio) > 1)
     throw new InputError(`l1Ratio must be at most 1, but is ${l1Ratio}.`);
-  return definePenalty(
+  if (l1Ratio === 1) return { ...l1(options), name: "elastic-net" };
+  const conjugate = (kappa: Float64Array, lambda: number): number =>
+    kappa.reduce(
+      (sum, value) =>
+        sum + Math.max(0, (options.nonNegative ? value : Math.abs(value)) - lambda * l1Ratio) ** 2,
+      0,
+    ) /
+    (2 * lambda * (1 - l1Ratio));
+  const penalty = definePenalty(
     {
       name: "elastic-net",
       convex: true,
@@ -24,6 +33,7 @@ export function elasticNet({ l1Ratio = 0.5, ...options }: ElasticNetOptions = {}
     },
     options,
   );
+  return { ...penalty, conjugate };
 }
 
 /** ½‖w‖². */

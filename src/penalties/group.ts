@@ -14,7 +14,7 @@ function asForest(groups: Groups, name: string): Tree {
     for (const j of listAt(lists, group)) {
       if (owners[j] >= 0) {
         throw new InputError(
-          `Groups ${owners[j]} and ${group} share variable ${j}, but ${name} needs disjoint groups. Use overlap-linf for groups that overlap.`,
+          `Groups ${owners[j]} and ${group} share variable ${j}, but ${name} needs disjoint groups. Use overlap-linf, overlap-l2 or latent-l2 for groups that overlap.`,
         );
       }
       owners[j] = group;

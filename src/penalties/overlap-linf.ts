@@ -4,6 +4,8 @@
  */
 import type { Groups } from "../structure/groups.js";
 import { nestGroups } from "../structure/nesting.js";
+import { type Lifted, liftOverlap } from "./copies.js";
+import { groupLinf } from "./group.js";
 import { defineNorm } from "./norm.js";
 import { overlapDualNorm } from "./overlap/dual-norm.js";
 import { GroupNetwork } from "./overlap/group-network.js";
@@ -37,7 +39,9 @@ export function overlapLinf(groups: Groups, { warmStart = true, ...options }: Ov
   // The dual norm has a network of its own, so that it leaves the prox's flow warm.
   let prox: OverlapProx | undefined;
   let dualNetwork: GroupNetwork | undefined;
-  return defineNorm(
+  let lifted: Lifted | undefined;
+  const split = (): Lifted => (lifted ??= liftOverlap(groups, groupLinf, options));
+  const norm = defineNorm(
     {
       name: "overlap-linf",
       size: groups.size,
@@ -53,4 +57,5 @@ export function overlapLinf(groups: Groups, { warmStart = true, ...options }: Ov
     },
     options,
   );
+  return { ...norm, split };
 }

@@ -39,6 +39,7 @@ export function pathL1(dag: Dag, options: NormOptions = {}): Norm & PathSelectio
       { name: "path-l1", size: dag.size, value, shrink, dualNorm: (kappa) => pathDualNorm(paths, kappa) },
       options,
     ),
+    dag: options.l1 ? undefined : dag,
     paths: (w) => network.decompose(checkedVector("w", w, dag.size).map(Math.abs)),
   };
 }

@@ -2,6 +2,9 @@
 import { checkFinite, checkLength, checkNonNegative } from "../core/checks.js";
 import { positivePart } from "../core/numbers.js";
 
+import type { Dag } from "../structure/dag.js";
+import type { Lifted } from "./copies.js";
+
 /** A penalty Ω. An object keeps its scratch memory, so reuse it across calls and values of λ. */
 export interface Penalty {
   readonly name: string;
@@ -13,6 +16,14 @@ export interface Penalty {
   value(w: ArrayLike<number>): number;
   /** argmin ½‖u − w‖² + λ·Ω(w), exactly. It is written to `out` if given, which may be `u` itself. */
   prox(u: ArrayLike<number>, lambda: number, out?: Float64Array): Float64Array;
+  /** @internal Ω(w) as a norm of copies of w, for ADMM. */
+  readonly split?: () => Lifted;
+  /** @internal Ω(w) as the least norm of copies that add up to w. */
+  readonly latent?: Lifted;
+  /** @internal The graph of a plain path-l1, for the active set. */
+  readonly dag?: Dag;
+  /** @internal The Fenchel conjugate of λΩ, for a penalty with no dual norm. */
+  readonly conjugate?: (kappa: Float64Array, lambda: number) => number;
 }
 
 /** A penalty that is a norm on the variables it penalises. */
@@ -72,4 +83,8 @@ export function definePenalty(core: PenaltyCore, { nonNegative = false }: Penalt
       return out;
     },
   };
+}
+
+export function isNorm(penalty: Penalty): penalty is Norm {
+  return "dualNorm" in penalty;
 }

@@ -15,6 +15,8 @@ export interface TreeOptions {
 }
 
 export class Tree {
+  /** The number of variables. */
+  readonly size: number;
   /** The parent of each node, or -1 for a root. */
   readonly parents: Readonly<Int32Array>;
   readonly weights: Readonly<Float64Array>;
@@ -24,6 +26,7 @@ export class Tree {
   readonly order: Int32Array;
 
   private constructor(parents: Int32Array, weights: Float64Array, owners: Int32Array) {
+    this.size = owners.length;
     this.parents = parents;
     this.weights = weights;
     this.owners = owners;
@@ -37,11 +40,6 @@ export class Tree {
     if (options.size !== undefined) checkLength("The tree's list of variables", owners, options.size);
     const weights = weightsOrOnes("weights", options.weights, nodes);
     return new Tree(nodeIndices("parents", parents, nodes), weights, owners);
-  }
-
-  /** The number of variables. */
-  get size(): number {
-    return this.owners.length;
   }
 }
 

@@ -66,3 +66,10 @@ export function allPaths({ size, tails, heads, costs, start, stop }) {
   ];
   return range(size).flatMap((vertex) => extend([vertex], start[vertex]));
 }
+
+/** The structure of a reference case. */
+export function structureOf(json, size) {
+  if (!json) return undefined;
+  if (json.parents) return Tree.fromParents(json.parents, json);
+  return json.groups ? Groups.fromLists(json.groups, { ...json, size }) : Dag.fromArcs(size, json.arcs, json);
+}

@@ -12,9 +12,10 @@ export function cpuEngine(pool: Pool): Engine {
   return {
     ...engineFrom((operation, planes: Planes, settings) =>
       splitPlanes(planes, LANES, (part) =>
-        pool.run(operation as Exclude<keyof Engine, "prox">, part, settings),
+        pool.run(operation as Exclude<keyof Engine, "prox" | "gradient">, part, settings),
       ),
     ),
+    gradient: async () => undefined,
     prox: (signals, shrinkage) =>
       splitSignals(
         signals,

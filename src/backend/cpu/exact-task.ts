@@ -1,6 +1,6 @@
 /** A worker's exact float64 prox, with any penalty, on one signal after another. */
-import { buildPenalty, isNorm, type PenaltySpec } from "../../penalties/catalogue.js";
-import type { Penalty } from "../../penalties/penalty.js";
+import { buildPenalty, type PenaltySpec } from "../../penalties/catalogue.js";
+import { isNorm, type Penalty } from "../../penalties/penalty.js";
 
 export interface ExactSignals<Data = Float32Array | Float64Array> {
   readonly size: number;

@@ -3,6 +3,7 @@ import type { Shrinkage, Signals } from "../engine.js";
 import { exactProx } from "./exact-task.js";
 import { LANES, type Machine } from "./machine.js";
 import * as patchTasks from "./patch-tasks.js";
+import { path } from "./path-task.js";
 import * as waveletTasks from "./wavelet-tasks.js";
 
 function prox(machine: Machine, { size, data }: Signals, shrinkage: Shrinkage): Float32Array {
@@ -21,7 +22,7 @@ function prox(machine: Machine, { size, data }: Signals, shrinkage: Shrinkage): 
   return data;
 }
 
-export const TASKS = { prox, exactProx, ...patchTasks, ...waveletTasks };
+export const TASKS = { prox, exactProx, path, ...patchTasks, ...waveletTasks };
 
 export type TaskName = keyof typeof TASKS;
 

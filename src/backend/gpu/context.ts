@@ -1,6 +1,6 @@
 /** One WebGPU device with its compiled kernels and spare buffers. It runs jobs under error scopes. */
 import { DeviceError, messageOf } from "../../core/errors.js";
-import { BufferPool } from "./buffers.js";
+import { BufferPool, USAGE } from "./buffers.js";
 import { Job } from "./job.js";
 import type { Kernel } from "./kernels.js";
 import { Program } from "./program.js";
@@ -13,6 +13,7 @@ export class DeviceLostError extends DeviceError {}
 export class GpuContext {
   readonly #device: GPUDevice;
   readonly #pool: BufferPool;
+  readonly #residents = new WeakMap<object, GPUBuffer[]>();
   readonly #programs = new Map<string, Program>();
 
   constructor(device: GPUDevice) {
@@ -43,6 +44,18 @@ export class GpuContext {
     } catch (error) {
       throw new DeviceLostError(messageOf(error));
     }
+  }
+
+  /** Buffers that stay on the device from job to job, for as long as their owner lives. */
+  resident(owner: object, contents: () => Float32Array[]): GPUBuffer[] {
+    const upload = ({ buffer: bytes, byteOffset, byteLength }: Float32Array): GPUBuffer => {
+      const buffer = this.#device.createBuffer({ size: byteLength, usage: USAGE.storage });
+      this.#device.queue.writeBuffer(buffer, 0, bytes, byteOffset, byteLength);
+      return buffer;
+    };
+    const buffers = this.#residents.get(owner) ?? contents().map(upload);
+    this.#residents.set(owner, buffers);
+    return buffers;
   }
 
   destroy(): void {

@@ -2,11 +2,12 @@
 import { DeviceError } from "../../core/errors.js";
 import { type Engine, engineFrom } from "../engine.js";
 import { DeviceLostError, GpuContext } from "./context.js";
+import { gradient } from "./gradient-jobs.js";
 import * as patchJobs from "./patch-jobs.js";
 import { prox } from "./prox-jobs.js";
 import * as waveletJobs from "./wavelet-jobs.js";
 
-const JOBS = { prox, ...patchJobs, ...waveletJobs };
+const JOBS = { gradient, prox, ...patchJobs, ...waveletJobs };
 
 export interface Recovery {
   requestDevice(): Promise<GPUDevice>;

@@ -1,11 +1,15 @@
 /** The kernels, each put together from its file in shaders/ and the parts that it shares with others. */
+import designBackward from "../../../shaders/design-backward.wgsl?raw";
+import designForward from "../../../shaders/design-forward.wgsl?raw";
 import common from "../../../shaders/lib/common.wgsl?raw";
+import designBlock from "../../../shaders/lib/design-block.wgsl?raw";
 import patchForward from "../../../shaders/lib/patch-forward.wgsl?raw";
 import patchInverse from "../../../shaders/lib/patch-inverse.wgsl?raw";
 import patchSegment from "../../../shaders/lib/patch-segment.wgsl?raw";
 import threshold from "../../../shaders/lib/threshold.wgsl?raw";
 import tree from "../../../shaders/lib/tree.wgsl?raw";
 import waveletLevel from "../../../shaders/lib/wavelet-level.wgsl?raw";
+import lossGradient from "../../../shaders/loss-gradient.wgsl?raw";
 import patchAnalyse from "../../../shaders/patch-analyse.wgsl?raw";
 import patchFilter from "../../../shaders/patch-filter.wgsl?raw";
 import patchGather from "../../../shaders/patch-gather.wgsl?raw";
@@ -19,6 +23,9 @@ import waveletJoin from "../../../shaders/wavelet-join.wgsl?raw";
 import waveletSplit from "../../../shaders/wavelet-split.wgsl?raw";
 
 const PARTS = {
+  designBackward: [designBlock, designBackward],
+  designForward: [designBlock, designForward],
+  lossGradient: [lossGradient],
   patchAnalyse: [patchSegment, patchForward, patchAnalyse],
   patchFilter: [patchSegment, patchForward, patchInverse, threshold, tree, patchFilter],
   patchGather: [patchSegment, patchGather],

@@ -1,6 +1,6 @@
 /** The Matrix Market text format, dense or sparse, general or symmetric. */
 import { InputError } from "../../core/errors.js";
-import type { Matrix } from "../../core/matrix.js";
+import type { Matrix, SparseMatrix } from "../../core/matrix.js";
 import { quote } from "../text.js";
 import { toNumber } from "./numbers.js";
 
@@ -86,11 +86,11 @@ export function parseMatrixMarket(text: string): Entries {
   return entries;
 }
 
-export function toDense({ rows, columns, rowOf, columnOf, values }: Entries): Matrix {
+export function toDense({ rows, columns, rowOf, columnOf, values }: SparseMatrix): Matrix {
   if (rows * columns > MOST_DENSE)
     throw new InputError(`it is ${rows} × ${columns}, and at most ${MOST_DENSE} entries can be held dense`);
   const data = new Float64Array(rows * columns);
-  for (const [i, value] of values.entries()) data[rowOf[i] * columns + columnOf[i]] += value;
+  for (let i = 0; i < values.length; i++) data[rowOf[i] * columns + columnOf[i]] += values[i];
   return { rows, columns, data };
 }
 

@@ -1,12 +1,12 @@
 /** Reads a matrix from .npy, Matrix Market or delimited text, told apart by content. */
 import { findNonFinite } from "../../core/checks.js";
 import { InputError } from "../../core/errors.js";
-import type { Matrix } from "../../core/matrix.js";
+import type { Matrix, SparseMatrix } from "../../core/matrix.js";
 import { readWith } from "../files.js";
 import { decodeNpy, isNpy } from "../npy.js";
 import { about, decodeText, quote } from "../text.js";
-import { isMatrixMarket, parseMatrixMarket, toDense } from "./matrix-market.js";
-import { checkDecimalMarks, toNumber } from "./numbers.js";
+import { type Entries, isMatrixMarket, parseMatrixMarket, toDense } from "./matrix-market.js";
+import { checkDecimalMarks, isMissing, toNumber } from "./numbers.js";
 import { parseTable, type Table, type TableOptions } from "./table.js";
 
 export interface NamedMatrix extends Matrix {
@@ -16,12 +16,12 @@ export interface NamedMatrix extends Matrix {
   readonly isVector?: boolean;
 }
 
-export function matrixOfNpy(bytes: Buffer): NamedMatrix {
+export function matrixOfNpy(bytes: Buffer, allowsMissing = false): NamedMatrix {
   const { shape, data } = decodeNpy(bytes);
   if (shape.length !== 1 && shape.length !== 2)
     throw new InputError(`its shape is (${shape.join(", ")}), but a matrix has one or two axes`);
   const [rows, columns] = shape.length === 1 ? [1, shape[0]] : shape;
-  const bad = findNonFinite(data);
+  const bad = allowsMissing ? -1 : findNonFinite(data);
   if (bad >= 0)
     throw new InputError(
       `row ${Math.floor(bad / columns)}, column ${bad % columns} (counting from 0) holds ${data[bad]}. Replace it with a finite number`,
@@ -34,7 +34,10 @@ export function matrixOfNpy(bytes: Buffer): NamedMatrix {
   };
 }
 
-export function matrixOfTable({ lines, delimiter, columnNames, rowNames }: Table): NamedMatrix {
+export function matrixOfTable(
+  { lines, delimiter, columnNames, rowNames }: Table,
+  allowsMissing = false,
+): NamedMatrix {
   checkDecimalMarks(
     lines.map(({ cells }) => cells),
     delimiter,
@@ -43,7 +46,9 @@ export function matrixOfTable({ lines, delimiter, columnNames, rowNames }: Table
   const data = new Float64Array(lines.length * columns);
   for (const [row, { number, cells }] of lines.entries()) {
     const values = cells.map(toNumber);
-    const bad = findNonFinite(values);
+    const bad = values.findIndex(
+      (value, j) => !Number.isFinite(value) && !(allowsMissing && isMissing(cells[j])),
+    );
     if (bad >= 0) {
       const place = `row ${number}, column ${bad + (rowNames ? 2 : 1)}${columnNames ? ` (${quote(columnNames[bad])})` : ""}`;
       const hint = row === 0 && !columnNames ? ", or add --header if that row holds names" : "";
@@ -56,20 +61,32 @@ export function matrixOfTable({ lines, delimiter, columnNames, rowNames }: Table
   return { rows: lines.length, columns, data, columnNames, rowNames };
 }
 
-export function checkNotEmpty<T extends Pick<Matrix, "rows" | "columns">>(matrix: T): T {
-  if (matrix.rows > 0 && matrix.columns > 0) return matrix;
-  throw new InputError(
-    `it has ${matrix.rows} rows and ${matrix.columns} columns, and needs at least one of each`,
-  );
-}
-
-export function readMatrix(path: string, { header, ...listener }: TableOptions = {}): Promise<NamedMatrix> {
+function readAs<T extends Pick<Matrix, "rows" | "columns">>(
+  path: string,
+  { header, ...listener }: TableOptions,
+  ofEntries: (entries: Entries) => T,
+): Promise<NamedMatrix | T> {
   const options = { header, ...about(path, listener) };
+  const ofText = (text: string): NamedMatrix | T =>
+    isMatrixMarket(text) ? ofEntries(parseMatrixMarket(text)) : matrixOfTable(parseTable(text, options));
   return readWith(path, (bytes) => {
-    if (isNpy(bytes)) return checkNotEmpty(matrixOfNpy(bytes));
-    const text = decodeText(bytes, options);
-    return checkNotEmpty(
-      isMatrixMarket(text) ? toDense(parseMatrixMarket(text)) : matrixOfTable(parseTable(text, options)),
+    const matrix = isNpy(bytes) ? matrixOfNpy(bytes) : ofText(decodeText(bytes, options));
+    if (matrix.rows > 0 && matrix.columns > 0) return matrix;
+    throw new InputError(
+      `it has ${matrix.rows} rows and ${matrix.columns} columns, and needs at least one of each`,
     );
   });
+}
+
+export function readMatrix(path: string, options: TableOptions = {}): Promise<NamedMatrix> {
+  return readAs(path, options, toDense);
+}
+
+export type NamedDesign = NamedMatrix | (SparseMatrix & Pick<NamedMatrix, "columnNames" | "rowNames">);
+
+/** As `readMatrix`, but a Matrix Market file that is mostly zeros stays sparse. */
+export function readDesign(path: string, options: TableOptions = {}): Promise<NamedDesign> {
+  return readAs(path, options, (entries) =>
+    4 * entries.values.length < entries.rows * entries.columns ? entries : toDense(entries),
+  );
 }

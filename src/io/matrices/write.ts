@@ -6,8 +6,8 @@ import { encodeNpy } from "../npy.js";
 import { formatMatrixMarket } from "./matrix-market.js";
 import type { NamedMatrix } from "./read.js";
 
-/** A line of text cells, none of which a spreadsheet will run as a formula. */
-export function formatText(cells: readonly string[], delimiter: string): string {
+/** A line of cells, whose text a spreadsheet will not run as a formula. */
+export function formatText(cells: readonly (string | number)[], delimiter: string): string {
   return Papa.unparse([cells], { delimiter, escapeFormulae: /^[=+\-@\t\r]/ });
 }
 

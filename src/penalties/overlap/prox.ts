@@ -119,7 +119,8 @@ export class OverlapProx {
     const magnitudes = this.#magnitudes;
     for (let i = first; i < end; i++) {
       const j = nodes[i];
-      if (j < magnitudes.length) magnitudes[j] = Math.max(Math.min(magnitudes[j], level), magnitudes[j] - this.#limits[j]);
+      if (j < magnitudes.length)
+        magnitudes[j] = Math.max(Math.min(magnitudes[j], level), magnitudes[j] - this.#limits[j]);
     }
   }
 

@@ -1,0 +1,96 @@
+/** What `sparseflow fit` prints. */
+import { l0 } from "../../src/penalties/l0.js";
+import type { FitResult } from "../fit/fit.js";
+import type { Selection } from "../fit/selection.js";
+
+const SHOWN = 20;
+
+const short = (value: number): string => String(Number(value.toPrecision(4)));
+
+function section<T>(title: string, items: readonly T[] | undefined, describe: (item: T) => string): string[] {
+  if (!items) return [];
+  const rest = items.length > SHOWN ? [`  and ${items.length - SHOWN} more, which --json lists`] : [];
+  return [
+    "",
+    `${title}: ${items.length}`,
+    ...items.slice(0, SHOWN).map((item) => `  ${describe(item)}`),
+    ...rest,
+  ];
+}
+
+function some(names: readonly string[], separator: string): string {
+  return (
+    names.slice(0, 12).join(separator) + (names.length > 12 ? `${separator}… (${names.length} in all)` : "")
+  );
+}
+
+/** With one response the coefficients are one list, and with several a list for each. */
+export function fitJson(
+  { model, path, ...result }: FitResult,
+  { features, ...structure }: Selection,
+): object {
+  const { loss, penalty, classes, coefficients, intercepts } = model;
+  const isSingle = coefficients.length === 1;
+  return {
+    loss,
+    penalty,
+    classes,
+    ...result,
+    intercept: isSingle ? intercepts[0] : intercepts,
+    coefficients: isSingle ? coefficients[0] : coefficients,
+    selected: features,
+    ...structure,
+    path: path?.map(({ lambda, objective, gap, converged, iterations, coefficients }) => ({
+      lambda,
+      objective,
+      gap,
+      converged,
+      iterations,
+      nonZeros: l0().value(coefficients),
+    })),
+  };
+}
+
+export function fitLines(result: FitResult, { features, groups, paths, components }: Selection): string[] {
+  const { model, validation, path, lambda, objective, gap, measure, iterations, solver, converged } = result;
+  const lines = [
+    `${model.loss} loss with ${model.penalty} at λ = ${short(lambda)}: objective ${Number(objective.toPrecision(8))}`,
+  ];
+  lines.push(
+    `${converged ? "Converged" : "Not converged"} after ${iterations} iterations of ${solver}, with a relative ${measure.replace("-", " ")} of ${gap.toPrecision(2)}.`,
+  );
+  if (validation) {
+    const { folds, loss, standardError, errorRate, best } = validation;
+    const mistakes = errorRate ? `, and ${(100 * errorRate[best]).toFixed(1)}% wrong` : "";
+    lines.push(
+      `${folds}-fold cross-validation: ${errorRate ? "loss" : "mean squared error"} ${short(loss[best])} ± ${short(standardError[best])}${mistakes}.`,
+    );
+  } else if (path) {
+    lines.push(
+      "",
+      "λ            non-zeros  objective",
+      ...path.map(
+        (step) =>
+          `${short(step.lambda).padEnd(13)}${String(l0().value(step.coefficients)).padEnd(11)}${short(step.objective)}`,
+      ),
+    );
+  }
+  const { classes, responseNames, coefficients } = model;
+  const columns =
+    coefficients.length > 1
+      ? (classes ?? responseNames)?.join(", ")
+      : classes && `positive for ${classes[1]}`;
+  const width = Math.max(0, ...features.slice(0, SHOWN).map(({ name }) => name.length));
+  return [
+    ...lines,
+    ...section(
+      `Selected features of ${coefficients[0].length}${columns ? ` (${columns})` : ""}`,
+      features,
+      (feature) =>
+        `${feature.name.padEnd(width)} ${feature.coefficients.map((value) => short(value).padStart(11)).join("")}`,
+    ),
+    ...section("Groups", groups, ({ name, size, selected }) => `${name} (${selected} of ${size})`),
+    ...section("Connected components", components, (names) => some(names, ", ")),
+    ...section("Paths", paths, (names) => some(names, " → ")),
+  ];
+}

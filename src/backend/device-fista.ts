@@ -1,0 +1,88 @@
+/**
+ * The early iterations of FISTA, with the gradient on the device in float32 and the prox on the CPU. It stops
+ * where float32 no longer helps, and a float64 solver then finishes and certifies.
+ */
+import { addScaled, blockOf, dot, extrapolate, squaredDistance } from "../core/numbers.js";
+import { readColumn } from "../designs/design.js";
+import type { Problem } from "../solvers/problem.js";
+import type { Engine, GradientModel } from "./engine.js";
+
+/** The relative step at which to hand over. */
+const HAND_OVER = 1e-5;
+const MOST_ROWS = 2 ** 22;
+
+/** Brings a start nearer to the solution. Returns the number of iterations. */
+export type Approach = (lambda: number, x: Float64Array, maxIterations: number) => Promise<number>;
+
+/** The design is centred, with the intercept as a last column, and scaled so that float32 can hold it. */
+function gradientModelOf({ model, loss }: Problem, unit: number): GradientModel | undefined {
+  const { design, responses, means, hasIntercept } = model;
+  const { rows } = design;
+  const width = design.columns + Number(hasIntercept);
+  if (!loss.shaded || !design.column || Math.max(rows, width) * responses > MOST_ROWS) return undefined;
+  const block = (first: number, count: number): Float32Array => {
+    const [data, column] = [new Float32Array(count * rows), new Float64Array(rows)];
+    for (let j = first; j < first + count; j++) {
+      if (j === design.columns) column.fill(model.interceptScale);
+      else readColumn(design, j, column);
+      for (let i = 0; i < rows; i++) data[(j - first) * rows + i] = (column[i] - (means[j] ?? 0)) / unit;
+    }
+    return data;
+  };
+  const { kind, targets, weights } = loss.shaded;
+  return {
+    rows,
+    columns: width,
+    responses,
+    kind,
+    block,
+    targets: new Float32Array(targets),
+    weights: new Float32Array(weights),
+  };
+}
+
+/** Undefined for a problem that the shaders do not take. */
+export function approachOn(engine: Engine, problem: Problem): Approach | undefined {
+  const { model, loss } = problem;
+  const unit = Math.sqrt(model.columnPower);
+  const shaded = gradientModelOf(problem, unit);
+  if (!shaded) return undefined;
+  const { columns } = model.design;
+  const gradientAt = async (x: Float64Array, out: Float64Array): Promise<boolean> => {
+    const [w, packed] = [model.coefficientsOf(x), new Float32Array(shaded.columns * model.responses)];
+    for (let k = 0; k < model.responses; k++) {
+      packed.set(
+        blockOf(w, k, columns).map((value) => value * unit),
+        k * shaded.columns,
+      );
+      if (model.hasIntercept) packed[k * shaded.columns + columns] = unit * x[model.penalised + k];
+    }
+    const result = await engine.gradient(packed, shaded);
+    if (!result?.every(Number.isFinite)) return false;
+    const slopes = new Float64Array(w.length).map(
+      (_, at) => unit * result[Math.floor(at / columns) * shaded.columns + (at % columns)],
+    );
+    out.set(model.copies?.spread(slopes) ?? slopes);
+    for (let k = 0; k < out.length - model.penalised; k++)
+      out[model.penalised + k] = unit * result[k * shaded.columns + columns];
+    return true;
+  };
+  return async (lambda, x, maxIterations) => {
+    const step = 1 / (loss.curvature * model.squaredNorm);
+    const [ahead, next, gradient] = [x.slice(), x.slice(), x.slice()];
+    let iterations = 0;
+    for (
+      let age = 0, moved = Infinity;
+      iterations < maxIterations && moved > HAND_OVER ** 2 * dot(x, x);
+      iterations++, age++
+    ) {
+      if (!(await gradientAt(ahead, gradient))) break;
+      problem.shrink(addScaled(ahead, -step, gradient, next), step * lambda);
+      moved = squaredDistance(next, ahead);
+      if (next.reduce((sum, value, j) => sum + (ahead[j] - value) * (value - x[j]), 0) > 0) age = 0;
+      extrapolate(next, age / (age + 3), x, ahead);
+      x.set(next);
+    }
+    return iterations;
+  };
+}

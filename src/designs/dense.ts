@@ -1,0 +1,76 @@
+/** A stored matrix, with float64 SIMD products. X·w costs only the columns where w is not zero. */
+import binary from "embedded:dense";
+import { InputError } from "../core/errors.js";
+import { checkFiniteMatrix, type MatrixLike, toMatrix } from "../core/matrix.js";
+import { roundUp } from "../core/numbers.js";
+import { decodeBase64, growTo } from "../core/webassembly.js";
+import { type Design, readColumn } from "./design.js";
+
+/** The kernels use signed 32-bit addresses. */
+const MOST_BYTES = 2 ** 31 - 2 ** 20;
+
+type Kernels = Record<"combine" | "correlate" | "heapBase", (...args: number[]) => number> & {
+  memory: WebAssembly.Memory;
+};
+
+let compiled: WebAssembly.Module | undefined;
+
+/** `fill` writes one column. */
+export function designOfColumns(
+  rows: number,
+  columns: number,
+  fill: (j: number, column: Float64Array) => void,
+): Design {
+  const [height, width] = [roundUp(rows, 2), roundUp(columns, 4)];
+  const floats = height * width + height + 2 * width;
+  if (8 * floats > MOST_BYTES)
+    throw new InputError(
+      `A dense design of ${rows} × ${columns} needs more than the limit of 2 GiB. Use a sparse or an implicit one.`,
+    );
+  compiled ??= new WebAssembly.Module(decodeBase64(binary));
+  const kernels = new WebAssembly.Instance(compiled).exports as Kernels;
+  const base = roundUp(kernels.heapBase(), 64);
+  growTo(kernels.memory, base + 8 * floats);
+  const all = new Float64Array(kernels.memory.buffer, base, floats);
+  const tall = all.subarray(height * width, height * width + rows);
+  const wide = all.subarray(floats - 2 * width, floats - width);
+  const list = new Int32Array(all.buffer, base + 8 * (floats - width), width);
+  const columnAt = (j: number): Float64Array => all.subarray(j * height, j * height + rows);
+  for (let j = 0; j < columns; j++) fill(j, columnAt(j));
+  return {
+    rows,
+    columns,
+    column: (j, out) => out.set(columnAt(j)),
+    multiply(w, out) {
+      let count = 0;
+      for (let j = 0; j < columns; j++) {
+        list[count] = j;
+        wide[count] = w[j];
+        count += Number(w[j] !== 0);
+      }
+      wide.fill(0, count, roundUp(count, 4));
+      tall.fill(0);
+      kernels.combine(base, 8 * height, list.byteOffset, count, wide.byteOffset, tall.byteOffset);
+      out.set(tall);
+    },
+    multiplyTransposed(r, out) {
+      tall.set(r);
+      kernels.correlate(base, 8 * height, width, tall.byteOffset, wide.byteOffset);
+      out.set(wide.subarray(0, columns));
+    },
+  };
+}
+
+/** Copies a matrix, one sample a row. Build it once to share it among calls. */
+export function denseDesign(source: MatrixLike): Design {
+  const matrix = toMatrix("the design", source);
+  const { rows, columns, data } = matrix;
+  checkFiniteMatrix("the design", matrix);
+  return designOfColumns(rows, columns, (j, column) => {
+    for (let i = 0; i < rows; i++) column[i] = data[i * columns + j];
+  });
+}
+
+export function selectColumns(design: Design, picks: ArrayLike<number>): Design {
+  return designOfColumns(design.rows, picks.length, (k, column) => readColumn(design, picks[k], column));
+}

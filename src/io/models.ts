@@ -1,0 +1,72 @@
+/** Fitted models as versioned JSON. Every version that was ever written must stay readable. */
+import { InputError } from "../core/errors.js";
+import { LOSS_NAMES } from "../losses/catalogue.js";
+import type { FittedModel } from "../solvers/fitted-model.js";
+import { readWith, writeAtomically } from "./files.js";
+import { parseJson } from "./structures/json.js";
+import { decodeText } from "./text.js";
+
+const FORMAT = "sparseflow-model";
+const VERSION = 1;
+
+function isListOf(value: unknown, length: number, isItem: (item: unknown) => boolean): boolean {
+  return Array.isArray(value) && value.length === length && value.every(isItem);
+}
+
+function findDamage({
+  loss,
+  coefficients,
+  intercepts,
+  classes,
+  featureNames,
+  responseNames,
+}: FittedModel): string | undefined {
+  const [responses, features] = [coefficients?.length, coefficients?.[0]?.length];
+  const isText = (item: unknown): boolean => typeof item === "string";
+  const sound = {
+    loss: LOSS_NAMES.includes(loss),
+    coefficients:
+      features > 0 && isListOf(coefficients, responses, (row) => isListOf(row, features, Number.isFinite)),
+    intercepts: isListOf(intercepts, responses, Number.isFinite),
+    classes:
+      loss === "square"
+        ? !classes
+        : isListOf(
+            classes,
+            loss === "multinomial" ? responses : 2 * Number(responses === 1),
+            (item) => isText(item) || Number.isFinite(item),
+          ),
+    featureNames: !featureNames || isListOf(featureNames, features, isText),
+    responseNames: !responseNames || isListOf(responseNames, responses, isText),
+  };
+  return Object.entries(sound).find(([, isSound]) => !isSound)?.[0];
+}
+
+export function readModel(path: string): Promise<FittedModel> {
+  return readWith(path, (bytes) => {
+    const { format, version, ...model } = Object(parseJson(decodeText(bytes, {})));
+    if (format !== FORMAT)
+      throw new InputError("it is not a sparseflow model. Make one with sparseflow fit -o");
+    if (version !== VERSION)
+      throw new InputError(
+        `it is a model of version ${JSON.stringify(version)}, and this sparseflow knows only version ${VERSION}. Upgrade sparseflow`,
+      );
+    const damage = findDamage(model);
+    if (damage) throw new InputError(`its "${damage}" is missing, damaged or of the wrong size`);
+    return model;
+  });
+}
+
+export async function writeModel(path: string, model: FittedModel): Promise<void> {
+  const damage = findDamage(model);
+  if (damage)
+    throw new InputError(
+      `Cannot write ${path}: the model's "${damage}" is missing, not finite or of the wrong size.`,
+    );
+  const fields = Object.entries({ format: FORMAT, version: VERSION, ...model }).filter(
+    ([, value]) => value !== undefined,
+  );
+  await writeAtomically(path, [
+    `{\n${fields.map(([key, value]) => `  ${JSON.stringify(key)}: ${JSON.stringify(value)}`).join(",\n")}\n}\n`,
+  ]);
+}

@@ -1,0 +1,16 @@
+/** ℓ(m) = max(0, 1 − m), as a mean over the samples: the linear support vector machine. It is not smooth. */
+import type { Label, Loss } from "./loss.js";
+import { type Margin, marginLoss } from "./margin.js";
+
+const HINGE: Margin = {
+  curvature: Infinity,
+  value: (margin) => Math.max(0, 1 - margin),
+  alpha: (margin) => Number(margin < 1),
+  conjugate: (alpha) => (Math.abs(alpha - 0.5) <= 0.5 + 1e-12 ? -alpha : Infinity),
+  prox: (alpha, step) => Math.min(1, Math.max(0, alpha + step)),
+};
+
+/** The labels are any two values. */
+export function hinge(labels: ArrayLike<Label>): Loss {
+  return marginLoss("hinge", HINGE, labels, false);
+}

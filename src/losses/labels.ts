@@ -1,0 +1,47 @@
+/** Class labels of any kind, as numbers from 0. */
+import { InputError } from "../core/errors.js";
+import type { Label } from "./loss.js";
+
+export interface Encoded {
+  /** Numbers by value, and words by their code points. */
+  readonly classes: Label[];
+  readonly codes: Int32Array;
+}
+
+export function encodeLabels(labels: ArrayLike<Label>): Encoded {
+  const list = Array.from(labels);
+  const bad = list.findIndex((label) => typeof label !== "string" && !Number.isFinite(label));
+  if (bad >= 0)
+    throw new InputError(`Label ${bad} is ${list[bad]}; a label must be a finite number or a word.`);
+  const classes = [...new Set(list)].sort((a, b) => (a < b ? -1 : 1));
+  if (classes.length < 2)
+    throw new InputError(`Classification needs at least 2 classes, but the labels have ${classes.length}.`);
+  const codeOf = new Map(classes.map((label, code) => [label, code]));
+  return { classes, codes: Int32Array.from(list, (label) => codeOf.get(label) as number) };
+}
+
+/** Two classes as signs, with each sample's weight: 1/n, or 1 over the size of its class. */
+export function encodeSigns(
+  name: string,
+  labels: ArrayLike<Label>,
+  balanced: boolean,
+): { classes: Label[]; signs: Float64Array; weights: Float64Array } {
+  const { classes, codes } = encodeLabels(labels);
+  if (classes.length > 2) {
+    throw new InputError(
+      `The ${name} loss needs 2 classes, but the labels have ${classes.length} (${classes.slice(0, 5).join(", ")}${classes.length > 5 ? ", …" : ""}). Use multinomial.`,
+    );
+  }
+  const positives = codes.reduce((a, b) => a + b);
+  const sizes = balanced ? [codes.length - positives, positives] : [codes.length, codes.length];
+  return {
+    classes,
+    signs: Float64Array.from(codes, (code) => 2 * code - 1),
+    weights: Float64Array.from(codes, (code) => 1 / sizes[code]),
+  };
+}
+
+/** p·log p for a probability, Infinity for anything else, and a little forgiveness for rounding. */
+export function negativeEntropy(p: number): number {
+  return p > 0 ? p * Math.log(p) : p > -1e-12 ? 0 : Infinity;
+}

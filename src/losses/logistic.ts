@@ -1,0 +1,37 @@
+/** ℓ(m) = log(1 + e^−m), as a mean over the samples or as the sum of each class's mean. */
+import { negativeEntropy } from "./labels.js";
+import type { Label, Loss } from "./loss.js";
+import { type Margin, marginLoss } from "./margin.js";
+
+export function sigmoid(x: number): number {
+  return 1 / (1 + Math.exp(-x));
+}
+
+/** Solves sigmoid(t) + step·t = α. It is concave beyond 0, so Newton's method from 0 never overshoots. */
+function entropyProx(alpha: number, step: number): number {
+  let t = 0;
+  for (let i = 0, move = 1; i < 60 && Math.abs(move) > 1e-13 * (1 + Math.abs(t)); i++) {
+    const p = sigmoid(t);
+    move = (alpha - p - step * t) / (p * (1 - p) + step);
+    t += move;
+  }
+  return sigmoid(t);
+}
+
+const LOGISTIC: Margin = {
+  curvature: 0.25,
+  value: (margin) => Math.max(0, -margin) + Math.log1p(Math.exp(-Math.abs(margin))),
+  alpha: (margin) => sigmoid(-margin),
+  conjugate: (alpha) => negativeEntropy(alpha) + negativeEntropy(1 - alpha),
+  prox: entropyProx,
+};
+
+/** The labels are any two values. */
+export function logistic(labels: ArrayLike<Label>): Loss {
+  return marginLoss("logistic", LOGISTIC, labels, false);
+}
+
+/** Each sample's term is divided by the size of its class, so a rare class counts as much as a common one. */
+export function weightedLogistic(labels: ArrayLike<Label>): Loss {
+  return marginLoss("weighted-logistic", LOGISTIC, labels, true);
+}

@@ -1,0 +1,69 @@
+/**
+ * Ω(w) = min Σ_g η_g ‖v_g‖ over the ways to write w as a sum of vectors v_g, each zero outside its group:
+ * Jacob, Obozinski and Vert 2009. The dual norm is max_g ‖κ_g‖* / η_g. The value and the prox are iterated.
+ * Solvers need neither, since they work on the v_g.
+ */
+import { InputError } from "../core/errors.js";
+import { dot, maxAbs } from "../core/numbers.js";
+import type { Groups } from "../structure/groups.js";
+import { fitCopies, type Lifted, lift } from "./copies.js";
+import { groupL2, groupLinf } from "./group.js";
+import { defineNorm } from "./norm.js";
+import type { Norm, NormOptions, PenaltyOptions } from "./penalty.js";
+
+const MOST_STEPS = 100_000;
+
+/** Douglas–Rachford splitting, between the norm and the constraint that the copies add up to w. */
+function cheapestSum({ copies, norm }: Lifted, w: Float64Array): number {
+  const state = new Float64Array(copies.index.length);
+  const even = copies.share(w, state);
+  const step = (0.1 * dot(even, even)) / norm.value(even);
+  const tolerance = 1e-13 * maxAbs(w);
+  let v = even;
+  for (let i = 0, moved = Infinity; step < Infinity && i < MOST_STEPS && moved > tolerance; i++) {
+    const shrunk = norm.prox(
+      v.map((value, at) => 2 * value - state[at]),
+      step,
+    );
+    moved = maxAbs(shrunk.map((value, at) => value - v[at]));
+    for (let at = 0; at < state.length; at++) state[at] += shrunk[at] - v[at];
+    v = copies.share(w, state);
+  }
+  return norm.value(v);
+}
+
+function latent(name: string, build: typeof groupL2, groups: Groups, options: NormOptions): Norm {
+  if (options.l1)
+    throw new InputError(`${name} takes no l1 term. Add a group for each single variable instead.`);
+  const liftWith = (nonNegative?: boolean): Lifted =>
+    lift(groups, build, { nonNegative }, true, (isCovered) => (isCovered ? undefined : 1));
+  const lifted = liftWith();
+  const { copies, norm } = lifted;
+  return {
+    ...defineNorm(
+      {
+        name,
+        size: groups.size,
+        value: (w) => cheapestSum(lifted, w),
+        shrink: (w, lambda) =>
+          void copies.sum(
+            fitCopies(copies, w, (v, step) => norm.prox(v, lambda * step, v)),
+            w,
+          ),
+        dualNorm: (kappa) => norm.dualNorm(copies.spread(kappa)),
+      },
+      options,
+    ),
+    latent: options.nonNegative ? liftWith(true) : lifted,
+  };
+}
+
+/** The non-zeros form a union of groups. A variable in no group forms one of its own. */
+export function latentL2(groups: Groups, options: PenaltyOptions = {}): Norm {
+  return latent("latent-l2", groupL2, groups, options);
+}
+
+/** As `latentL2`, with ℓ∞ norms. */
+export function latentLinf(groups: Groups, options: PenaltyOptions = {}): Norm {
+  return latent("latent-linf", groupLinf, groups, options);
+}

@@ -1,0 +1,35 @@
+/**
+ * Ω(w) = Σ_g η_g ‖w_g‖₂ over any groups. No finite algorithm is known for its prox, so that is iterated on
+ * the dual to rounding error. Solvers avoid it: ADMM shrinks each group's own copy.
+ */
+import { checkNonNegative } from "../core/checks.js";
+import { maxAbs } from "../core/numbers.js";
+import type { Groups } from "../structure/groups.js";
+import { fitCopies, liftOverlap } from "./copies.js";
+import { groupL2 } from "./group.js";
+import { definePenalty, type NormOptions, type Penalty } from "./penalty.js";
+
+/** What is left of a zero after the iteration, as a share of the largest entry. */
+const ZERO = 1e-11;
+
+/** The sum of the ℓ2 norms of groups that may overlap: the zeros form a union of groups. */
+export function overlapL2(groups: Groups, options: NormOptions = {}): Penalty {
+  checkNonNegative("l1", options.l1 ?? 0);
+  const lifted = liftOverlap(groups, groupL2, options);
+  const { copies, norm } = options.nonNegative ? liftOverlap(groups, groupL2, { l1: options.l1 }) : lifted;
+  const shrunk = new Float64Array(copies.index.length);
+  const shrink = (w: Float64Array, lambda: number): void => {
+    const floor = ZERO * maxAbs(w);
+    const dual = fitCopies(copies, w, (v) => {
+      norm.prox(v, lambda, shrunk);
+      for (let at = 0; at < v.length; at++) v[at] -= shrunk[at];
+    });
+    for (const [j, removed] of copies.sum(dual).entries())
+      if (removed !== 0) w[j] = Math.abs(w[j] - removed) > floor ? w[j] - removed : 0;
+  };
+  const value = (w: Float64Array): number => norm.value(copies.spread(w));
+  return {
+    ...definePenalty({ name: "overlap-l2", size: groups.size, convex: true, value, shrink }, options),
+    split: () => lifted,
+  };
+}

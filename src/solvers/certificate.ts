@@ -1,0 +1,99 @@
+/**
+ * Proves how near a point is to the optimum, by Fenchel duality: Mairal et al. 2011, section 3.5. Any θ with
+ * Ω*(−Xᵀθ) ≤ λ gives the lower bound −f*(θ), and the loss's gradient is scaled down until it is one.
+ */
+import { identity } from "../core/adjacency.js";
+import { isNorm } from "../penalties/penalty.js";
+import { type FreeColumn, freeColumn, orthogonalise } from "./free-variables.js";
+import type { Problem } from "./problem.js";
+
+/** Beyond this many unpenalised variables, solvers stop on their step instead. */
+const MOST_FREE = 500;
+/** An objective below this share of the loss at 0 is a perfect fit, where a relative gap means nothing. */
+const PERFECT = 1e-8;
+
+const unpenalised = new WeakMap<Problem, number[]>();
+
+/** The variables that no λ can move. */
+function unpenalisedOf(problem: Problem): number[] {
+  const known = unpenalised.get(problem);
+  if (known) return known;
+  const { penalty, model } = problem;
+  const lifted = penalty.split?.();
+  const ones = new Float64Array(model.penalised).fill(1);
+  const left = lifted
+    ? lifted.copies.agree(lifted.norm.prox(lifted.copies.spread(ones), 1e30), ones)
+    : penalty.prox(ones, 1e30);
+  const found = [...identity(model.penalised).filter((j) => left[j] === 1)];
+  unpenalised.set(problem, found);
+  return found;
+}
+
+export class Certificate {
+  readonly #problem: Problem;
+  readonly #lambda: number;
+  readonly #free: FreeColumn[];
+  readonly #floor: number;
+  /** The best lower bound so far. Losses and penalties are never negative. */
+  #bound = 0;
+
+  private constructor(problem: Problem, lambda: number, free: number[]) {
+    const { model, loss } = problem;
+    const intercepts = identity(model.size).subarray(model.penalised);
+    this.#problem = problem;
+    this.#lambda = lambda;
+    this.#free = [...free, ...intercepts].map((variable) => freeColumn(model, variable));
+    this.#floor = PERFECT * loss.value(new Float64Array(loss.samples * loss.responses));
+  }
+
+  /** Undefined where there is no proof to be had. `hasCopies` says that the solver can bound a split norm. */
+  static for(problem: Problem, lambda: number, hasCopies = false): Certificate | undefined {
+    const { penalty, model } = problem;
+    if (!penalty.convex || !(isNorm(penalty) || penalty.conjugate || (hasCopies && penalty.split)))
+      return undefined;
+    const free = lambda === 0 ? [...identity(model.penalised)] : unpenalisedOf(problem);
+    return free.length <= MOST_FREE ? new Certificate(problem, lambda, free) : undefined;
+  }
+
+  /** θ made orthogonal to the free columns, and −Xᵀθ over the penalised variables. */
+  dualPoint(
+    x: Float64Array,
+    gradient: Float64Array,
+  ): { theta: Float64Array; kappa: Float64Array } | undefined {
+    const { model, loss, penalty } = this.#problem;
+    // A variable that rests on its bound of 0 may have a gradient.
+    const free = this.#free.filter(
+      ({ variable }) => !penalty.nonNegative || variable >= model.penalised || x[variable] > 0,
+    );
+    const theta = orthogonalise(gradient, free, loss);
+    if (!theta) return undefined;
+    const kappa = model.correlate(theta).map((value) => -value);
+    for (const { variable } of free) kappa[variable] = 0;
+    return { theta, kappa: kappa.subarray(0, model.penalised) };
+  }
+
+  /** `dualNorm` may stand in for the penalty's own with any upper bound. */
+  gap(
+    x: Float64Array,
+    objective: number,
+    gradient: Float64Array,
+    dualNorm?: (kappa: Float64Array) => number,
+  ): number {
+    const { loss, penalty } = this.#problem;
+    const point = this.dualPoint(x, gradient);
+    if (point && penalty.conjugate && this.#lambda > 0) {
+      this.#raise(-loss.conjugate(point.theta) - penalty.conjugate(point.kappa, this.#lambda));
+    } else if (point) {
+      const size = isNorm(penalty)
+        ? penalty.dualNorm(point.kappa)
+        : (dualNorm?.(point.kappa) ?? Number(point.kappa.some((value) => value > 0)));
+      const scale = size > this.#lambda ? this.#lambda / size : 1;
+      this.#raise(-loss.conjugate(point.theta.map((value) => scale * value)));
+    }
+    return objective > this.#bound ? (objective - this.#bound) / Math.max(objective, this.#floor) : 0;
+  }
+
+  #raise(bound: number): void {
+    if (bound > this.#bound) this.#bound = bound;
+  }
+}

@@ -1,0 +1,16 @@
+import type { LossName } from "../losses/catalogue.js";
+import type { Label } from "../losses/loss.js";
+
+/** A linear model as plain data, in the units of the data that it was fitted on. */
+export interface FittedModel {
+  readonly loss: LossName;
+  readonly penalty: string;
+  readonly lambda: number;
+  /** One row a response, or a class under the multinomial loss, and one column a feature. */
+  readonly coefficients: readonly (readonly number[])[];
+  readonly intercepts: readonly number[];
+  /** A classifier's labels. With one row of coefficients, a positive score means the second. */
+  readonly classes?: readonly Label[];
+  readonly featureNames?: readonly string[];
+  readonly responseNames?: readonly string[];
+}

@@ -1,0 +1,57 @@
+/** Solutions for falling values of λ, each started from the one before. */
+import { checkInteger, checkNonNegative } from "../core/checks.js";
+import { InputError } from "../core/errors.js";
+import { startOfPath } from "./lambda-max.js";
+import { Problem, type ProblemOptions, type Solution, type StoppingOptions, stoppingOf } from "./problem.js";
+import { chooseSolver, type SolverName, solverNamed } from "./solvers.js";
+
+export interface GridOptions {
+  /** The values of λ, in the order to solve them. The default is a geometric grid down from λmax. */
+  lambdas?: readonly number[];
+  /** The length of that grid. The default is 25. */
+  steps?: number;
+  /** Its last value over its first. The default is 0.01, or 0.001 with more samples than features. */
+  ratio?: number;
+}
+
+export interface PathOptions extends ProblemOptions, StoppingOptions, GridOptions {
+  /** The default suits the loss and the penalty. */
+  solver?: SolverName;
+}
+
+/**
+ * The least λ at which every penalised coefficient is zero. For overlap-l2 and the hinge loss it is an upper
+ * bound, and for a non-convex penalty it is where ISTA first moves.
+ */
+export function lambdaMax(options: ProblemOptions): number {
+  return startOfPath(new Problem(options)).lambda;
+}
+
+export function gridFor(problem: Problem, { lambdas, steps = 25, ratio }: GridOptions): number[] {
+  if (lambdas?.length === 0) throw new InputError("lambdas must hold at least one value.");
+  if (lambdas) return lambdas.map((lambda) => checkNonNegative("Each of lambdas", lambda));
+  const { loss, model, penalty } = problem;
+  checkInteger("steps", steps, 2, 10_000);
+  const usual = loss.samples > model.design.columns ? 1e-3 : 1e-2;
+  // These penalties act on squares, so they need the square of the range.
+  const last = ratio ?? (penalty.convex && penalty.name !== "ridge" ? usual : usual / 30);
+  if (!(last > 0 && last < 1)) throw new InputError(`ratio must be between 0 and 1, but is ${ratio}.`);
+  const first = startOfPath(problem).lambda;
+  if (first === 0)
+    throw new InputError(
+      "No feature explains anything of the response, or none is penalised, so there is no path. Give a λ.",
+    );
+  return Array.from({ length: steps }, (_, i) => first * last ** (i / (steps - 1)));
+}
+
+export function solvePath(options: PathOptions): Solution[] {
+  const [problem, stopping] = [new Problem(options), stoppingOf(options)];
+  const lambdas = gridFor(problem, options);
+  const solver = solverNamed(options.solver ?? chooseSolver(problem, lambdas.length > 1));
+  let x: Float64Array = new Float64Array(problem.model.size);
+  return lambdas.map((lambda) => {
+    const outcome = solver(problem, lambda, x, stopping);
+    x = outcome.x;
+    return problem.solutionOf(outcome, lambda, stopping);
+  });
+}

@@ -1,0 +1,162 @@
+/** The problem loss(X·w + b) + λ·Ω(w), and what every solver takes and returns. */
+import { checkFinite, checkInteger, checkLength, checkNonNegative } from "../core/checks.js";
+import { InputError } from "../core/errors.js";
+import { type DesignLike, toDesign } from "../designs/sparse.js";
+import type { Loss } from "../losses/loss.js";
+import type { Penalty } from "../penalties/penalty.js";
+import { repeatPenalty } from "../penalties/repeat.js";
+import { Model } from "./model.js";
+
+export interface ProblemOptions {
+  /** One row a sample. */
+  design: DesignLike;
+  loss: Loss;
+  /** Over the features, and then summed over the responses; or over all responses' coefficients end to end. */
+  penalty: Penalty;
+  /** Whether to fit an unpenalised intercept for each response. The default is not to. */
+  intercept?: boolean;
+}
+
+export interface Estimate {
+  /** Each response's coefficients in turn. */
+  readonly coefficients: Float64Array;
+  /** One a response. */
+  readonly intercepts: Float64Array;
+}
+
+export interface StoppingOptions {
+  /** The value of `gap` at which to stop. The default is 1e-6. */
+  tolerance?: number;
+  /** The default is 20,000. */
+  maxIterations?: number;
+  /** Hears of each check of convergence. */
+  onProgress?: (progress: Progress) => void;
+  /** Hears of a solver that ran out of iterations. The default is `console.warn`. */
+  onWarning?: (message: string) => void;
+}
+
+export interface SolveOptions extends ProblemOptions, StoppingOptions {
+  lambda: number;
+  /** An earlier result to start from. */
+  start?: Pick<Estimate, "coefficients"> & Partial<Estimate>;
+}
+
+export interface Progress {
+  readonly iterations: number;
+  readonly objective: number;
+  /**
+   * Under the measure "duality-gap", a proven bound on (objective − optimum) / objective. Under "step", where
+   * no such proof exists, how far the last iteration moved, relative to the size of the solution.
+   */
+  readonly gap: number;
+  readonly measure: "duality-gap" | "step";
+}
+
+export interface Solution extends Estimate, Progress {
+  readonly lambda: number;
+  readonly converged: boolean;
+}
+
+/** A solver's own variables, and how far it got. */
+export interface Outcome extends Progress {
+  readonly x: Float64Array;
+}
+
+export type Stopping = Required<Pick<StoppingOptions, "tolerance" | "maxIterations">> & StoppingOptions;
+export type Solver = (problem: Problem, lambda: number, start: Float64Array, stopping: Stopping) => Outcome;
+
+export function stoppingOf({
+  tolerance = 1e-6,
+  maxIterations = 20_000,
+  onProgress,
+  onWarning = console.warn,
+}: StoppingOptions): Stopping {
+  return {
+    tolerance: checkNonNegative("tolerance", tolerance),
+    maxIterations: checkInteger("maxIterations", maxIterations, 1),
+    onProgress,
+    onWarning,
+  };
+}
+
+function overResponses(penalty: Penalty, columns: number, responses: number): Penalty {
+  if (penalty.size === undefined || penalty.size === columns * responses) return penalty;
+  if (penalty.size === columns) return repeatPenalty(penalty, columns, responses);
+  throw new InputError(
+    `The penalty is over ${penalty.size} variables, but the design has ${columns} columns.`,
+  );
+}
+
+export class Problem {
+  readonly model: Model;
+  readonly loss: Loss;
+  /** Over the model's penalised variables. */
+  readonly penalty: Penalty;
+  /** What solvers learn of the problem's scale, and keep from one λ to the next. */
+  lipschitz: number;
+  dual?: { readonly theta: Float64Array; readonly nu: Float64Array; readonly balance: number };
+
+  constructor({ design: source, loss, penalty, intercept = false }: ProblemOptions) {
+    const design = toDesign(source);
+    if (design.rows !== loss.samples)
+      throw new InputError(
+        `The design has ${design.rows} rows, but there are ${loss.samples} responses or labels.`,
+      );
+    const whole = overResponses(penalty, design.columns, loss.responses);
+    this.model = new Model(design, loss.responses, intercept, whole.latent?.copies);
+    this.loss = loss;
+    this.penalty = whole.latent?.norm ?? whole;
+    this.lipschitz = loss.curvature * this.model.columnPower;
+  }
+
+  penalisedPart(x: Float64Array): Float64Array {
+    return x.subarray(0, this.model.penalised);
+  }
+
+  /** In place. */
+  shrink(x: Float64Array, lambda: number): Float64Array {
+    this.penalty.prox(this.penalisedPart(x), lambda, this.penalisedPart(x));
+    return x;
+  }
+
+  objective(x: Float64Array, predictions: Float64Array, lambda: number): number {
+    return this.loss.value(predictions) + lambda * this.penalty.value(this.penalisedPart(x));
+  }
+
+  startFrom(start: SolveOptions["start"]): Float64Array {
+    const { design, responses, size } = this.model;
+    if (!start) return new Float64Array(size);
+    const intercepts = start.intercepts ?? new Float64Array(responses);
+    checkLength("The start's coefficients", start.coefficients, design.columns * responses);
+    checkLength("The start's intercepts", intercepts, responses);
+    checkFinite("The start's coefficients", start.coefficients);
+    return this.shrink(this.model.variablesOf(Float64Array.from(start.coefficients), intercepts), 0);
+  }
+
+  solutionOf(
+    { x, iterations, objective, gap, measure }: Outcome,
+    lambda: number,
+    { tolerance, onWarning }: Stopping,
+  ): Solution {
+    const converged = gap <= tolerance;
+    if (!converged) {
+      const reached = `${measure === "step" ? "relative step" : "relative duality gap"} of ${gap.toPrecision(2)}`;
+      onWarning?.(
+        `The solver stopped at λ = ${Number(lambda.toPrecision(4))} after ${iterations} iterations with a ${reached}, short of ${tolerance}. Allow more iterations, or standardise the features.`,
+      );
+    }
+    const [coefficients, intercepts] = [this.model.coefficientsOf(x).slice(), this.model.interceptsOf(x)];
+    return { coefficients, intercepts, lambda, objective, converged, iterations, gap, measure };
+  }
+}
+
+/** The public form of a solver. */
+export function solveWith(solver: Solver, options: SolveOptions): Solution {
+  const lambda = checkNonNegative("lambda", options.lambda);
+  const [problem, stopping] = [new Problem(options), stoppingOf(options)];
+  return problem.solutionOf(
+    solver(problem, lambda, problem.startFrom(options.start), stopping),
+    lambda,
+    stopping,
+  );
+}

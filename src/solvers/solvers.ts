@@ -1,0 +1,123 @@
+/** The solvers by name, the choice among them, and their public forms. */
+import { checkChoice } from "../core/checks.js";
+import { InputError } from "../core/errors.js";
+import { isNorm } from "../penalties/penalty.js";
+import { runActiveSet } from "./active-set.js";
+import { runAdmm, runLinearisedAdmm } from "./admm.js";
+import { startOfPath } from "./lambda-max.js";
+import { followLasso } from "./lars.js";
+import { type Problem, type Solution, type SolveOptions, type Solver, solveWith } from "./problem.js";
+import { checkSmooth, runFista, runIsta } from "./proximal-gradient.js";
+
+/** From a cold start, a non-convex problem is solved for values of λ that fall by this factor. */
+const CONTINUATION = 2 ** -0.5;
+const LONGEST_CONTINUATION = 60;
+
+const runContinued: Solver = (problem, lambda, start, stopping) => {
+  if (problem.penalty.convex || problem.penalisedPart(start).some((value) => value !== 0))
+    return runIsta(problem, lambda, start, stopping);
+  checkSmooth(problem);
+  let { x, lambda: stage } = startOfPath(problem);
+  let iterations = 0;
+  for (let i = 0; i < LONGEST_CONTINUATION && stage * CONTINUATION > lambda; i++) {
+    stage *= CONTINUATION;
+    const outcome = runIsta(problem, stage, x, {
+      tolerance: Math.max(stopping.tolerance, 1e-3),
+      maxIterations: 200,
+    });
+    x = outcome.x;
+    iterations += outcome.iterations;
+  }
+  const outcome = runIsta(problem, lambda, x, stopping);
+  return { ...outcome, iterations: iterations + outcome.iterations };
+};
+
+function suitsLars({ loss, penalty }: Problem): boolean {
+  return (
+    penalty.name === "l1" &&
+    loss.name === "square" &&
+    loss.responses === 1 &&
+    !loss.shaded?.weights.includes(0)
+  );
+}
+
+/** FISTA then gives the certificate, normally with no iteration of its own. */
+const runLars: Solver = (problem, lambda, _, stopping) => {
+  if (!suitsLars(problem))
+    throw new InputError(
+      "LARS needs the square loss, the penalty l1, and one response with nothing missing.",
+    );
+  const { model, loss, penalty } = problem;
+  const y = loss.shaded?.targets as Float64Array;
+  const correlate = (vector: Float64Array): Float64Array => problem.penalisedPart(model.correlate(vector));
+  const column = (j: number): Float64Array => {
+    const values = new Float64Array(y.length);
+    model.column(j, values);
+    return correlate(values);
+  };
+  const path = followLasso(
+    { correlations: correlate(y), rank: Math.min(y.length, model.penalised), column },
+    lambda,
+    penalty.nonNegative,
+  );
+  const x = new Float64Array(model.size).fill(y.reduce((a, b) => a + b) / y.length / model.interceptScale);
+  x.set(path.coefficients);
+  const outcome = runFista(problem, lambda, x, stopping);
+  return { ...outcome, iterations: path.iterations + outcome.iterations };
+};
+
+const SOLVERS = {
+  fista: runFista,
+  ista: runContinued,
+  admm: runAdmm,
+  "linearised-admm": runLinearisedAdmm,
+  "active-set": runActiveSet,
+  lars: runLars,
+};
+
+export type SolverName = keyof typeof SOLVERS;
+export const SOLVER_NAMES = Object.keys(SOLVERS) as SolverName[];
+
+const MOST_FOR_LARS = 500;
+const FEWEST_FOR_ACTIVE_SET = 300;
+
+/** `isWarm` says that a nearby solution is at hand, which LARS cannot use. */
+export function chooseSolver(problem: Problem, isWarm: boolean): SolverName {
+  const { loss, penalty, model } = problem;
+  if (!penalty.convex) return "ista";
+  if (loss.curvature === Infinity || (penalty.split && !isNorm(penalty) && loss.conjugateProx))
+    return "linearised-admm";
+  if (penalty.dag && loss.responses === 1 && model.penalised >= FEWEST_FOR_ACTIVE_SET) return "active-set";
+  return !isWarm && suitsLars(problem) && Math.min(loss.samples, model.penalised) <= MOST_FOR_LARS
+    ? "lars"
+    : "fista";
+}
+
+export function solverNamed(name: SolverName): Solver {
+  return SOLVERS[checkChoice("solver", name, SOLVER_NAMES)];
+}
+
+/** Accelerated proximal gradient, for a smooth loss and a convex penalty. */
+export function fista(options: SolveOptions): Solution {
+  return solveWith(runFista, options);
+}
+
+/** Proximal gradient. A non-convex penalty with no start is followed down from λmax, to a local minimum. */
+export function ista(options: SolveOptions): Solution {
+  return solveWith(runContinued, options);
+}
+
+/** ADMM that splits the loss by sample. It takes the hinge loss and overlap-l2. */
+export function admm(options: SolveOptions): Solution {
+  return solveWith(runAdmm, options);
+}
+
+/** As `admm`, and usually faster. */
+export function linearisedAdmm(options: SolveOptions): Solution {
+  return solveWith(runLinearisedAdmm, options);
+}
+
+/** For path-l1 on a large graph with a sparse solution. */
+export function activeSet(options: SolveOptions): Solution {
+  return solveWith(runActiveSet, options);
+}
