@@ -7,12 +7,16 @@ import { checkChoice } from "../src/core/checks.js";
 import { messageOf } from "../src/core/errors.js";
 import { openBackend } from "../src/index.js";
 import { largeOverlap, overlap, paths } from "./flows.js";
+import { genes } from "./genes.js";
 import { largeImage } from "./large-image.js";
 import { treeOperators } from "./operators.js";
+import { fistaGraph, overlapSolvers } from "./overlap-solvers.js";
 import { overlapTable, patchTable, pathTable, waveletTable } from "./paper-tables.js";
+import { pathRecovery } from "./path-recovery.js";
 import { methods, presets } from "./presets.js";
 import type { Suite } from "./suite.js";
 import { formatTime, scaled } from "./timing.js";
+import { treeSolvers } from "./tree-solvers.js";
 
 const SUITES: Record<string, Suite> = {
   trees: treeOperators,
@@ -26,6 +30,11 @@ const SUITES: Record<string, Suite> = {
   "patch-table": patchTable,
   "overlap-table": overlapTable,
   "path-table": pathTable,
+  "fista-graph": fistaGraph,
+  "overlap-solvers": overlapSolvers,
+  "tree-solvers": treeSolvers,
+  "path-recovery": pathRecovery,
+  genes,
 };
 
 const { values, positionals } = parseArgs({

@@ -45,14 +45,14 @@ async function tuneRow(options: MethodOptions): Promise<number[]> {
     const trials = withNoise(isFlowPenalty(options.penalty) ? fewer : images, sigma);
     const score = (lambda: number): Promise<number> =>
       meanPsnr(trials, { ...options, backend, sigma, lambda: lambda * sigma ** degree });
-    const start = row.at(-1) ?? (await climb(degree ** 1.5 / 2, Math.SQRT2, score)).value;
+    const start = row.at(-1) ?? (await climb(degree ** 1.5 * 0.7, Math.SQRT2, score)).value;
     row.push(Number((await climb(start, 2 ** (degree / 10), score)).value.toPrecision(3)));
   }
   return row;
 }
 
 function strideFor(patch: number, penalty: string): number {
-  return isFlowPenalty(penalty) ? patch / 2 + 1 : patch > 8 ? 3 : 1;
+  return isFlowPenalty(penalty) ? patch - 1 : patch > 8 ? 3 : 1;
 }
 
 const entries = PENALTIES.flatMap((penalty): MethodOptions[][] => {

@@ -11,6 +11,8 @@ export interface SpamsJob {
   readonly penalty: string;
   readonly lambda: number;
   readonly runs: number;
+  /** With this, the job is fistaGraph on the arrays `design` (by columns) and `y`, starting from `input`. */
+  readonly tolerance?: number;
   readonly arrays: Readonly<Record<string, ArrayLike<number>>>;
 }
 

@@ -1,4 +1,4 @@
-"""Times one proximal operator of an installed SPAMS, on one thread, through its public functions.
+"""Times one proximal operator or solver of an installed SPAMS, on one thread, through its public functions.
 
 Usage: spams_prox.py <folder>. The folder holds job.json and the arrays that it names, as .npy files.
 The result goes to prox.npy, and the median time in seconds to standard output.
@@ -52,7 +52,13 @@ def graph_operator():
         "groups": links([], [], (count, count)),
         "groups_var": links(items, np.repeat(np.arange(count), np.diff(starts)), (size, count)),
     }
-    return np.arange(size), lambda u: spams.proximalGraph(u, graph, False, numThreads=1, lambda1=job["lambda"], regul="graph")
+    settings = {"numThreads": 1, "lambda1": job["lambda"], "regul": "graph"}
+    if "tolerance" not in job:
+        return np.arange(size), lambda u: spams.proximalGraph(u, graph, False, **settings)
+    design = np.asfortranarray(load("design").reshape(size, -1).T)
+    y = np.asfortranarray(load("y")[:, None])
+    settings.update(loss="square", tol=job["tolerance"], it0=20, max_it=100000, L0=0.1)
+    return np.arange(size), lambda start: spams.fistaGraph(y, design, start, graph, False, **settings)
 
 
 variables, prox = graph_operator() if job["penalty"] == "overlap-linf" else tree_operator()

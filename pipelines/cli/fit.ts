@@ -44,7 +44,7 @@ type Flags = PenaltyFlags &
 
 const EXAMPLES = `
 Examples:
-  sparseflow fit --x genes.csv --y status.csv --loss logistic --penalty latent-l2 --structure pathways.gmt --standardize -o model.json
+  sparseflow fit --x genes.csv --y status.csv --loss logistic --penalty latent-l2 --structure pathways.gmt --size-weights --standardize -o model.json
   sparseflow fit --x genes.csv --y status.csv --loss logistic --penalty path-l1 --structure edges.csv --orient --gamma 4 --plot path.svg
   sparseflow fit --x genes.csv --y types.csv --loss multinomial --penalty tree-l2 --structure ward --standardize
   sparseflow fit --x X.npy --y y.npy --loss square --penalty l1 --lambda 0.5 --no-intercept --json`;

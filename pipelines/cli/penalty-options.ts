@@ -14,6 +14,7 @@ import {
   structureKindOf,
 } from "../../src/penalties/catalogue.js";
 import type { Penalty } from "../../src/penalties/penalty.js";
+import type { Groups } from "../../src/structure/groups.js";
 import { wardTree } from "../../src/structure/ward.js";
 import { type CommonFlags, choice, parseNumber } from "./options.js";
 
@@ -25,6 +26,7 @@ export interface PenaltyFlags extends CommonFlags {
   nonNegative?: boolean;
   gamma?: number;
   orient?: boolean;
+  sizeWeights?: boolean;
   header?: boolean;
 }
 
@@ -42,6 +44,7 @@ export function withPenaltyOptions(command: Command): Command {
       "--structure <file>",
       "a tree, groups or a graph: JSON, GMT, METIS or an edge list; or ward, a tree from clustering the columns",
     )
+    .option("--size-weights", "multiply each group's weight by the square root of its size")
     .option("--non-negative", "allow no negative entries")
     .option("--l1 <weight>", "add this multiple of the l1 norm to a structured norm", parseNumber)
     .option("--l1-ratio <alpha>", "the share of l1 in elastic-net (default: 0.5)", parseNumber)
@@ -71,6 +74,8 @@ export async function loadPenalty(
   if (path && !kind) throw new InputError(`The penalty ${name} takes no structure. Leave --structure out.`);
   if (kind !== "dag" && (orient || gamma !== undefined))
     throw new InputError(`--gamma and --orient go with the path penalties, not with ${name}.`);
+  if (kind !== "groups" && flags.sizeWeights)
+    throw new InputError(`--size-weights goes with groups, not with ${name}.`);
   const options = { size: data.columns, names: data.columnNames, gamma, orient, seed, onWarning };
   const file =
     kind === "tree" && path === "ward"
@@ -78,6 +83,7 @@ export async function loadPenalty(
       : kind && path
         ? await readStructure(path, { kind, ...options })
         : undefined;
-  const spec = { name, structure: file?.structure, l1, l1Ratio, nonNegative };
+  const structure = file && flags.sizeWeights ? (file.structure as Groups).weightedBySize() : file?.structure;
+  const spec = { name, structure, l1, l1Ratio, nonNegative };
   return { spec, penalty: buildPenalty(spec), groupNames: file?.groupNames };
 }

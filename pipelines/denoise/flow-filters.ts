@@ -14,6 +14,8 @@ import type { TileRule } from "./tiles.js";
 
 /** How much more a group weighs than one of the next coarser level. Tuned on bsd-train and cc0. */
 const GROWTH = 1.3;
+/** Soft shrinkage of the lowest frequencies costs 0.4 dB, so under path-l1 a path starts there for free. */
+const FREE_LOWEST = { lowest: 0 };
 /** A tile's patches are all held, so it has only about this many coefficients. */
 const TILE_COEFFICIENTS = 2 ** 21;
 
@@ -33,7 +35,11 @@ export function pathFilter(
   lambda: number,
 ): TileFilter {
   const grid = { size, stride };
-  const prox = exactProxOn(pool, { spec: { name, structure: frequencyDag(size) }, lambda, keepsFirst: true });
+  const prox = exactProxOn(pool, {
+    spec: { name, structure: frequencyDag(size, name === "path-l1" ? FREE_LOWEST : {}) },
+    lambda,
+    keepsFirst: true,
+  });
   const halo = roundUp(size - stride, stride);
   return {
     align: stride,

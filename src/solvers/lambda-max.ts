@@ -41,6 +41,9 @@ export function startOfPath(problem: Problem): { x: Float64Array; lambda: number
   const theta = problem.dual?.theta.slice() ?? new Float64Array(loss.samples * loss.responses);
   if (isSmooth) loss.gradient(model.predict(x), theta);
   problem.dual = undefined;
+  // The unpenalised variables may already fit to rounding.
+  if (loss.value(model.predict(x)) <= 1e-16 * loss.value(new Float64Array(theta.length)))
+    return { x, lambda: 0 };
   const lifted = penalty.split?.();
   const kappa = Certificate.for(problem, ENDLESS, true)?.dualPoint(x, theta)?.kappa;
   if (kappa && maxAbs(kappa) === 0) return { x, lambda: 0 };

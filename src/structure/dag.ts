@@ -128,14 +128,21 @@ export class Dag {
 
 /**
  * The frequencies of a `size` × `size` DCT patch, each joined to the next one right and down. Arcs and stops
- * cost 1. A start costs 1 at the mean and 20 elsewhere, so that paths grow from the low frequencies.
+ * cost 1. A start costs 1 at the mean and `elsewhere` at the rest, so that paths grow from low frequencies.
+ * With `lowest`, that is the cost of a start at the two frequencies next to the mean.
  */
-export function frequencyDag(size: number): Dag {
+export function frequencyDag(
+  size: number,
+  { elsewhere = 20, lowest = elsewhere }: { elsewhere?: number; lowest?: number } = {},
+): Dag {
   const count = checkInteger("size", size, 1, 4096) ** 2;
   const arcs: Arc[] = [];
   for (let j = 0; j < count; j++) {
     if ((j + 1) % size > 0) arcs.push([j, j + 1]);
     if (j + size < count) arcs.push([j, j + size]);
   }
-  return Dag.fromArcs(count, arcs, { start: new Float64Array(count).fill(20).fill(1, 0, 1) });
+  const start = new Float64Array(count).map((_, j) =>
+    j === 0 ? 1 : j === 1 || j === size ? lowest : elsewhere,
+  );
+  return Dag.fromArcs(count, arcs, { start });
 }

@@ -50,6 +50,15 @@ export class Groups {
     return this.weights.length;
   }
 
+  /** The same groups, with each weight multiplied by √size, so that large groups are not favoured. */
+  weightedBySize(): Groups {
+    return new Groups(
+      this.size,
+      this.parts,
+      this.weights.map((weight, group) => weight * Math.sqrt(membersOf(this, group).length)),
+    );
+  }
+
   /** The variables of one group, in increasing order. */
   members(group: number): Int32Array {
     return membersOf(this, checkInteger("group", group, 0, this.count - 1));

@@ -12,20 +12,23 @@ export interface Line {
 const DELIMITERS = ["\t", ";", "|", ","];
 const SAMPLE_LINES = 20;
 
-function findDelimiter(text: string): string | undefined {
+function findDelimiter(text: string, spacesSeparate: boolean): string | undefined {
   const lines = text.split("\n").filter((line) => /\S/.test(line) && !line.startsWith("#"));
   const sample = lines.slice(-SAMPLE_LINES).map((line) => line.replace(/"[^"]*"/g, "x").trim());
   const isUsual = (test: (line: string) => boolean): boolean =>
     2 * sample.filter(test).length > sample.length;
   const delimiter = DELIMITERS.find((mark) => isUsual((line) => line.includes(mark)));
-  return delimiter ?? (isUsual((line) => /\S +[-+.\d]/.test(line)) ? " " : undefined);
+  return delimiter ?? (spacesSeparate && isUsual((line) => /\S +[-+.\d]/.test(line)) ? " " : undefined);
 }
 
 /** The lines that are not blank, trimmed, and without any empty columns on the right. */
-export function splitCells(source: string): { lines: Line[]; delimiter: string | undefined } {
+export function splitCells(
+  source: string,
+  spacesSeparate = true,
+): { lines: Line[]; delimiter: string | undefined } {
   const declared = /^"?sep=(.)"?\n/.exec(source);
   const text = declared ? source.slice(declared[0].length - 1) : source;
-  const delimiter = declared?.[1] ?? findDelimiter(text);
+  const delimiter = declared?.[1] ?? findDelimiter(text, spacesSeparate);
   const tidy = delimiter === " " ? text.replace(/^ +| +$/gm, "").replace(/ +/g, " ") : text;
   const { data, errors } = Papa.parse<string[]>(tidy, { delimiter: delimiter ?? "\x1f", newline: "\n" });
   const unclosed = errors.find(({ code }) => code === "MissingQuotes");

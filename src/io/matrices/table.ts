@@ -7,6 +7,8 @@ import { isNumber, isText } from "./numbers.js";
 export interface TableOptions extends Listener {
   /** Whether the first row holds the names of the columns. By default that is judged from its content. */
   header?: boolean;
+  /** Whether spaces may be the delimiter. The default is true. */
+  spacesSeparate?: boolean;
 }
 
 export interface Table {
@@ -70,7 +72,7 @@ function hasHeader(lines: readonly Line[], { onWarning }: Listener): boolean {
 }
 
 export function parseTable(text: string, options: TableOptions): Table {
-  const { lines: all, delimiter } = splitCells(text);
+  const { lines: all, delimiter } = splitCells(text, options.spacesSeparate);
   const lines = withoutTitles(all);
   const header = (options.header ?? hasHeader(lines, options)) ? lines.shift()?.cells : undefined;
   if (lines.length === 0) throw new InputError("it has a header but no rows of data");

@@ -42,7 +42,7 @@ function tableOf(text: string, options: TargetOptions): Table {
   const { rows, target } = options;
   const parse = (header: boolean | undefined): Table | InputError => {
     try {
-      return parseTable(text, { header });
+      return parseTable(text, { header, spacesSeparate: options.spacesSeparate });
     } catch (error) {
       return error as InputError;
     }
@@ -109,8 +109,8 @@ export function readResponses(path: string, options: TargetOptions): Promise<Nam
 }
 
 /** Several columns are fine if they are the same classes under different names. The last is taken. */
-function labelsOfTable({ lines, columnNames, delimiter }: Table): Label[] {
-  const rows = lines.map(({ cells }) => (delimiter === " " && !columnNames?.[1] ? [cells.join(" ")] : cells));
+function labelsOfTable({ lines, columnNames }: Table): Label[] {
+  const rows = lines.map(({ cells }) => cells);
   const kinds = new Set(rows.map((cells) => JSON.stringify(cells))).size;
   if (rows[0].some((_, column) => new Set(rows.map((cells) => cells[column])).size !== kinds)) {
     throw new InputError(
@@ -131,5 +131,5 @@ export function readLabels(path: string, options: TargetOptions): Promise<Label[
     if (columns !== 1) throw new InputError(`it has ${columns} columns, but labels are one column`);
     return [...data];
   };
-  return readEither(path, options, ofMatrix, labelsOfTable);
+  return readEither(path, { ...options, spacesSeparate: false }, ofMatrix, labelsOfTable);
 }
