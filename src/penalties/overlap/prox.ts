@@ -38,9 +38,7 @@ export class OverlapProx {
     const magnitudes = this.#magnitudes;
     for (let j = 0; j < w.length; j++) magnitudes[j] = Math.abs(w[j]);
     const parts: number[] = [];
-
-    network.split(0, this.#cutAtZero(this.#start(lambda, warm)), parts);
-
+    network.split(0, this.#start(lambda, warm), parts);
     while (parts.length > 0) {
       const end = parts.pop() as number;
       this.#solvePart(parts.pop() as number, end, parts);
@@ -122,14 +120,6 @@ export class OverlapProx {
       if (j < magnitudes.length)
         magnitudes[j] = Math.max(Math.min(magnitudes[j], level), magnitudes[j] - this.#limits[j]);
     }
-  }
-
-  /** Settles all the zeros with one cut, which leaves a sparse solution in small parts. Returns their end. */
-  #cutAtZero(end: number): number {
-    this.#meetDemands(0, end, 0);
-    const kept = this.#graph.network.keepSide(0, end);
-    this.#clip(kept, end, 0);
-    return kept;
   }
 
   #solvePart(first: number, end: number, parts: number[]): void {
