@@ -7,6 +7,9 @@ import { checkChoice } from "../src/core/checks.js";
 import { messageOf } from "../src/core/errors.js";
 import { openBackend } from "../src/index.js";
 import { largeOverlap, overlap, paths } from "./flows.js";
+import { coding } from "./coding.js";
+import { largeLearning, learning } from "./learning.js";
+import { inpainting, pruning, topography } from "./structured-dictionaries.js";
 import { genes } from "./genes.js";
 import { largeImage } from "./large-image.js";
 import { treeOperators } from "./operators.js";
@@ -35,6 +38,12 @@ const SUITES: Record<string, Suite> = {
   "tree-solvers": treeSolvers,
   "path-recovery": pathRecovery,
   genes,
+  coding,
+  learning,
+  "large-learning": largeLearning,
+  topography,
+  inpainting,
+  pruning,
 };
 
 const { values, positionals } = parseArgs({

@@ -1,6 +1,6 @@
 /** The papers' denoising rows at σ = 25 on classic12, with λ chosen as each paper chose it. */
 import { defaultLambda, degreeOf } from "../pipelines/denoise/lambdas.js";
-import { type DenoisePenalty, type MethodOptions, resolveSettings } from "../pipelines/denoise/settings.js";
+import { type DenoisePenalty, type MethodOptions, resolveSettings, type TransformSettings } from "../pipelines/denoise/settings.js";
 import { mean } from "../src/core/numbers.js";
 import type { Backend } from "../src/index.js";
 import { loadSet } from "./data.js";
@@ -32,7 +32,7 @@ function bestLambda(
   options: MethodOptions,
   ratio: number,
 ): ReturnType<typeof climb> {
-  const settings = resolveSettings(options);
+  const settings = resolveSettings(options) as TransformSettings;
   const start = defaultLambda(settings, SIGMA) * SIGMA ** degreeOf(settings.penalty);
   return climb(start, ratio, (lambda) => meanPsnr(trials, { ...options, backend, sigma: SIGMA, lambda }));
 }

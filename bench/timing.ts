@@ -31,3 +31,14 @@ export function formatTime(seconds: number): string {
     ? `${Number((1000 * seconds).toPrecision(3))} ms`
     : `${Number(seconds.toPrecision(3))} s`;
 }
+
+/** As `timeOf`, for work that is awaited. */
+export async function timeOfAsync(body: () => Promise<unknown>, runs: number, warmUps = 1): Promise<number> {
+  const times: number[] = [];
+  for (let run = 0; run < warmUps + runs; run++) {
+    const start = performance.now();
+    await body();
+    times.push((performance.now() - start) / 1000);
+  }
+  return median(times.slice(warmUps));
+}

@@ -12,6 +12,7 @@ import {
   tableKey,
 } from "../pipelines/denoise/lambdas.js";
 import {
+  type TransformSettings,
   FLOW_METHODS,
   isFlowPenalty,
   type MethodOptions,
@@ -63,7 +64,7 @@ const entries = PENALTIES.flatMap((penalty): MethodOptions[][] => {
 });
 const table: Record<string, number[][]> = JSON.parse(readFileSync(TABLE, "utf8"));
 for (const rows of entries) {
-  const key = tableKey(resolveSettings(rows[0]));
+  const key = tableKey(resolveSettings(rows[0]) as TransformSettings);
   if (!key.includes(positionals[0] ?? "")) continue;
   table[key] = [];
   for (const options of rows) table[key].push(await tuneRow(options));

@@ -1,5 +1,7 @@
 /** The `sparseflow/pipelines` entry point: whole jobs on arrays. It runs in a browser too. */
 
+export type { Checkpoint } from "../src/learning/checkpoint.js";
+export type { Dictionary, DictionaryLike } from "../src/learning/dictionary.js";
 export type { FittedModel } from "../src/solvers/fitted-model.js";
 export { addNoise } from "./denoise/add-noise.js";
 export { type Denoised, type DenoiseOptions, denoise, estimateNoise } from "./denoise/denoise.js";
@@ -8,3 +10,8 @@ export { sideBySide } from "./denoise/side-by-side.js";
 export type { Validation } from "./fit/cross-validation.js";
 export { type FitOptions, type FitResult, fit } from "./fit/fit.js";
 export { type Prediction, predict } from "./fit/predict.js";
+export { type Inpainted, type InpaintOptions, inpaint } from "./inpaint/inpaint.js";
+export { type Encoded, type EncodeOptions, encode } from "./learn/encode.js";
+export { type Learned, type LearnOptions, learn } from "./learn/learn.js";
+export { drawDictionary } from "./learn/picture.js";
+export type { ImageSource } from "./learn/sources.js";

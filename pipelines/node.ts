@@ -1,4 +1,6 @@
 /** The `sparseflow/node` entry point: files. */
+
+export { readDictionary, writeDictionary } from "../src/io/dictionaries.js";
 export type { ImageMetadata, Photo } from "../src/io/images/codec.js";
 export { type ReadImageOptions, readImage } from "../src/io/images/read.js";
 export { type WriteImageOptions, writeImage } from "../src/io/images/write.js";

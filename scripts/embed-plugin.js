@@ -1,8 +1,11 @@
 /**
- * A Vite plugin that embeds the WebAssembly kernels and the worker's script as strings. The built library
- * then needs no file beside it, and works unchanged under any bundler.
+ * A Vite plugin that embeds the WebAssembly kernels, the worker's script and the shipped atoms as strings.
+ * The built library then needs no file beside it, and works unchanged under any bundler.
  */
+
+import { readFile } from "node:fs/promises";
 import { fileURLToPath } from "node:url";
+import { unzipSync } from "fflate";
 import { build } from "vite";
 
 const source = (path) => fileURLToPath(new URL(`../src/${path}`, import.meta.url));
@@ -36,7 +39,14 @@ async function bundleWorker() {
   return `"use strict";\n${output[0].code}`;
 }
 
+/** The float32 numbers of the shipped dictionary, without their .npy header. */
+async function readAtoms() {
+  const npy = Buffer.from(unzipSync(await readFile(source("../assets/photographs.npz")))["atoms.npy"]);
+  return npy.subarray(10 + npy.readUInt16LE(8)).toString("base64");
+}
+
 const builders = new Map([
+  ["embedded:atoms", readAtoms],
   ["embedded:kernels", () => compileKernels("backend/cpu")],
   ["embedded:flow", () => compileKernels("flow")],
   ["embedded:dense", () => compileKernels("designs")],

@@ -24,3 +24,8 @@ declare module "embedded:dense" {
   const base64: string;
   export default base64;
 }
+
+declare module "embedded:atoms" {
+  const base64: string;
+  export default base64;
+}

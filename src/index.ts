@@ -2,7 +2,7 @@
 export { type Backend, type BackendOptions, type DeviceInfo, openBackend } from "./backend/backend.js";
 export { DeviceError, InputError, SparseflowError } from "./core/errors.js";
 export type { Image, Samples } from "./core/image.js";
-export type { Matrix, MatrixLike, SparseMatrix } from "./core/matrix.js";
+export type { FloatMatrix, Matrix, MatrixLike, SparseMatrix } from "./core/matrix.js";
 export { denseDesign } from "./designs/dense.js";
 export type { Design } from "./designs/design.js";
 export { type DctShape, dctDesign, waveletDesign } from "./designs/implicit.js";

@@ -16,11 +16,13 @@ export interface SpamsJob {
   readonly arrays: Readonly<Record<string, ArrayLike<number>>>;
 }
 
+export interface SpamsCodingJob extends Pick<SpamsJob, "lambda" | "arrays"> {
+  readonly method: "lars" | "omp" | "learn";
+  readonly size: number;
+}
+
 /** Undefined if SPAMS is not installed. */
-export function spamsProx(
-  scratch: string,
-  { arrays, ...job }: SpamsJob,
-): { seconds: number; prox: ArrayLike<number> } | undefined {
+function runScript(scratch: string, script: string, { arrays, ...job }: Pick<SpamsJob, "arrays">): { seconds: number; result: ArrayLike<number> } | undefined {
   if (!isInstalled(PYTHON, "-c", "import spams")) return undefined;
   writeFileSync(join(scratch, "job.json"), JSON.stringify(job));
   for (const [name, values] of Object.entries(arrays)) {
@@ -30,9 +32,18 @@ export function spamsProx(
     );
   }
   const env = { ...process.env, OMP_NUM_THREADS: "1", OPENBLAS_NUM_THREADS: "1" };
-  const output = execFileSync(PYTHON, ["bench/peers/spams_prox.py", scratch], { encoding: "utf8", env });
+  const output = execFileSync(PYTHON, [`bench/peers/${script}`, scratch], { encoding: "utf8", env });
   return {
     seconds: Number(output.trim().split("\n").at(-1)),
-    prox: decodeNpy(readFileSync(join(scratch, "prox.npy"))).data,
+    result: decodeNpy(readFileSync(join(scratch, "result.npy"))).data,
   };
+}
+
+export function spamsProx(scratch: string, job: SpamsJob): { seconds: number; prox: ArrayLike<number> } | undefined {
+  const run = runScript(scratch, "spams_prox.py", job);
+  return run && { seconds: run.seconds, prox: run.result };
+}
+
+export function spamsCoding(scratch: string, job: SpamsCodingJob): ReturnType<typeof runScript> {
+  return runScript(scratch, "spams_coding.py", job);
 }

@@ -1,7 +1,7 @@
 """Times one proximal operator or solver of an installed SPAMS, on one thread, through its public functions.
 
 Usage: spams_prox.py <folder>. The folder holds job.json and the arrays that it names, as .npy files.
-The result goes to prox.npy, and the median time in seconds to standard output.
+The result goes to result.npy, and the median time in seconds to standard output.
 """
 import json
 import sys
@@ -70,5 +70,5 @@ for _ in range(job["runs"]):
     times.append(time.perf_counter() - start)
 restored = np.empty(len(variables))
 restored[variables] = result[:, 0]
-np.save(folder / "prox.npy", restored)
+np.save(folder / "result.npy", restored)
 print(np.median(times))

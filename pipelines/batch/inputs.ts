@@ -37,11 +37,19 @@ async function expand(argument: string, output: string): Promise<InputFile[]> {
   return files;
 }
 
-export async function findInputs(args: readonly string[], output: string): Promise<InputFile[]> {
+/** `products` are files of this job that may lie among the inputs, and count only if they are named outright. */
+export async function findInputs(
+  args: readonly string[],
+  output: string,
+  products: readonly string[] = [],
+): Promise<InputFile[]> {
   const files = new Map<string, InputFile>();
   for (const argument of args) {
-    for (const file of await expand(argument, output))
-      if (!files.has(resolve(file.path))) files.set(resolve(file.path), file);
+    for (const file of await expand(argument, output)) {
+      const path = resolve(file.path);
+      const isProduct = file.path !== argument && products.some((product) => resolve(product) === path);
+      if (!files.has(path) && !isProduct) files.set(path, file);
+    }
   }
   if (files.size === 0) throw new InputError(`There are no files in ${args.join(" or ")}.`);
   return [...files.values()];

@@ -2,17 +2,21 @@
 import type { Command } from "commander";
 import { openBackend } from "../../src/backend/backend.js";
 import { mean } from "../../src/core/numbers.js";
+import { readDictionary } from "../../src/io/dictionaries.js";
 import { IMAGE_EXTENSIONS } from "../../src/io/images/formats.js";
 import { MAX_PIXELS } from "../../src/io/images/read.js";
+import { PENALTY_NAMES } from "../../src/penalties/catalogue.js";
 import { WAVELETS } from "../../src/transforms/wavelet.js";
 import { denoiseFiles, type FileResult, type FilesOptions } from "../batch/denoise-files.js";
 import { type Places, planFiles } from "../batch/plan.js";
-import { METHODS, PENALTIES, QUALITIES, resolveSettings } from "../denoise/settings.js";
+import { METHODS, QUALITIES, resolveSettings } from "../denoise/settings.js";
 import { type CommonFlags, choice, parseCount, parseNumber, withCommonOptions } from "./options.js";
 import { describeDevice, EXIT, Reporter } from "./reporter.js";
 
 type Level = Pick<FilesOptions, "sigma" | "sigmaShare">;
-type Flags = CommonFlags & Places & Omit<FilesOptions, "sigma"> & { sigma?: Level };
+type Flags = CommonFlags &
+  Places &
+  Omit<FilesOptions, "sigma" | "dictionary"> & { sigma?: Level; dictionary?: string };
 
 const EXAMPLES = `
 Examples:
@@ -45,11 +49,23 @@ function describeFile(file: FileResult, estimated: boolean): string {
 async function run(inputs: string[], flags: Flags): Promise<void> {
   const start = performance.now();
   const reporter = new Reporter(flags);
-  resolveSettings(flags);
+  const named = flags.dictionary;
+  const dictionary: FilesOptions["dictionary"] =
+    named === undefined || named === "self"
+      ? named
+      : await readDictionary(named, { onWarning: reporter.warn });
+  resolveSettings({ ...flags, dictionary });
   const tasks = await planFiles(inputs, flags);
   const backend = await openBackend({ ...flags, onWarning: reporter.warn });
   if (backend.device.kind === "cpu") backend.pool.warmUp();
-  const options = { ...flags, sigma: undefined, ...flags.sigma, backend, onWarning: reporter.warn };
+  const options: FilesOptions = {
+    ...flags,
+    dictionary,
+    sigma: undefined,
+    ...flags.sigma,
+    backend,
+    onWarning: reporter.warn,
+  };
   const { files, failed } = await reporter
     .withProgress("Denoising", (onProgress) => denoiseFiles(tasks, { ...options, onProgress }))
     .finally(() => backend.close());
@@ -93,11 +109,21 @@ export function addDenoise(program: Command): void {
     .option("--sigma <n>", "the noise level in the file's units, or as 5% (default: estimated)", parseLevel)
     .addOption(choice("--quality <preset>", "a preset (default: fast)", QUALITIES))
     .addOption(choice("--method <method>", "a plain method from the papers, in place of a preset", METHODS))
-    .addOption(choice("--penalty <name>", "(default: tree-l0 for dct, tree-l2 for wavelet)", PENALTIES))
+    .addOption(
+      choice(
+        "--penalty <name>",
+        "(default: tree-l0 for dct, tree-l2 for wavelet, l0 for a flat dictionary)",
+        PENALTY_NAMES,
+      ),
+    )
+    .option(
+      "--dictionary <file>",
+      "an .npz or a matrix of atoms, or self to learn from each image (default: built in)",
+    )
     .option("--lambda <l>", "the weight of the penalty (default: tuned for the noise level)", parseNumber)
     .addOption(choice("--wavelet <name>", "(default: db3)", WAVELETS))
     .option("--spins <n>", "wavelet shifts to average, up to 1024 (default: 1)", parseCount)
-    .option("--patch <n>", "the side of a DCT patch, 4 to 16 (default: 8)", parseCount)
+    .option("--patch <n>", "the side of a patch, 4 to 16 (default: 8)", parseCount)
     .option("--stride <n>", "the step between patches (default: 1, or 3 in the fast preset)", parseCount);
   withCommonOptions(command).addHelpText("after", EXAMPLES).action(run);
 }

@@ -4,8 +4,12 @@ import { Command, CommanderError } from "commander";
 import manifest from "../../package.json" with { type: "json" };
 import { messageOf } from "../../src/core/errors.js";
 import { addDenoise } from "./denoise.js";
+import { addEncode } from "./encode.js";
 import { addFit } from "./fit.js";
 import { addInfo } from "./info.js";
+import { addInpaint } from "./inpaint.js";
+import { Interrupted } from "./interrupt.js";
+import { addLearn } from "./learn.js";
 import { addPredict } from "./predict.js";
 import { addProx } from "./prox.js";
 import { EXIT, Reporter } from "./reporter.js";
@@ -15,7 +19,8 @@ const program = new Command("sparseflow")
   .version(manifest.version)
   .showHelpAfterError("Add --help to see the options.")
   .exitOverride();
-for (const add of [addDenoise, addProx, addFit, addPredict, addInfo]) add(program);
+for (const add of [addDenoise, addProx, addFit, addPredict, addLearn, addEncode, addInpaint, addInfo])
+  add(program);
 
 // A reader such as `head` may close the pipe before the end.
 process.stdout.on("error", (error: NodeJS.ErrnoException) => {
@@ -31,6 +36,6 @@ try {
     // Commander has printed its own message.
     if (!isUsage) reporter.error(messageOf(error));
     reporter.result({ error: messageOf(error).replace(/^error: /, "") }, []);
-    process.exitCode = EXIT.unusable;
+    process.exitCode = error instanceof Interrupted ? error.status : EXIT.unusable;
   }
 }

@@ -20,6 +20,11 @@ export function parseCount(text: string): number {
   throw new InvalidArgumentError("Give a whole number.");
 }
 
+export function parseCounts(text: string): number[] {
+  if (/^\s*\d+(\s*,\s*\d+)*\s*$/.test(text)) return text.split(",").map(Number);
+  throw new InvalidArgumentError("Give whole numbers between commas, such as 10,2,2.");
+}
+
 export function choice(flags: string, description: string, choices: readonly string[]): Option {
   return new Option(flags, description).choices(choices);
 }

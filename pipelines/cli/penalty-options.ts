@@ -4,13 +4,14 @@ import { InputError } from "../../src/core/errors.js";
 import { toDense } from "../../src/io/matrices/matrix-market.js";
 import type { NamedDesign } from "../../src/io/matrices/read.js";
 import type { StructureFile } from "../../src/io/structures/graphs.js";
-import { readStructure } from "../../src/io/structures/read.js";
+import { measureStructure, readStructure } from "../../src/io/structures/read.js";
 import {
   buildPenalty,
   KIND_NAMES,
   PENALTY_NAMES,
   type PenaltyName,
   type PenaltySpec,
+  type Structure,
   structureKindOf,
 } from "../../src/penalties/catalogue.js";
 import type { Penalty } from "../../src/penalties/penalty.js";
@@ -50,6 +51,34 @@ export function withPenaltyOptions(command: Command): Command {
     .option("--l1-ratio <alpha>", "the share of l1 in elastic-net (default: 0.5)", parseNumber)
     .option("--gamma <cost>", "the cost of starting a path (default: 1)", parseNumber)
     .option("--orient", "ignore the directions of a graph's edges, and choose them by --seed");
+}
+
+export type CodingFlags = CommonFlags & Partial<Pick<PenaltyFlags, "penalty" | "structure" | "header">>;
+
+/** The penalty on the codes of a dictionary, all of whose parts have defaults. */
+export function withCodingOptions(command: Command, usualPenalty: string): Command {
+  return withHeaderOptions(command)
+    .optionsGroup("Penalty:")
+    .addOption(choice("--penalty <name>", usualPenalty, PENALTY_NAMES))
+    .option("--structure <file>", "a tree, groups or a graph over the atoms")
+    .option("--lambda <l>", "the weight of the penalty", parseNumber)
+    .option("--non-negative", "allow no negative codes")
+    .option("--l1 <weight>", "add this multiple of the l1 norm to a structured norm", parseNumber)
+    .option("--l1-ratio <alpha>", "the share of l1 in elastic-net (default: 0.5)", parseNumber);
+}
+
+/** Without a number of atoms, the file must be JSON, and gives the number itself. */
+export async function readAtomStructure(
+  { penalty, structure: path, seed }: CodingFlags,
+  atoms: number | undefined,
+  onWarning: (message: string) => void,
+): Promise<Structure | undefined> {
+  if (path === undefined) return undefined;
+  const kind = penalty && structureKindOf(penalty);
+  if (!kind) throw new InputError("--structure goes with a structured penalty. Choose one with --penalty.");
+  const size = atoms ?? (await measureStructure(path));
+  if (size === undefined) throw new InputError(`${path} does not say how many atoms there are. Add --atoms.`);
+  return (await readStructure(path, { kind, size, seed, onWarning })).structure;
 }
 
 export interface LoadedPenalty {

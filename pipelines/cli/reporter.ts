@@ -29,19 +29,19 @@ export class Reporter {
   /** Shows a progress bar, on a terminal only, until `body` ends. */
   async withProgress<T>(
     label: string,
-    body: (onProgress: (fraction: number) => void) => Promise<T>,
+    body: (onProgress: (fraction: number, note?: string) => void) => Promise<T>,
   ): Promise<T> {
     if (!this.#flags.quiet && process.stderr.isTTY) {
       const { default: bars } = await import("cli-progress");
-      const format = `${label} {bar} {percentage}%  {eta_formatted} left`;
+      const format = `${label} {bar} {percentage}%  {eta_formatted} left  {note}`;
       this.#bar = new bars.SingleBar(
         { format, clearOnComplete: true, linewrap: true, etaBuffer: 100 },
         bars.Presets.shades_classic,
       );
-      this.#bar.start(1, 0);
+      this.#bar.start(1, 0, { note: "" });
     }
     try {
-      return await body((fraction) => this.#bar?.update(fraction));
+      return await body((fraction, note = "") => this.#bar?.update(fraction, { note }));
     } finally {
       this.#bar?.stop();
       this.#bar = undefined;

@@ -1,5 +1,5 @@
 /** Denoises one image: finds its colour planes and their noise, then streams them through a filter. */
-import { type Backend, openBackend } from "../../src/backend/backend.js";
+import { type Backend, withBackend } from "../../src/backend/backend.js";
 import { checkNonNegative } from "../../src/core/checks.js";
 import {
   checkImage,
@@ -10,12 +10,13 @@ import {
   sampleTypeOf,
 } from "../../src/core/image.js";
 import { mean } from "../../src/core/numbers.js";
-import { colourSpaceOf, inUnits } from "../../src/transforms/colour.js";
+import { type ColourSpace, colourSpaceOf, inUnits } from "../../src/transforms/colour.js";
 import { dctFilter } from "./dct-filter.js";
+import { prepareDictionary } from "./dictionary-filter.js";
 import { defaultLambda, degreeOf } from "./lambdas.js";
 import { estimatePlaneNoise } from "./noise.js";
 import { type MethodOptions, resolveSettings, type Settings } from "./settings.js";
-import { streamTiles, type Watch } from "./stream.js";
+import { type PreparedMethod, streamTiles, type Watch } from "./stream.js";
 import { waveletFilter } from "./wavelet-filter.js";
 
 export interface DenoiseOptions extends MethodOptions, Watch {
@@ -45,6 +46,25 @@ export function estimateNoise(image: Image): number {
   return rootMeanSquare(estimatePlaneNoise(image, colourSpaceOf(image)));
 }
 
+async function prepareMethod(
+  backend: Backend,
+  noisy: Image,
+  sigma: number,
+  space: ColourSpace,
+  settings: Settings,
+  options: DenoiseOptions,
+): Promise<PreparedMethod> {
+  if (settings.method === "dictionary")
+    return prepareDictionary(backend, noisy, sigma, space, settings, options);
+  return {
+    lambda: defaultLambda(settings, (255 * sigma) / rangeOf(noisy)),
+    filter: async (_, lambda) =>
+      settings.method === "dct"
+        ? dctFilter(backend, settings, lambda)
+        : waveletFilter(backend, settings, lambda),
+  };
+}
+
 async function denoiseOn(
   backend: Backend,
   noisy: Image,
@@ -56,7 +76,8 @@ async function denoiseOn(
   const estimates = options.sigma === undefined ? estimatePlaneNoise(noisy, space) : undefined;
   const sigma = options.sigma ?? rootMeanSquare(estimates ?? []);
   const degree = degreeOf(settings.penalty);
-  const lambda = options.lambda ?? defaultLambda(settings, (255 * sigma) / range) * sigma ** degree;
+  const method = await prepareMethod(backend, noisy, sigma, space, settings, options);
+  const lambda = options.lambda ?? method.lambda * sigma ** degree;
 
   const data = new (sampleTypeOf(noisy.data))(noisy.data.length);
   if (hasAlpha(noisy)) data.set(noisy.data);
@@ -80,12 +101,8 @@ async function denoiseOn(
   }
   const own = options.lambda === undefined ? estimates : undefined;
   const units = space.forward.map((_, plane) => Math.max(own?.[plane] ?? unit, 1e-3 * unit));
-  const scaled = lambda / unit ** degree;
-  const filter =
-    settings.method === "dct"
-      ? dctFilter(backend, settings, scaled)
-      : waveletFilter(backend, settings, scaled);
-  await streamTiles(noisy, result, inUnits(space, units), filter, options);
+  const scaled = inUnits(space, units);
+  await streamTiles(noisy, result, scaled, await method.filter(scaled, lambda / unit ** degree), options);
   return result;
 }
 
@@ -95,7 +112,5 @@ export async function denoise(noisy: Image, options: DenoiseOptions = {}): Promi
   if (options.sigma !== undefined) checkNonNegative("sigma", options.sigma);
   const settings = resolveSettings(options);
   options.signal?.throwIfAborted();
-  if (options.backend) return denoiseOn(options.backend, noisy, settings, options);
-  const backend = await openBackend();
-  return denoiseOn(backend, noisy, settings, options).finally(() => backend.close());
+  return withBackend(options.backend, (backend) => denoiseOn(backend, noisy, settings, options));
 }

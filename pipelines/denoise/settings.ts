@@ -2,10 +2,14 @@
 import { BATCH_PENALTIES } from "../../src/backend/engine.js";
 import { checkChoice, checkInteger, checkNonNegative } from "../../src/core/checks.js";
 import { InputError } from "../../src/core/errors.js";
+import { type DictionaryLike, toDictionary } from "../../src/learning/dictionary.js";
+import type { PenaltyName } from "../../src/penalties/catalogue.js";
 import { WAVELETS, type WaveletName } from "../../src/transforms/wavelet.js";
+import { specOf } from "../learn/encode.js";
+import { requirePatches } from "../learn/preprocess.js";
 
 export const QUALITIES = ["fast"] as const;
-export const METHODS = ["dct", "wavelet"] as const;
+export const METHODS = ["dct", "wavelet", "dictionary"] as const;
 /** The penalties that are solved as network flows, and the one method that each goes with. */
 export const FLOW_METHODS = { "overlap-linf": "wavelet", "path-l0": "dct", "path-l1": "dct" } as const;
 export type FlowPenalty = keyof typeof FLOW_METHODS;
@@ -21,15 +25,17 @@ export interface MethodOptions {
    */
   quality?: (typeof QUALITIES)[number];
   method?: (typeof METHODS)[number];
-  /** The default is "tree-l0" for the DCT and "tree-l2" for wavelets. */
-  penalty?: DenoisePenalty;
+  /** The default is "tree-l0" for the DCT, "tree-l2" for wavelets, and a dictionary's own if it has a structure, or else "l0". */
+  penalty?: PenaltyName;
+  /** Atoms for the dictionary method, or "self" to learn them from the noisy image. The default is the built-in ones. */
+  dictionary?: DictionaryLike | "self";
   /** The weight of the penalty, in the image's units. The default is tuned for the noise level. */
   lambda?: number;
   /** The default is "db3". */
   wavelet?: WaveletName;
   /** How many shifts of the wavelets to average, up to 1024. The default is 1. */
   spins?: number;
-  /** The side of a DCT patch, from 4 to 16. The default is 8. */
+  /** The side of a patch, from 4 to 16. The default is 8. */
   patch?: number;
   /** The step between patches. A step above the side counts as the side, so every pixel is covered. */
   stride?: number;
@@ -50,24 +56,42 @@ export interface WaveletSettings {
   readonly spins: number;
 }
 
-export type Settings = DctSettings | WaveletSettings;
+export interface DictionarySettings {
+  readonly method: "dictionary";
+  readonly dictionary: "built-in" | "self" | "given";
+  readonly penalty: PenaltyName;
+  readonly patch: number;
+  readonly stride: number;
+}
 
-const DCT_ONLY = ["quality", "patch", "stride"] as const;
-const WAVELET_ONLY = ["wavelet", "spins"] as const;
+/** The methods on a fixed transform, whose default λ comes from a table. */
+export type TransformSettings = DctSettings | WaveletSettings;
+export type Settings = TransformSettings | DictionarySettings;
+
+type Method = (typeof METHODS)[number];
+
+/** The options that only some methods take. Without a method, the first that takes all those given is used. */
+const TAKES: Record<Method, readonly (keyof MethodOptions)[]> = {
+  dct: ["quality", "patch", "stride"],
+  wavelet: ["wavelet", "spins"],
+  dictionary: ["dictionary", "patch", "stride"],
+};
 
 export function isFlowPenalty(penalty: string | undefined): penalty is FlowPenalty {
   return Object.hasOwn(FLOW_METHODS, penalty ?? "");
 }
 
-function chooseMethod(options: MethodOptions): (typeof METHODS)[number] {
+function chooseMethod(options: MethodOptions): Method {
   const { penalty } = options;
-  const [forDct, forWavelet] = [DCT_ONLY, WAVELET_ONLY].map((names) =>
-    names.find((name) => options[name] !== undefined),
-  );
-  const needed = isFlowPenalty(penalty) ? FLOW_METHODS[penalty] : undefined;
+  const given = Object.values(TAKES)
+    .flat()
+    .filter((name) => options[name] !== undefined);
+  const strayIn = (method: Method): string | undefined => given.find((name) => !TAKES[method].includes(name));
+  const hasAtoms = options.method === "dictionary" || options.dictionary !== undefined;
+  const needed = isFlowPenalty(penalty) && !hasAtoms ? FLOW_METHODS[penalty] : undefined;
   const method = checkChoice(
     "method",
-    options.method ?? needed ?? (forWavelet && !forDct ? "wavelet" : "dct"),
+    options.method ?? needed ?? METHODS.find((name) => !strayIn(name)) ?? "dct",
     METHODS,
   );
   if (needed && (needed !== method || options.quality)) {
@@ -75,7 +99,7 @@ function chooseMethod(options: MethodOptions): (typeof METHODS)[number] {
       `The penalty ${penalty} goes with the plain ${needed} method only. Choose that method and no quality preset.`,
     );
   }
-  const stray = method === "dct" ? forWavelet : forDct;
+  const stray = strayIn(method);
   if (stray)
     throw new InputError(
       `The option ${stray} does not apply to the ${method} method. Leave it out, or change the method.`,
@@ -83,9 +107,37 @@ function chooseMethod(options: MethodOptions): (typeof METHODS)[number] {
   return method;
 }
 
+function dictionarySettings(options: MethodOptions): DictionarySettings {
+  const { dictionary: choice } = options;
+  if (typeof choice === "string") checkChoice("dictionary", choice, ["self"]);
+  const given = typeof choice === "object" ? toDictionary(choice) : undefined;
+  const patch =
+    choice === "self"
+      ? checkInteger("patch", options.patch ?? 8, 4, 16)
+      : given
+        ? requirePatches(given).side
+        : 8;
+  if ((options.patch ?? patch) !== patch)
+    throw new InputError(
+      `The dictionary's patches are ${patch}×${patch}, not ${options.patch}×${options.patch}. Leave the patch size out.`,
+    );
+  const penalty = given
+    ? specOf(given, { penalty: options.penalty }, given.structure ? given.penalty : "l0").name
+    : checkChoice("penalty", options.penalty ?? "l0", ["l0", "l1"]);
+  const stride = Math.min(patch, checkInteger("stride", options.stride ?? 1, 1));
+  return {
+    method: "dictionary",
+    dictionary: given ? "given" : choice ? "self" : "built-in",
+    penalty,
+    patch,
+    stride,
+  };
+}
+
 export function resolveSettings(options: MethodOptions): Settings {
   if (options.lambda !== undefined) checkNonNegative("lambda", options.lambda);
   const method = chooseMethod(options);
+  if (method === "dictionary") return dictionarySettings(options);
   const penaltyOr = (usual: DenoisePenalty): DenoisePenalty =>
     checkChoice("penalty", options.penalty ?? usual, PENALTIES);
   if (method === "wavelet") {

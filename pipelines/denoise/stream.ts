@@ -13,6 +13,13 @@ export interface TileFilter extends TileRule {
   run(planes: Planes): Promise<Float32Array[]>;
 }
 
+/** A method that is ready for one image. Each λ is for noise of level 1. */
+export interface PreparedMethod {
+  /** The default. */
+  readonly lambda: number;
+  filter(space: ColourSpace, lambda: number): Promise<TileFilter>;
+}
+
 export interface Watch {
   /** Called with the fraction that is done, up to 1. */
   onProgress?: (fraction: number) => void;

@@ -1,5 +1,5 @@
 /** Fits a sparse linear model: at one λ, along a path, or at the λ that cross-validation chooses. */
-import { type Backend, openBackend } from "../../src/backend/backend.js";
+import { type Backend, withBackend } from "../../src/backend/backend.js";
 import { approachOn } from "../../src/backend/device-fista.js";
 import { checkInteger, checkNonNegative } from "../../src/core/checks.js";
 import { InputError } from "../../src/core/errors.js";
@@ -197,10 +197,7 @@ export async function fit(options: FitOptions): Promise<FitResult> {
   const specs = { loss: lossSpecOf(options), penalty: { name, structure, l1, l1Ratio, nonNegative } };
   const loss = buildLoss(specs.loss);
   const problem = new Problem({ design: x, loss, penalty: buildPenalty(specs.penalty), intercept });
-  const backend = options.backend ?? (await openBackend());
-  const { chosen, ...found } = await search(problem, x, specs, backend, options).finally(
-    () => options.backend ?? backend.close(),
-  );
+  const { chosen, ...found } = await withBackend(options.backend, (backend) => search(problem, x, specs, backend, options));
 
   const { coefficients, intercepts, ...outcome } = {
     ...chosen,

@@ -87,6 +87,16 @@ async function chooseAdapter(device: (typeof DEVICES)[number]): Promise<Adapter 
   );
 }
 
+/** @internal Runs `body` on the given backend, or else on one that is opened for it and closed after it. */
+export async function withBackend<T>(
+  given: Backend | undefined,
+  body: (backend: Backend) => Promise<T>,
+): Promise<T> {
+  if (given) return body(given);
+  const backend = await openBackend();
+  return body(backend).finally(() => backend.close());
+}
+
 export async function openBackend(options: BackendOptions = {}): Promise<Backend> {
   const {
     device = "auto",

@@ -2,8 +2,10 @@
  * The batch tier's contract: coarse float32 operations on many signals at once. An engine takes ownership
  * of the arrays of samples that it is given, and may return them with the result inside.
  */
+import type { FloatMatrix } from "../core/matrix.js";
 import type { FlatTree } from "../structure/flat-tree.js";
 import type { WaveletName } from "../transforms/wavelet.js";
+import type { Batch, Coded, CodingModel } from "./coding.js";
 
 /** The kernels know a penalty by its position here. */
 export const BATCH_PENALTIES = ["l0", "l1", "tree-l0", "tree-l2", "tree-linf"] as const;
@@ -75,6 +77,10 @@ export interface Engine {
   /** Xᵀ∇f(X·w). The CPU engine gives undefined, since the solvers' own float64 SIMD products serve it better. */
   gradient(w: Float32Array, model: GradientModel): Promise<Float32Array | undefined>;
   prox(signals: Signals, shrinkage: Shrinkage): Promise<Float32Array>;
+  /** Each signal, as a row, times the matrix. The signals stay the caller's. */
+  multiply(signals: Signals, matrix: FloatMatrix): Promise<Float32Array>;
+  /** The batch stays the caller's. */
+  code(batch: Batch, model: CodingModel): Promise<Coded>;
   /** Pixels that no patch covers come back as 0. */
   filterPatches(planes: Planes, passes: readonly PatchPass[]): Promise<Float32Array[]>;
   /** For each plane, the DCT coefficients of its patches, one patch after another, row by row. */
@@ -100,6 +106,8 @@ export function engineFrom(
   const operations = [
     "gradient",
     "prox",
+    "multiply",
+    "code",
     "filterPatches",
     "analysePatches",
     "synthesisePatches",

@@ -21,11 +21,15 @@ export async function splitSignals(
   perPart: number,
   atOnce: number,
   run: (part: Signals) => Promise<Float32Array>,
+  resultSize: number = size,
 ): Promise<Float32Array> {
-  const result = new Float32Array(data.length);
+  const result = new Float32Array((data.length / size) * resultSize);
   await runLimited(Math.ceil(data.length / size / perPart), atOnce, async (part) => {
     const start = part * perPart * size;
-    result.set(await run({ size, data: data.subarray(start, start + perPart * size) }), start);
+    result.set(
+      await run({ size, data: data.subarray(start, start + perPart * size) }),
+      part * perPart * resultSize,
+    );
   });
   return result;
 }

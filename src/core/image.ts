@@ -57,7 +57,8 @@ export function sampleTypeOf(data: Samples): SampleType {
   throw new InputError(`An image's data must be one of: ${SAMPLE_TYPES.map(({ name }) => name).join(", ")}.`);
 }
 
-export function checkImage(image: Image): void {
+/** Checks all but the values of the samples. */
+export function checkImageShape(image: Image): void {
   const { width, height, channels, data, range } = image;
   checkInteger("The image's width", width, 1);
   checkInteger("The image's height", height, 1);
@@ -67,6 +68,11 @@ export function checkImage(image: Image): void {
   if (range !== undefined && !(Number.isFinite(range) && range > 0)) {
     throw new InputError(`The image's range must be a number above 0, but is ${range}.`);
   }
+}
+
+export function checkImage(image: Image): void {
+  checkImageShape(image);
+  const { width, channels, data } = image;
   const at = isFloat(data) ? findNonFinite(data) : -1;
   if (at >= 0) {
     const pixel = Math.floor(at / channels);

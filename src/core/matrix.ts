@@ -9,6 +9,13 @@ export interface Matrix {
   readonly data: Float64Array;
 }
 
+/** Row after row, in the precision of the devices. */
+export interface FloatMatrix {
+  readonly rows: number;
+  readonly columns: number;
+  readonly data: Float32Array;
+}
+
 /** The entries that are not zero, in any order. Repeated places add up. */
 export interface SparseMatrix {
   readonly rows: number;
@@ -54,9 +61,10 @@ export function checkFiniteMatrix(name: string, { columns, data }: Matrix): void
   );
 }
 
-/** The entries column after column. */
-export function byColumns({ rows, columns, data }: Matrix): Float64Array {
-  const out = new Float64Array(data.length);
+function copyTransposed<T extends Float32Array | Float64Array>(
+  { rows, columns, data }: Matrix | FloatMatrix,
+  out: T,
+): T {
   const BAND = 16;
   for (let top = 0; top < rows; top += BAND) {
     const end = Math.min(rows, top + BAND);
@@ -64,4 +72,39 @@ export function byColumns({ rows, columns, data }: Matrix): Float64Array {
       for (let i = top; i < end; i++) out[j * rows + i] = data[i * columns + j];
   }
   return out;
+}
+
+/** The entries column after column. */
+export function byColumns(matrix: Matrix): Float64Array {
+  return copyTransposed(matrix, new Float64Array(matrix.data.length));
+}
+
+export function transpose(matrix: FloatMatrix): FloatMatrix {
+  return {
+    rows: matrix.columns,
+    columns: matrix.rows,
+    data: copyTransposed(matrix, new Float32Array(matrix.data.length)),
+  };
+}
+
+export function selectRows({ columns, data }: FloatMatrix, picks: ArrayLike<number>): FloatMatrix {
+  const selected = new Float32Array(picks.length * columns);
+  for (let i = 0; i < picks.length; i++)
+    selected.set(data.subarray(picks[i] * columns, (picks[i] + 1) * columns), i * columns);
+  return { rows: picks.length, columns, data: selected };
+}
+
+/** A matrix whose rows are fetched a block at a time. */
+export interface RowReader {
+  readonly rows: number;
+  readonly columns: number;
+  read(first: number, count: number): Promise<ArrayLike<number>>;
+}
+
+export function heldRows({ rows, columns, data }: Matrix | FloatMatrix): RowReader {
+  return {
+    rows,
+    columns,
+    read: async (first, count) => data.subarray(first * columns, (first + count) * columns),
+  };
 }

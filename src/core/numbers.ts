@@ -41,6 +41,12 @@ export function sumAbs(values: Float64Array): number {
   return sum;
 }
 
+export function sumSquares(values: Float32Array): number {
+  let sum = 0;
+  for (let i = 0; i < values.length; i++) sum += values[i] * values[i];
+  return sum;
+}
+
 /** Moves each entry toward zero by `amount`, in place, and stops it there. */
 export function softThreshold(values: Float64Array, amount: number): void {
   for (let i = 0; i < values.length; i++) {

@@ -11,6 +11,13 @@ export class Random {
     this.#generator.jump();
   }
 
+  /** One of many independent streams of a seed, so that any of them can be drawn without the others. */
+  static stream(seed: number, ...keys: number[]): Random {
+    return new Random(
+      keys.reduce((mixed, key) => Math.imul(mixed ^ (mixed >>> 15), 0x2c1b3c6d) + key + 1, seed) | 0,
+    );
+  }
+
   /** Uniform on [0, 1). */
   uniform(): number {
     return uniformFloat64(this.#generator);

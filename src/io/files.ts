@@ -16,22 +16,26 @@ const CAUSES: Record<string, string> = {
   ENAMETOOLONG: "its name is too long",
   ERR_FS_FILE_TOO_LARGE: "it is larger than 2 GiB",
 };
-const HEAD_BYTES = 65536;
+export const HEAD_BYTES = 65536;
 
 export function causeOf(error: unknown): string {
   return CAUSES[(error as NodeJS.ErrnoException).code ?? ""] ?? messageOf(error);
 }
 
-/**
- * Passes a file's bytes to `decode`, and puts the file's name on any error. `checkHead` sees the start of
- * the file first, and can refuse it before the rest is read.
- */
-export async function readWith<T>(
+/** Puts the name of a file on any error in reading it. */
+export function naming<T>(path: string, read: () => Promise<T>): Promise<T> {
+  return read().catch((error) => {
+    throw new InputError(`Cannot read ${path}: ${causeOf(error).replace(/\.$/, "")}.`, { cause: error });
+  });
+}
+
+/** Passes a file's bytes to `decode`. `checkHead` sees the start first, and can refuse it before the rest is read. */
+export function readWith<T>(
   path: string,
   decode: (bytes: Buffer) => T | Promise<T>,
   checkHead?: (head: Buffer) => void,
 ): Promise<T> {
-  try {
+  return naming(path, async () => {
     const file = await open(path);
     try {
       const { buffer, bytesRead } = await file.read(Buffer.alloc(HEAD_BYTES), 0, HEAD_BYTES, 0);
@@ -41,9 +45,7 @@ export async function readWith<T>(
     } finally {
       await file.close();
     }
-  } catch (error) {
-    throw new InputError(`Cannot read ${path}: ${causeOf(error).replace(/\.$/, "")}.`, { cause: error });
-  }
+  });
 }
 
 /** Writes under a temporary name and renames, so that the path never holds part of a file. */

@@ -9,7 +9,7 @@ export interface NpyArray {
   readonly data: Samples;
 }
 
-interface Header {
+export interface NpyHeader {
   readonly shape: number[];
   readonly type: string;
   readonly bigEndian: boolean;
@@ -44,7 +44,7 @@ export function isNpy(bytes: Buffer): boolean {
   return bytes.toString("latin1", 0, MAGIC.length) === MAGIC;
 }
 
-export function readNpyHeader(bytes: Buffer): Header {
+export function readNpyHeader(bytes: Buffer): NpyHeader {
   if (!isNpy(bytes) || bytes.length < 12) throw new InputError("it is not a .npy file");
   if (bytes[6] > 3)
     throw new InputError(`it has .npy version ${bytes[6]}, and only versions 1 to 3 are known`);
@@ -75,18 +75,26 @@ function toRowMajor(columnMajor: Samples, shape: readonly number[]): Samples {
   return data;
 }
 
-export function decodeNpy(bytes: Buffer): NpyArray {
-  const { shape, type, bigEndian, fortran, start } = readNpyHeader(bytes);
+/** Returns the bytes of data that the header promises. */
+export function checkNpyLength({ shape, type, start }: NpyHeader, fileBytes: number): number {
+  const promised = shape.reduce((product, side) => product * side, Number(type[1]));
+  if (start + promised <= fileBytes) return promised;
+  throw new InputError(
+    `it is cut short: its header promises ${promised} bytes of data, but it holds ${Math.max(0, fileBytes - start)}`,
+  );
+}
+
+export function decodeNpyBody(bytes: Buffer, { type, bigEndian }: NpyHeader): Samples {
   const width = Number(type[1]);
-  const promised = shape.reduce((product, side) => product * side, width);
-  if (start + promised > bytes.length) {
-    throw new InputError(
-      `it is cut short: its header promises ${promised} bytes of data, but it holds ${Math.max(0, bytes.length - start)}`,
-    );
-  }
-  const body = alignedCopy(bytes.subarray(start, start + promised));
+  const body = alignedCopy(bytes);
   if (bigEndian && width > 1) body[`swap${(8 * width) as 16 | 32 | 64}`]();
-  const data = READERS[type](body.buffer);
+  return READERS[type](body.buffer);
+}
+
+export function decodeNpy(bytes: Buffer): NpyArray {
+  const header = readNpyHeader(bytes);
+  const { shape, fortran, start } = header;
+  const data = decodeNpyBody(bytes.subarray(start, start + checkNpyLength(header, bytes.length)), header);
   return { shape, data: fortran ? toRowMajor(data, shape) : data };
 }
 

@@ -54,10 +54,13 @@ export function structureKindOf(name: PenaltyName): StructureKind | undefined {
   return name in STRUCTURED ? STRUCTURED[name as keyof typeof STRUCTURED][0] : undefined;
 }
 
+export function kindOf(structure: Structure | undefined): StructureKind | undefined {
+  return structure && ("parents" in structure ? "tree" : "tails" in structure ? "dag" : "groups");
+}
+
 export function buildPenalty({ name, structure, ...options }: PenaltySpec): Penalty {
   const kind = structureKindOf(checkChoice("penalty", name, PENALTY_NAMES));
-  const given: StructureKind | undefined =
-    structure && ("parents" in structure ? "tree" : "tails" in structure ? "dag" : "groups");
+  const given = kindOf(structure);
   if (given !== kind) {
     const [needs, has] = [kind, given].map((which) => (which ? KIND_NAMES[which] : "no structure"));
     throw new InputError(`The penalty ${name} takes ${needs}, but was given ${has}.`);

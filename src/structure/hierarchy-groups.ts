@@ -62,3 +62,43 @@ export function multiTaskGroups(
   );
   return new Groups(size, packLists([...own, ...joint]), weights);
 }
+
+/**
+ * The same groups on some of the entries alone, for a tree with one variable a node. An entry that is present
+ * must have its ancestors present. `entries` gives the place of each variable in the codes.
+ */
+export function multiTaskGroupsOn(
+  tree: Tree,
+  present: Uint8Array,
+  ownWeight: number,
+  jointWeight: number,
+): { groups: Groups; entries: Int32Array } {
+  const { parents, size: nodes } = tree;
+  const size = present.reduce((sum, flag) => sum + flag, 0);
+  const [entries, variableAt] = [new Int32Array(size), new Int32Array(present.length)];
+  const childrenFirst = tree.order.toReversed();
+  for (let first = 0, count = 0; first < present.length; first += nodes) {
+    for (const node of childrenFirst) {
+      if (!present[first + node]) continue;
+      variableAt[first + node] = count;
+      entries[count++] = first + node;
+    }
+  }
+  // Variable v heads group v, which is held by its node's joint group and by its parent's group, if any.
+  const holders = new Int32Array(3 * size);
+  const weights = new Float64Array(size + nodes).map((_, g) =>
+    g < size ? ownWeight * tree.weights[entries[g] % nodes] : jointWeight * tree.weights[g - size],
+  );
+  for (const [v, entry] of entries.entries()) {
+    const node = entry % nodes;
+    holders[3 * v] = v;
+    holders[3 * v + 1] = size + node;
+    holders[3 * v + 2] = parents[node] < 0 ? weights.length : variableAt[entry - node + parents[node]];
+  }
+  const lists = positionsByKey(holders, weights.length + 1);
+  const starts = lists.starts.slice(0, -1);
+  const items = lists.items
+    .slice(0, starts[weights.length])
+    .map((at) => Math.floor(at / 3) + (at % 3 > 0 ? size : 0));
+  return { groups: new Groups(size, { starts, items }, weights), entries };
+}

@@ -14,6 +14,8 @@ export interface TreeOptions {
   size?: number;
 }
 
+const MAX_BALANCED = 2 ** 24;
+
 export class Tree {
   /** The number of variables. */
   readonly size: number;
@@ -41,6 +43,28 @@ export class Tree {
     const weights = weightsOrOnes("weights", options.weights, nodes);
     return new Tree(nodeIndices("parents", parents, nodes), weights, owners);
   }
+
+  /** A tree with one root, whose nodes at depth d have `branching[d]` children. They are numbered depth first. */
+  static balanced(branching: readonly number[]): Tree {
+    const nodes = branching.reduceRight(
+      (below, count) => 1 + below * checkInteger("A branching factor", count, 1),
+      1,
+    );
+    checkInteger("The number of nodes in a balanced tree", nodes, 1, MAX_BALANCED);
+    checkInteger("The depth of a balanced tree", branching.length, 0, 1000);
+    const parents: number[] = [];
+    const grow = (parent: number, depth: number): void => {
+      const node = parents.push(parent) - 1;
+      for (let child = 0; child < (branching[depth] ?? 0); child++) grow(node, depth + 1);
+    };
+    grow(-1, 0);
+    return Tree.fromParents(parents);
+  }
+}
+
+/** Whether node i holds variable i and no other. */
+export function isOneToOne({ parents, owners }: Tree): boolean {
+  return parents.length === owners.length && owners.every((node, j) => node === j);
 }
 
 function nodeIndices(name: string, indices: ArrayLike<number>, nodes: number): Int32Array {

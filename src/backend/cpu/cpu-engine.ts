@@ -4,6 +4,7 @@ import { type Engine, engineFrom, type Planes } from "../engine.js";
 import { splitPlanes, splitSignals } from "../split.js";
 import { LANES } from "./machine.js";
 import type { Pool } from "./pool.js";
+import { codeOn } from "./pool-coding.js";
 
 /** Enough work to hide a message, and little enough to stay in cache. */
 const NUMBERS_PER_TASK = 2 ** 18;
@@ -12,10 +13,23 @@ export function cpuEngine(pool: Pool): Engine {
   return {
     ...engineFrom((operation, planes: Planes, settings) =>
       splitPlanes(planes, LANES, (part) =>
-        pool.run(operation as Exclude<keyof Engine, "prox" | "gradient">, part, settings),
+        pool.run(
+          operation as Exclude<keyof Engine, "prox" | "gradient" | "multiply" | "code">,
+          part,
+          settings,
+        ),
       ),
     ),
     gradient: async () => undefined,
+    code: (batch, model) => codeOn(pool, batch, model),
+    multiply: (signals, matrix) =>
+      splitSignals(
+        signals,
+        Math.ceil((2 * NUMBERS_PER_TASK) / (matrix.rows + matrix.columns)),
+        3 * pool.threads,
+        ({ size, data }) => pool.run("multiply", { size, data: data.slice() }, matrix),
+        matrix.columns,
+      ),
     prox: (signals, shrinkage) =>
       splitSignals(
         signals,

@@ -10,12 +10,18 @@ export const VECTOR = 16;
 type Kernel = (...args: (number | boolean)[]) => number;
 /** The exports of kernels/index.ts, where their arguments are described. */
 type KernelName =
-  | `set${"Dct" | "Patches" | "Shrinkage" | "Tree" | "Wavelet"}`
+  | `set${"Dct" | "Greedy" | "Patches" | "Shrinkage" | "State" | "Steps" | "Tree" | "Wavelet"}`
+  | `iterate${"Admm" | "Copies" | "Fista"}`
   | `${"analyse" | "synthesise"}${"Row" | "Strip"}`
   | `${"filter" | "wiener"}Row`
   | `${"split" | "join"}Lines`
   | `${"" | "de"}interleave`
-  | "addShifted"
+  | `add${"Estimate" | "Outer" | "Shifted"}`
+  | "combine"
+  | "copyStrided"
+  | "followPath"
+  | "multiply"
+  | "pursue"
   | "divide"
   | "heapBase"
   | "shrink"
@@ -64,7 +70,7 @@ export class Machine {
     return new Float32Array(this.#memory.buffer, address, length);
   }
 
-  copyIn(values: Float32Array | Uint32Array): number {
+  copyIn(values: Float32Array | Int32Array | Uint32Array): number {
     const address = this.allocate(Math.ceil(values.length / LANES));
     new Uint8Array(this.#memory.buffer).set(
       new Uint8Array(values.buffer, values.byteOffset, values.byteLength),

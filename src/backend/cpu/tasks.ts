@@ -1,5 +1,7 @@
 /** Everything that a worker can be asked to do. Inputs, settings and results are plain data. */
 import type { Shrinkage, Signals } from "../engine.js";
+import * as codingTasks from "./coding-tasks.js";
+import * as dictionaryTasks from "./dictionary-tasks.js";
 import { exactProx } from "./exact-task.js";
 import { LANES, type Machine } from "./machine.js";
 import * as patchTasks from "./patch-tasks.js";
@@ -22,7 +24,15 @@ function prox(machine: Machine, { size, data }: Signals, shrinkage: Shrinkage): 
   return data;
 }
 
-export const TASKS = { prox, exactProx, path, ...patchTasks, ...waveletTasks };
+export const TASKS = {
+  prox,
+  exactProx,
+  path,
+  ...codingTasks,
+  ...dictionaryTasks,
+  ...patchTasks,
+  ...waveletTasks,
+};
 
 export type TaskName = keyof typeof TASKS;
 

@@ -46,6 +46,21 @@ export class GpuContext {
     }
   }
 
+  /** Lends buffers of these lengths, which keep their contents from job to job until `body` ends. */
+  async holding<T>(
+    words: Record<string, number>,
+    body: (buffers: Record<string, GPUBuffer>) => Promise<T>,
+  ): Promise<T> {
+    const held = Object.entries(words).map(
+      ([name, length]) => [name, this.#pool.take(length, USAGE.storage)] as const,
+    );
+    try {
+      return await body(Object.fromEntries(held));
+    } finally {
+      for (const [, buffer] of held) this.#pool.give(buffer);
+    }
+  }
+
   /** Buffers that stay on the device from job to job, for as long as their owner lives. */
   resident(owner: object, contents: () => Float32Array[]): GPUBuffer[] {
     const upload = ({ buffer: bytes, byteOffset, byteLength }: Float32Array): GPUBuffer => {

@@ -1,13 +1,15 @@
 /** The engine of WGSL kernels. A lost device costs one retry on a new device, and then the CPU takes over. */
 import { DeviceError } from "../../core/errors.js";
 import { type Engine, engineFrom } from "../engine.js";
+import { code } from "./coding-jobs.js";
 import { DeviceLostError, GpuContext } from "./context.js";
 import { gradient } from "./gradient-jobs.js";
 import * as patchJobs from "./patch-jobs.js";
+import { multiply } from "./product-jobs.js";
 import { prox } from "./prox-jobs.js";
 import * as waveletJobs from "./wavelet-jobs.js";
 
-const JOBS = { gradient, prox, ...patchJobs, ...waveletJobs };
+const JOBS = { code, gradient, multiply, prox, ...patchJobs, ...waveletJobs };
 
 export interface Recovery {
   requestDevice(): Promise<GPUDevice>;

@@ -29,11 +29,21 @@ export class Job {
   /** A buffer with the arrays end to end. They are all of one length. */
   upload(arrays: readonly (Float32Array | Uint32Array)[], usage: number = USAGE.storage): GPUBuffer {
     const buffer = this.buffer(arrays.length * arrays[0].length, usage);
-    for (const [i, { buffer: bytes, byteOffset, byteLength }] of arrays.entries()) {
-      if (byteLength > 0)
-        this.#device.queue.writeBuffer(buffer, i * byteLength, bytes, byteOffset, byteLength);
-    }
+    for (const [i, array] of arrays.entries()) this.write(buffer, array, i * array.length);
     return buffer;
+  }
+
+  /** Takes effect before all that is recorded and not yet submitted. Offsets and lengths are in words. */
+  write(target: GPUBuffer, { buffer, byteOffset, byteLength }: Float32Array | Uint32Array, offset = 0): void {
+    if (byteLength > 0) this.#device.queue.writeBuffer(target, 4 * offset, buffer, byteOffset, byteLength);
+  }
+
+  clear(target: GPUBuffer, words: number): void {
+    this.#encoder.clearBuffer(target, 0, 4 * words);
+  }
+
+  copy(source: GPUBuffer, target: GPUBuffer, offset: number, words: number): void {
+    this.#encoder.copyBufferToBuffer(source, 0, target, 4 * offset, 4 * words);
   }
 
   dispatch(
@@ -63,7 +73,7 @@ export class Job {
   /** Ends the job. Returns a buffer to map for the result, which the caller gives back to the pool. */
   finish(result: GPUBuffer, words: number): GPUBuffer {
     const readBack = this.#pool.take(words, USAGE.readBack);
-    this.#encoder.copyBufferToBuffer(result, 0, readBack, 0, 4 * words);
+    this.copy(result, readBack, 0, words);
     this.submit();
     for (const buffer of this.#taken) this.#pool.give(buffer);
     return readBack;

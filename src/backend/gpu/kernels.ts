@@ -1,15 +1,22 @@
 /** The kernels, each put together from its file in shaders/ and the parts that it shares with others. */
+import codeAdmm from "../../../shaders/code-admm.wgsl?raw";
+import codeCopies from "../../../shaders/code-copies.wgsl?raw";
+import codeFista from "../../../shaders/code-fista.wgsl?raw";
 import designBackward from "../../../shaders/design-backward.wgsl?raw";
 import designForward from "../../../shaders/design-forward.wgsl?raw";
+import coding from "../../../shaders/lib/coding.wgsl?raw";
+import codingProx from "../../../shaders/lib/coding-prox.wgsl?raw";
 import common from "../../../shaders/lib/common.wgsl?raw";
 import designBlock from "../../../shaders/lib/design-block.wgsl?raw";
 import patchForward from "../../../shaders/lib/patch-forward.wgsl?raw";
 import patchInverse from "../../../shaders/lib/patch-inverse.wgsl?raw";
 import patchSegment from "../../../shaders/lib/patch-segment.wgsl?raw";
 import threshold from "../../../shaders/lib/threshold.wgsl?raw";
+import tileProduct from "../../../shaders/lib/tile-product.wgsl?raw";
 import tree from "../../../shaders/lib/tree.wgsl?raw";
 import waveletLevel from "../../../shaders/lib/wavelet-level.wgsl?raw";
 import lossGradient from "../../../shaders/loss-gradient.wgsl?raw";
+import matrixProduct from "../../../shaders/matrix-product.wgsl?raw";
 import patchAnalyse from "../../../shaders/patch-analyse.wgsl?raw";
 import patchFilter from "../../../shaders/patch-filter.wgsl?raw";
 import patchGather from "../../../shaders/patch-gather.wgsl?raw";
@@ -23,9 +30,13 @@ import waveletJoin from "../../../shaders/wavelet-join.wgsl?raw";
 import waveletSplit from "../../../shaders/wavelet-split.wgsl?raw";
 
 const PARTS = {
+  codeAdmm: [tileProduct, coding, threshold, tree, codingProx, codeAdmm],
+  codeCopies: [tileProduct, coding, codeCopies],
+  codeFista: [tileProduct, coding, threshold, tree, codingProx, codeFista],
   designBackward: [designBlock, designBackward],
   designForward: [designBlock, designForward],
   lossGradient: [lossGradient],
+  matrixProduct: [tileProduct, matrixProduct],
   patchAnalyse: [patchSegment, patchForward, patchAnalyse],
   patchFilter: [patchSegment, patchForward, patchInverse, threshold, tree, patchFilter],
   patchGather: [patchSegment, patchGather],

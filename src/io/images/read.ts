@@ -1,5 +1,5 @@
 import { checkInteger } from "../../core/checks.js";
-import { checkImage } from "../../core/image.js";
+import { checkImage, checkImageShape } from "../../core/image.js";
 import { readWith } from "../files.js";
 import { checkPixels, type Photo } from "./codec.js";
 import { codecOfContent } from "./formats.js";
@@ -9,17 +9,19 @@ export const MAX_PIXELS = 250_000_000;
 export interface ReadImageOptions {
   /** A larger image is refused from its header. The default is 250 million. */
   maxPixels?: number;
+  /** Lets NaN and infinity through, for a mask to cover. */
+  allowsMissing?: boolean;
 }
 
 /** Reads the samples as they are stored, at their own depth, turned upright. */
 export async function readImage(
   path: string,
-  { maxPixels = MAX_PIXELS }: ReadImageOptions = {},
+  { maxPixels = MAX_PIXELS, allowsMissing }: ReadImageOptions = {},
 ): Promise<Photo> {
   checkInteger("maxPixels", maxPixels, 1);
   const decode = async (bytes: Buffer): Promise<Photo> => {
     const photo = await codecOfContent(bytes).decode(bytes, maxPixels);
-    checkImage(photo);
+    (allowsMissing ? checkImageShape : checkImage)(photo);
     return photo;
   };
   return readWith(path, decode, (head) =>

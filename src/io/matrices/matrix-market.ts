@@ -1,6 +1,6 @@
 /** The Matrix Market text format, dense or sparse, general or symmetric. */
 import { InputError } from "../../core/errors.js";
-import type { Matrix, SparseMatrix } from "../../core/matrix.js";
+import type { FloatMatrix, Matrix, SparseMatrix } from "../../core/matrix.js";
 import { quote } from "../text.js";
 import { toNumber } from "./numbers.js";
 
@@ -94,8 +94,8 @@ export function toDense({ rows, columns, rowOf, columnOf, values }: SparseMatrix
   return { rows, columns, data };
 }
 
-export function* formatMatrixMarket({ rows, columns, data }: Matrix): Generator<string> {
-  yield `%%MatrixMarket matrix coordinate real general\n${rows} ${columns} ${data.reduce((count, value) => count + Number(value !== 0), 0)}\n`;
+export function* formatMatrixMarket({ rows, columns, data }: Matrix | FloatMatrix): Generator<string> {
+  yield `%%MatrixMarket matrix coordinate real general\n${rows} ${columns} ${data.filter((value) => value !== 0).length}\n`;
   for (let row = 0; row < rows; row++) {
     const values = data.subarray(row * columns, (row + 1) * columns);
     yield Array.from(values, (value, column) =>

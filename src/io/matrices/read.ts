@@ -16,16 +16,24 @@ export interface NamedMatrix extends Matrix {
   readonly isVector?: boolean;
 }
 
+export function checkFiniteRows(
+  data: ArrayLike<number>,
+  columns: number,
+  firstRow: number,
+): ArrayLike<number> {
+  const bad = findNonFinite(data);
+  if (bad < 0) return data;
+  throw new InputError(
+    `row ${firstRow + Math.floor(bad / columns)}, column ${bad % columns} (counting from 0) holds ${data[bad]}. Replace it with a finite number`,
+  );
+}
+
 export function matrixOfNpy(bytes: Buffer, allowsMissing = false): NamedMatrix {
   const { shape, data } = decodeNpy(bytes);
   if (shape.length !== 1 && shape.length !== 2)
     throw new InputError(`its shape is (${shape.join(", ")}), but a matrix has one or two axes`);
   const [rows, columns] = shape.length === 1 ? [1, shape[0]] : shape;
-  const bad = allowsMissing ? -1 : findNonFinite(data);
-  if (bad >= 0)
-    throw new InputError(
-      `row ${Math.floor(bad / columns)}, column ${bad % columns} (counting from 0) holds ${data[bad]}. Replace it with a finite number`,
-    );
+  if (!allowsMissing) checkFiniteRows(data, columns, 0);
   return {
     rows,
     columns,
@@ -61,16 +69,23 @@ export function matrixOfTable(
   return { rows: lines.length, columns, data, columnNames, rowNames };
 }
 
+export interface MatrixOptions extends TableOptions {
+  /** Lets NaN and empty cells through, for a mask to cover. */
+  readonly allowsMissing?: boolean;
+}
+
 function readAs<T extends Pick<Matrix, "rows" | "columns">>(
   path: string,
-  { header, ...listener }: TableOptions,
+  { header, allowsMissing, ...listener }: MatrixOptions,
   ofEntries: (entries: Entries) => T,
 ): Promise<NamedMatrix | T> {
   const options = { header, ...about(path, listener) };
   const ofText = (text: string): NamedMatrix | T =>
-    isMatrixMarket(text) ? ofEntries(parseMatrixMarket(text)) : matrixOfTable(parseTable(text, options));
+    isMatrixMarket(text)
+      ? ofEntries(parseMatrixMarket(text))
+      : matrixOfTable(parseTable(text, options), allowsMissing);
   return readWith(path, (bytes) => {
-    const matrix = isNpy(bytes) ? matrixOfNpy(bytes) : ofText(decodeText(bytes, options));
+    const matrix = isNpy(bytes) ? matrixOfNpy(bytes, allowsMissing) : ofText(decodeText(bytes, options));
     if (matrix.rows > 0 && matrix.columns > 0) return matrix;
     throw new InputError(
       `it has ${matrix.rows} rows and ${matrix.columns} columns, and needs at least one of each`,
@@ -78,7 +93,7 @@ function readAs<T extends Pick<Matrix, "rows" | "columns">>(
   });
 }
 
-export function readMatrix(path: string, options: TableOptions = {}): Promise<NamedMatrix> {
+export function readMatrix(path: string, options: MatrixOptions = {}): Promise<NamedMatrix> {
   return readAs(path, options, toDense);
 }
 

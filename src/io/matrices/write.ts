@@ -1,10 +1,13 @@
 /** Writes a matrix in the format of its extension, with every digit. */
 import Papa from "papaparse";
 import { InputError } from "../../core/errors.js";
+import type { FloatMatrix } from "../../core/matrix.js";
 import { extensionOf, writeAtomically } from "../files.js";
 import { encodeNpy } from "../npy.js";
 import { formatMatrixMarket } from "./matrix-market.js";
 import type { NamedMatrix } from "./read.js";
+
+type Writable = NamedMatrix | (Omit<NamedMatrix, "data"> & FloatMatrix);
 
 /** A line of cells, whose text a spreadsheet will not run as a formula. */
 export function formatText(cells: readonly (string | number)[], delimiter: string): string {
@@ -12,7 +15,7 @@ export function formatText(cells: readonly (string | number)[], delimiter: strin
 }
 
 function* formatDelimited(
-  { rows, columns, data, columnNames, rowNames }: NamedMatrix,
+  { rows, columns, data, columnNames, rowNames }: Writable,
   delimiter: string,
 ): Generator<string> {
   if (columnNames) yield `${formatText(rowNames ? ["", ...columnNames] : columnNames, delimiter)}\n`;
@@ -22,7 +25,7 @@ function* formatDelimited(
   }
 }
 
-const WRITERS: Record<string, (matrix: NamedMatrix) => Iterable<Uint8Array | string>> = {
+const WRITERS: Record<string, (matrix: Writable) => Iterable<Uint8Array | string>> = {
   npy: ({ rows, columns, data, isVector }) =>
     encodeNpy({ shape: isVector ? [data.length] : [rows, columns], data }),
   csv: (matrix) => formatDelimited(matrix, ","),
@@ -38,7 +41,7 @@ export function checkMatrixName(path: string): void {
   );
 }
 
-export async function writeMatrix(path: string, matrix: NamedMatrix): Promise<void> {
+export async function writeMatrix(path: string, matrix: Writable): Promise<void> {
   checkMatrixName(path);
   await writeAtomically(path, WRITERS[extensionOf(path)](matrix));
 }

@@ -2,7 +2,10 @@
  * The WebAssembly SIMD kernels, in AssemblyScript. Every number is a vector of four float32 lanes, one a
  * plane or signal, so all lanes follow the same path and nothing is shuffled. The caller owns the memory.
  */
+export { iterateAdmm, iterateCopies, iterateFista } from "./coding";
+export { setState, setSteps } from "./coding-state";
 export { setDct } from "./dct";
+export { followPath, pursue, setGreedy } from "./greedy";
 export { deinterleave, interleave } from "./interleave";
 export { addShifted, divide } from "./lanes";
 export {
@@ -14,6 +17,7 @@ export {
   synthesiseStrip,
   wienerRow,
 } from "./patches";
+export { addEstimate, addOuter, combine, copyStrided, multiply } from "./product";
 export { setShrinkage, shrink } from "./shrink";
 export { setTree } from "./tree";
 export { joinLines, setWavelet, shrinkQuadTree, splitLines } from "./wavelet";

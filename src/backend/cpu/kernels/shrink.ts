@@ -13,7 +13,7 @@ export enum Penalty {
 
 export let penalty: i32 = Penalty.L0;
 export let lambda: f32 = 0;
-let nonNegative = false;
+export let nonNegative = false;
 
 export function setShrinkage(kind: i32, weight: f32, positive: bool): void {
   penalty = kind;
@@ -40,13 +40,22 @@ function softThreshold(w: i32, end: i32, level: v128): void {
   }
 }
 
-export function shrink(w: i32, size: i32): void {
-  const end = w + size * V;
+function shrinkTree(w: i32, weight: v128): void {
+  if (penalty === Penalty.TreeL0) shrinkTreeL0(w, weight);
+  else if (penalty === Penalty.TreeL2) shrinkTreeL2(w, weight);
+  else shrinkTreeLinf(w, weight);
+}
+
+/** Shrinks `sets` of four signals, whose vectors alternate. A tree's indices must be multiplied by `sets`. */
+export function shrinkSideBySide(w: i32, size: i32, sets: i32): void {
+  const end = w + sets * size * V;
   const weight = f32x4.splat(lambda);
   if (nonNegative) for (let at = w; at < end; at += V) v128.store(at, larger(v128.load(at), zero()));
   if (penalty === Penalty.L0) hardThreshold(w, end);
   else if (penalty === Penalty.L1) softThreshold(w, end, weight);
-  else if (penalty === Penalty.TreeL0) shrinkTreeL0(w, weight);
-  else if (penalty === Penalty.TreeL2) shrinkTreeL2(w, weight);
-  else shrinkTreeLinf(w, weight);
+  else for (let at = w; at < w + sets * V; at += V) shrinkTree(at, weight);
+}
+
+export function shrink(w: i32, size: i32): void {
+  shrinkSideBySide(w, size, 1);
 }

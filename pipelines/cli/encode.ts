@@ -1,0 +1,91 @@
+/** `sparseflow encode` */
+import type { Command } from "commander";
+import { openBackend } from "../../src/backend/backend.js";
+import { readDictionary } from "../../src/io/dictionaries.js";
+import { readMatrix } from "../../src/io/matrices/read.js";
+import { checkMatrixName, writeMatrix } from "../../src/io/matrices/write.js";
+import { checkOutputs } from "../batch/outputs.js";
+import { CODING_SOLVERS, DEFAULT_LIMITS } from "../learn/coder.js";
+import { type EncodeOptions, encode } from "../learn/encode.js";
+import { choice, parseCount, parseNumber, withCommonOptions } from "./options.js";
+import { type CodingFlags, readAtomStructure, withCodingOptions } from "./penalty-options.js";
+import { describeDevice, Reporter } from "./reporter.js";
+
+type Flags = CodingFlags &
+  Omit<EncodeOptions, "structure" | "mask"> & {
+    dictionary: string;
+    output: string;
+    mask?: string;
+    tol?: number;
+    overwrite?: boolean;
+  };
+
+const EXAMPLES = `
+It solves argmin ½‖x − Dα‖² + λ·Ω(α) for each row x, in float32.
+
+Examples:
+  sparseflow encode patches.npy --dictionary tree.npz -o codes.npy
+  sparseflow encode patches.npy --dictionary atoms.npy --penalty tree-linf --structure tree.json --lambda 0.06 -o codes.npy
+  sparseflow encode patches.npy --dictionary flat.npz --non-zeros 10 -o codes.mtx`;
+
+async function run(input: string, flags: Flags): Promise<void> {
+  const start = performance.now();
+  const { output, header } = flags;
+  const reporter = new Reporter(flags);
+  const onWarning = reporter.warn;
+  checkMatrixName(output);
+  const inputs = [input, flags.dictionary, flags.structure, flags.mask].filter((path) => path !== undefined);
+  checkOutputs([{ path: output, source: input }], inputs, flags.overwrite ?? false);
+  const dictionary = await readDictionary(flags.dictionary, { onWarning });
+  const mask = flags.mask === undefined ? undefined : await readMatrix(flags.mask, { header, onWarning });
+  const signals = await readMatrix(input, { header, onWarning, allowsMissing: mask !== undefined });
+  const structure = await readAtomStructure(
+    { ...flags, penalty: flags.penalty ?? dictionary.penalty },
+    dictionary.atoms.rows,
+    onWarning,
+  );
+  const backend = await openBackend({ ...flags, onWarning });
+  const { codes, ...facts } = await reporter
+    .withProgress("Coding", (onProgress) =>
+      encode(signals, dictionary, { ...flags, structure, mask, tolerance: flags.tol, backend, onProgress }),
+    )
+    .finally(() => backend.close());
+  await writeMatrix(output, { ...codes, rowNames: signals.rowNames, isVector: signals.isVector });
+  if (!facts.converged)
+    onWarning(
+      `${facts.unconverged} of ${codes.rows} signals ran out of iterations. Raise --max-iterations or --tol.`,
+    );
+
+  const seconds = (performance.now() - start) / 1000;
+  reporter.result(
+    { output, signals: codes.rows, atoms: codes.columns, ...facts, device: backend.device, seconds },
+    [
+      `${input} → ${output}: ${codes.rows} codes on ${codes.columns} atoms, by ${facts.solver} in ${seconds.toFixed(2)} s on the ${describeDevice(backend.device)}.`,
+      `On average: objective ${facts.objective.toPrecision(6)}, squared residual ${facts.squaredResidual.toPrecision(4)}, ${facts.nonZeros.toFixed(1)} non-zeros.`,
+    ],
+  );
+}
+
+export function addEncode(program: Command): void {
+  const command = program
+    .command("encode")
+    .description("find the sparse code of each row of a matrix")
+    .argument("<signals>", "a .npy, CSV, TSV or Matrix Market file, one signal a row")
+    .optionsGroup("Files:")
+    .requiredOption("--dictionary <file>", "an .npz dictionary, or a matrix with one atom a row")
+    .requiredOption("-o, --output <file>", "a .npy, .csv, .tsv or .mtx file")
+    .option("--mask <file>", "a matrix of the signals' shape, with 0 where a sample is missing")
+    .option("--overwrite", "replace the output if it exists");
+  withCodingOptions(command, "(default: the dictionary's, or l1)")
+    .option("--non-zeros <n>", "choose at most this many atoms, by orthogonal matching pursuit", parseCount)
+    .optionsGroup("Coding:")
+    .option("--preprocess", "centre, whiten and normalise the signals as the dictionary was learned")
+    .addOption(choice("--solver <name>", "(default: the fastest that suits)", CODING_SOLVERS))
+    .option(
+      "--tol <t>",
+      `the relative optimality residual to stop at (default: ${DEFAULT_LIMITS.tolerance})`,
+      parseNumber,
+    )
+    .option("--max-iterations <n>", `(default: ${DEFAULT_LIMITS.maxIterations})`, parseCount);
+  withCommonOptions(command).addHelpText("after", EXAMPLES).action(run);
+}

@@ -1,0 +1,83 @@
+/** `sparseflow inpaint` */
+import type { Command } from "commander";
+import { openBackend } from "../../src/backend/backend.js";
+import { readDictionary } from "../../src/io/dictionaries.js";
+import { codecOfName } from "../../src/io/images/formats.js";
+import { MAX_PIXELS, readImage } from "../../src/io/images/read.js";
+import { writeImage } from "../../src/io/images/write.js";
+import { PENALTY_NAMES } from "../../src/penalties/catalogue.js";
+import { checkOutputs } from "../batch/outputs.js";
+import { checkComparable, psnr } from "../denoise/metrics.js";
+import { type InpaintOptions, inpaint } from "../inpaint/inpaint.js";
+import { type CommonFlags, choice, parseCount, parseNumber, withCommonOptions } from "./options.js";
+import { describeDevice, Reporter } from "./reporter.js";
+
+type Flags = CommonFlags &
+  Omit<InpaintOptions, "dictionary"> & {
+    mask: string;
+    output: string;
+    dictionary?: string;
+    reference?: string;
+    overwrite?: boolean;
+    maxPixels: number;
+  };
+
+const EXAMPLES = `
+It suits scratches, text and scattered pixels. A hole much wider than a patch comes out smooth.
+
+Examples:
+  sparseflow inpaint scratched.png --mask scratches.png -o mended.png
+  sparseflow inpaint sparse.png --mask missing.png --dictionary tree.npz -o full.png`;
+
+async function run(input: string, flags: Flags): Promise<void> {
+  const start = performance.now();
+  const { output, maxPixels } = flags;
+  const reporter = new Reporter(flags);
+  const onWarning = reporter.warn;
+  codecOfName(output);
+  const inputs = [input, flags.mask, flags.dictionary, flags.reference].filter((path) => path !== undefined);
+  checkOutputs([{ path: output, source: input }], inputs, flags.overwrite ?? false);
+  const photo = await readImage(input, { maxPixels, allowsMissing: true });
+  const mask = await readImage(flags.mask, { maxPixels });
+  const reference =
+    flags.reference === undefined ? undefined : await readImage(flags.reference, { maxPixels });
+  if (reference) checkComparable(photo, reference);
+  const dictionary =
+    flags.dictionary === undefined ? undefined : await readDictionary(flags.dictionary, { onWarning });
+  const backend = await openBackend({ ...flags, onWarning });
+  const { missing, ...mended } = await reporter
+    .withProgress("Inpainting", (onProgress) =>
+      inpaint(photo, mask, { ...flags, dictionary, backend, onProgress }),
+    )
+    .finally(() => backend.close());
+  if (missing === 0)
+    onWarning(`${flags.mask} marks no pixel as missing. White is missing and black is known.`);
+  await writeImage(output, { ...mended, metadata: photo.metadata }, { onWarning });
+
+  const seconds = (performance.now() - start) / 1000;
+  const score = reference && psnr(mended, reference);
+  const share = ((100 * missing) / (photo.width * photo.height)).toFixed(1);
+  reporter.result({ output, missing, psnr: score, device: backend.device, seconds }, [
+    `${input} → ${output}: filled ${missing} pixels (${share}%) in ${seconds.toFixed(2)} s on the ${describeDevice(backend.device)}.`,
+    ...(score === undefined ? [] : [`PSNR ${score.toFixed(2)} dB.`]),
+  ]);
+}
+
+export function addInpaint(program: Command): void {
+  const command = program
+    .command("inpaint")
+    .description("fill in the missing pixels of an image")
+    .argument("<image>")
+    .optionsGroup("Files:")
+    .requiredOption("--mask <file>", "an image of the same size, white where a pixel is missing")
+    .requiredOption("-o, --output <file>", "its extension gives the format")
+    .option("--dictionary <file>", "an .npz dictionary, or a matrix of atoms (default: the built-in one)")
+    .option("--reference <clean>", "report the PSNR against this image")
+    .option("--overwrite", "replace the output if it exists")
+    .option("--max-pixels <n>", "refuse larger images", parseCount, MAX_PIXELS)
+    .optionsGroup("Inpainting:")
+    .addOption(choice("--penalty <name>", "(default: the dictionary's, or l1)", PENALTY_NAMES))
+    .option("--lambda <l>", "its weight, for patches of length 1 (default: tuned)", parseNumber)
+    .option("--stride <n>", "the step between patches (default: 2)", parseCount);
+  withCommonOptions(command).addHelpText("after", EXAMPLES).action(run);
+}

@@ -1,0 +1,174 @@
+/** `sparseflow learn` */
+import { existsSync } from "node:fs";
+import { rm } from "node:fs/promises";
+import { type Command, InvalidArgumentError } from "commander";
+import { openBackend } from "../../src/backend/backend.js";
+import { InputError } from "../../src/core/errors.js";
+import { checkDictionaryName, readStored, writeDictionary, writeStored } from "../../src/io/dictionaries.js";
+import { codecOfName } from "../../src/io/images/formats.js";
+import { MAX_PIXELS } from "../../src/io/images/read.js";
+import { writeImage } from "../../src/io/images/write.js";
+import type { Checkpoint } from "../../src/learning/checkpoint.js";
+import { findInputs } from "../batch/inputs.js";
+import { checkOutputs } from "../batch/outputs.js";
+import { sourceOfFiles } from "../batch/signal-files.js";
+import { type LearnOptions, learnFrom } from "../learn/learn.js";
+import { drawDictionary } from "../learn/picture.js";
+import { withInterrupt } from "./interrupt.js";
+import { parseCount, parseCounts, parseNumber, withCommonOptions } from "./options.js";
+import { type CodingFlags, readAtomStructure, withCodingOptions } from "./penalty-options.js";
+import { describeDevice, EXIT, Reporter } from "./reporter.js";
+
+type Flags = CodingFlags &
+  Omit<LearnOptions, "structure" | "resume"> & {
+    output: string;
+    picture?: string;
+    resume?: boolean;
+    overwrite?: boolean;
+    maxPixels: number;
+  };
+
+const EXAMPLES = `
+Examples:
+  sparseflow learn photos/ -o flat.npz
+  sparseflow learn photos/ --tree 10,2,2,2 -o tree.npz
+  sparseflow learn photos/ --grid 20x20 -o map.npz
+  sparseflow learn photos/ --tree 40,3,2 --prune 1e-4 -o pruned.npz
+  sparseflow learn signals.npy --atoms 100 --lambda 0.1 --epochs 20 -o atoms.npz
+
+Ctrl-C saves a checkpoint beside the output. The same command with --resume goes on from it.`;
+
+function parseGrid(text: string): [number, number] {
+  const [, width, height = width] = /^(\d+)(?:[x×](\d+))?$/i.exec(text.trim()) ?? [];
+  if (width) return [Number(width), Number(height)];
+  throw new InvalidArgumentError("Give a width and a height, such as 20x20.");
+}
+
+async function findCheckpoint(path: string, { resume, overwrite }: Flags): Promise<Checkpoint | undefined> {
+  if (!existsSync(path) || (overwrite && !resume)) return undefined;
+  if (resume) return (await readStored(path)) as Checkpoint;
+  throw new InputError(
+    `${path} holds an unfinished run. Add --resume to go on from it, or --overwrite to start afresh.`,
+  );
+}
+
+async function run(inputs: string[], flags: Flags): Promise<void> {
+  const start = performance.now();
+  const reporter = new Reporter(flags);
+  const { output } = flags;
+  checkDictionaryName(output);
+  const { picture = `${output.slice(0, -4)}.png` } = flags;
+  const checkpoint = `${output.slice(0, -4)}.checkpoint.npz`;
+  codecOfName(picture);
+  const resume = await findCheckpoint(checkpoint, flags);
+  const paths = (await findInputs(inputs, output, [output, picture, checkpoint])).map(({ path }) => path);
+  const outputs = [
+    { path: output, source: "the dictionary" },
+    { path: picture, source: "the picture" },
+  ];
+  // A run that was killed between its two outputs still has its checkpoint.
+  checkOutputs(outputs, paths, flags.overwrite || resume !== undefined);
+  const failed = new Map<string, string>();
+  const source = await sourceOfFiles(paths, {
+    ...flags,
+    onWarning: reporter.warn,
+    onFailure: (path, error) => failed.set(path, error),
+  });
+  const structure = await readAtomStructure(flags, flags.atoms, reporter.warn);
+  const backend = await openBackend({ ...flags, onWarning: reporter.warn });
+  backend.pool.warmUp();
+  const onCheckpoint = (state: Checkpoint): Promise<void> => writeStored(checkpoint, state);
+  const learned = await withInterrupt(
+    (signal) =>
+      reporter.withProgress("Learning", (show) =>
+        learnFrom(source, {
+          ...flags,
+          ...{ structure, resume, backend, signal, onCheckpoint },
+          onProgress: (fraction, { objective }) => show(fraction, `objective ${objective.toPrecision(5)}`),
+        }),
+      ),
+    () =>
+      existsSync(checkpoint)
+        ? `Stopped, with a checkpoint in ${checkpoint}. Add --resume to go on.`
+        : "Stopped before the first step.",
+  ).finally(() => {
+    for (const error of failed.values()) reporter.error(error);
+    return backend.close();
+  });
+  await writeDictionary(output, learned);
+  await writeImage(picture, drawDictionary(learned));
+  await rm(checkpoint, { force: true });
+
+  const seconds = (performance.now() - start) / 1000;
+  const { atoms, penalty, lambda, objective, nonZeros, patches } = learned;
+  const facts = {
+    output,
+    picture,
+    atoms: atoms.rows,
+    size: atoms.columns,
+    penalty,
+    lambda,
+    objective,
+    nonZeros,
+    patches,
+  };
+  reporter.result(
+    {
+      ...facts,
+      device: backend.device,
+      seconds,
+      failed: Array.from(failed, ([input, error]) => ({ input, error })),
+    },
+    [
+      `Learned ${atoms.rows} atoms of ${atoms.columns} numbers from ${patches} signals in ${seconds.toFixed(1)} s on the ${describeDevice(backend.device)}.`,
+      `With ${penalty} at λ = ${Number(lambda.toPrecision(4))}, held-out signals have the objective ${objective.toPrecision(5)} and ${nonZeros.toFixed(1)} non-zeros.`,
+      `Wrote the dictionary to ${output}, and its picture to ${picture}.`,
+    ],
+  );
+  if (failed.size > 0) process.exitCode = EXIT.someFailed;
+}
+
+export function addLearn(program: Command): void {
+  const command = program
+    .command("learn")
+    .description("learn a flat, hierarchical or topographic dictionary")
+    .argument("<inputs...>", "images, folders or globs; or matrix files, one signal a row")
+    .optionsGroup("Files:")
+    .requiredOption("-o, --output <dictionary.npz>", "where to write the dictionary")
+    .option("--picture <file>", "where to draw it (default: beside it, as .png)")
+    .option("--resume", "go on from the checkpoint, if there is one")
+    .option("--checkpoint-every <seconds>", "(default: 10)", parseNumber)
+    .option("--overwrite", "replace outputs that exist")
+    .option("--max-pixels <n>", "pass over larger images", parseCount, MAX_PIXELS);
+  withCodingOptions(command, "(default: l1; tree-l2 for a tree; overlap-l2 for a grid)")
+    .option(
+      "--residual <share>",
+      "set λ to leave this share of a signal's length (default for a grid: 0.4)",
+      parseNumber,
+    )
+    .option("--prune <l>", "remove subtrees with this weight of the multi-task penalty", parseNumber)
+    .optionsGroup("Dictionary:")
+    .option("--atoms <n>", "a flat dictionary (default: 256)", parseCount)
+    .option("--tree <branching>", "a tree, such as 10,2,2", parseCounts)
+    .option("--grid <WxH>", "a topographic map, such as 20x20", parseGrid)
+    .option("--neighborhood <n>", "the side of the map's groups (default: 3)", parseCount)
+    .option("--mu <m>", "keep μ‖d‖₁ + (1 − μ)‖d‖² ≤ 1 for each atom (default: 0)", parseNumber)
+    .option("--non-negative-atoms", "allow no negative entries in the atoms")
+    .optionsGroup("Signals:")
+    .option("--patch <n>", "the side of a patch (default: 8, or 12 for a grid)", parseCount)
+    .option("--colour, --color", "learn RGB patches")
+    .option("--patches <n>", "how many to learn from (default: 150000 to 500000)", parseCount)
+    .option("--batch-size <n>", "the signals in a step (default: 512)", parseCount)
+    .option(
+      "--epochs <n>",
+      "hold all the signals and their codes, and alternate this many times",
+      parseCount,
+    );
+  for (const [step, usual] of [
+    ["center", "images"],
+    ["whiten", "images on a grid"],
+    ["normalize", "images"],
+  ])
+    command.option(`--${step}`, `(default: for ${usual})`).option(`--no-${step}`);
+  withCommonOptions(command).addHelpText("after", EXAMPLES).action(run);
+}

@@ -1,0 +1,99 @@
+/** Chooses how to code signals on a dictionary with a penalty, and prepares what that method needs. */
+import type { Backend } from "../../src/backend/backend.js";
+import type { Batch, Coded, CodingModel, Wants } from "../../src/backend/coding.js";
+import { codeOn } from "../../src/backend/cpu/pool-coding.js";
+import { InputError } from "../../src/core/errors.js";
+import type { FloatMatrix } from "../../src/core/matrix.js";
+import { sumSquares } from "../../src/core/numbers.js";
+import type { PenaltySpec } from "../../src/penalties/catalogue.js";
+import { batchFormOf } from "./batch-form.js";
+import { flowCoder } from "./flow-coder.js";
+
+export const CODING_SOLVERS = ["fista", "admm", "lars", "omp"] as const;
+export type CodingSolver = (typeof CODING_SOLVERS)[number];
+
+export interface CodingLimits {
+  /** A signal is done when its optimality residual is at most this share of its subgradient. */
+  tolerance?: number;
+  maxIterations?: number;
+}
+
+export interface CoderOptions extends CodingLimits {
+  readonly spec: PenaltySpec;
+  readonly lambda: number;
+  readonly nonZeros?: number;
+  readonly solver?: CodingSolver;
+  /** Whether batches come with masks, and with codes to start from. */
+  readonly masked?: boolean;
+  readonly warm?: boolean;
+  /** The typical length of a signal. It affects speed only. */
+  readonly length: number;
+}
+
+export interface Coder {
+  readonly solver: CodingSolver;
+  code(batch: Batch, wants: Wants): Promise<Coded>;
+}
+
+export const DEFAULT_LIMITS = { tolerance: 0.003, maxIterations: 2000 };
+
+/** ADMM's ρ is best at about this multiple of λ, for signals and atoms of length 1. Tuned on bsd-train. */
+const STIFFNESS: Record<string, number> = { l1: 12, tree: 22, group: 12, overlap: 12 };
+
+/** The solvers that can do the job, the fastest first. */
+function solversFor({ spec, masked, warm, nonZeros }: CoderOptions, onGpu: boolean): CodingSolver[] {
+  const { name, nonNegative } = spec;
+  if (name === "l0" && !masked && !nonNegative) return nonZeros === undefined ? ["omp", "fista"] : ["omp"];
+  if (nonZeros !== undefined)
+    throw new InputError(
+      "A number of non-zeros goes with the penalty l0, and with no mask or sign constraint.",
+    );
+  if (masked || name.endsWith("l0")) return ["fista"];
+  const iterative: CodingSolver[] = warm && name !== "overlap-l2" ? ["fista", "admm"] : ["admm", "fista"];
+  if (name !== "l1") return iterative;
+  return onGpu ? [...iterative, "lars"] : ["lars", ...iterative];
+}
+
+function chooseSolver(options: CoderOptions, onGpu: boolean): CodingSolver {
+  const possible = solversFor(options, onGpu);
+  const { solver = possible[0], spec, masked } = options;
+  if (possible.includes(solver)) return solver;
+  throw new InputError(
+    `The solver ${solver} cannot code with the penalty ${spec.name}${masked ? " and a mask" : ""}. Choose ${possible.join(" or ")}.`,
+  );
+}
+
+export function stiffnessFor(atoms: FloatMatrix, { spec, lambda, length }: CoderOptions): number {
+  const power = sumSquares(atoms.data) / atoms.rows || 1;
+  const relative = lambda / (length * Math.sqrt(power) || 1);
+  return (
+    power * Math.min(10, Math.max(1e-3, (Number(process.env.RHO) || STIFFNESS[spec.name.split("-")[0]] || STIFFNESS.l1) * relative))
+  );
+}
+
+export async function openCoder(backend: Backend, atoms: FloatMatrix, options: CoderOptions): Promise<Coder> {
+  const { pool, engine } = backend;
+  const { spec, lambda, nonZeros, masked = false } = options;
+  const { tolerance = DEFAULT_LIMITS.tolerance, maxIterations = DEFAULT_LIMITS.maxIterations } = options;
+  const solver = chooseSolver(options, backend.device.kind === "gpu");
+  const copy = { ...atoms, data: atoms.data.slice() };
+  if (solver === "lars" || solver === "omp") {
+    const gram = await pool.run("gramOf", copy, undefined);
+    const model = { atoms, gram, method: solver, lambda, nonZeros, nonNegative: spec.nonNegative };
+    return { solver, code: (batch, wants) => codeOn(pool, batch, { ...model, wants }) };
+  }
+  const form = spec.name === "overlap-l2" && solver === "fista" ? undefined : batchFormOf(spec);
+  const stiffness = solver === "admm" ? stiffnessFor(atoms, options) : undefined;
+  const steps = await pool.run("prepareSteps", copy, { stiffness, masked, shares: form?.copies?.shares });
+  const method = spec.name.endsWith("l0") ? "ista" : solver;
+  const common = { ...steps, atoms, method, tolerance, maxIterations } as const;
+  const scaled = lambda / steps.stiffness;
+  if (!form) return { solver, code: flowCoder(backend, common, spec, scaled) };
+  const { copies, ...shrinkage } = form;
+  const model: Omit<CodingModel, "wants"> = {
+    ...common,
+    ...(copies && { copies, method: "copies" }),
+    shrinkage: { ...shrinkage, lambda: scaled, nonNegative: spec.nonNegative },
+  };
+  return { solver, code: (batch, wants) => engine.code(batch, { ...model, wants }) };
+}

@@ -1,0 +1,174 @@
+/** Codes signals on a dictionary: argmin ½‖x − Dα‖² + λ·Ω(α) for each signal x. */
+import { type Backend, withBackend } from "../../src/backend/backend.js";
+import { type Batch, partOfBatch } from "../../src/backend/coding.js";
+import { checkChoice, checkInteger, checkNonNegative } from "../../src/core/checks.js";
+import { runLimited } from "../../src/core/concurrency.js";
+import { InputError } from "../../src/core/errors.js";
+import { type FloatMatrix, type MatrixLike, toMatrix } from "../../src/core/matrix.js";
+import { sumSquares } from "../../src/core/numbers.js";
+import {
+  checkSpec,
+  type Dictionary,
+  type DictionaryLike,
+  type PenaltyChoice,
+  toDictionary,
+  toFloatMatrix,
+} from "../../src/learning/dictionary.js";
+import {
+  buildPenalty,
+  kindOf,
+  type PenaltyName,
+  type PenaltySpec,
+  structureKindOf,
+} from "../../src/penalties/catalogue.js";
+import type { Watch } from "../denoise/stream.js";
+import { CODING_SOLVERS, type CodingLimits, type CodingSolver, openCoder } from "./coder.js";
+import { type Measures, measure } from "./measure.js";
+import { preprocess } from "./preprocess.js";
+
+/** The penalty, its structure and λ default to the dictionary's. */
+export interface EncodeOptions extends PenaltyChoice, CodingLimits, Watch {
+  /** Without one, a backend is opened for this call and closed after it. */
+  backend?: Backend;
+  /** The most atoms in a code, which orthogonal matching pursuit then chooses. */
+  nonZeros?: number;
+  /** Of the signals' shape: 0 where a sample is missing. */
+  mask?: MatrixLike;
+  /** Centres, whitens and normalises as the dictionary was learned. By default signals are used as they are. */
+  preprocess?: boolean;
+  /** The default is the fastest that suits the penalty and the device. */
+  solver?: CodingSolver;
+}
+
+/** The figures are means over the signals. */
+export interface Encoded {
+  /** One a row. */
+  readonly codes: FloatMatrix;
+  readonly penalty: PenaltyName;
+  readonly lambda: number;
+  readonly solver: CodingSolver;
+  readonly objective: number;
+  readonly squaredResidual: number;
+  readonly nonZeros: number;
+  readonly iterations: number;
+  readonly converged: boolean;
+  /** The number of signals that ran out of iterations. */
+  readonly unconverged: number;
+}
+
+const NUMBERS_PER_PART = 2 ** 22;
+
+/** The dictionary's structure serves any penalty of its kind, and its other settings only its own penalty. */
+export function specOf(
+  dictionary: Dictionary,
+  choice: PenaltyChoice,
+  usual: PenaltyName = dictionary.penalty ?? "l1",
+): PenaltySpec {
+  const name = choice.penalty ?? usual;
+  const own: PenaltyChoice = name === dictionary.penalty ? dictionary : {};
+  const { structure, nonNegative = dictionary.nonNegative, l1 = own.l1, l1Ratio = own.l1Ratio } = choice;
+  const stored = kindOf(dictionary.structure) === structureKindOf(name) ? dictionary.structure : undefined;
+  return checkSpec({ name, structure: structure ?? stored, nonNegative, l1, l1Ratio }, dictionary.atoms.rows);
+}
+
+function lambdaOf(
+  dictionary: Dictionary,
+  { name }: PenaltySpec,
+  { lambda, nonZeros }: EncodeOptions,
+): number {
+  const found =
+    lambda ?? (nonZeros !== undefined ? 0 : name === dictionary.penalty ? dictionary.lambda : undefined);
+  if (found !== undefined) return checkNonNegative("lambda", found);
+  throw new InputError(`The dictionary has no lambda for the penalty ${name}. Give one.`);
+}
+
+function batchOf(source: MatrixLike, { mask: given, preprocess }: EncodeOptions): Batch {
+  if (!given) {
+    const { columns, data } = toFloatMatrix("the signals", source);
+    return { size: columns, data };
+  }
+  if (preprocess)
+    throw new InputError("Signals with a mask cannot be preprocessed. Leave one of the two out.");
+  const [signals, flags] = [toMatrix("the signals", source), toFloatMatrix("the mask", given)];
+  if (flags.rows !== signals.rows || flags.columns !== signals.columns)
+    throw new InputError(
+      `The mask is ${flags.rows} × ${flags.columns}, but the signals are ${signals.rows} × ${signals.columns}.`,
+    );
+  const mask = flags.data.map((flag) => Number(flag !== 0));
+  const { data } = toFloatMatrix("the signals", {
+    ...signals,
+    data: signals.data.map((value, i) => (mask[i] ? value : 0)),
+  });
+  return { size: signals.columns, data, mask };
+}
+
+function checkOptions({ nonZeros, tolerance, maxIterations, solver }: EncodeOptions, atoms: number): void {
+  if (nonZeros !== undefined && checkInteger("nonZeros", nonZeros, 0) > atoms)
+    throw new InputError(`${nonZeros} non-zeros were asked for, but there are only ${atoms} atoms.`);
+  if (tolerance !== undefined) checkNonNegative("tolerance", tolerance);
+  if (maxIterations !== undefined) checkInteger("maxIterations", maxIterations, 1);
+  if (solver !== undefined) checkChoice("solver", solver, CODING_SOLVERS);
+}
+
+export async function encode(
+  signals: MatrixLike,
+  dictionaryLike: DictionaryLike,
+  options: EncodeOptions = {},
+): Promise<Encoded> {
+  const dictionary = toDictionary(dictionaryLike);
+  const { atoms } = dictionary;
+  const given = batchOf(signals, options);
+  if (given.size !== atoms.columns)
+    throw new InputError(
+      `The signals have ${given.size} numbers each, but the atoms have ${atoms.columns}. Both go one a row.`,
+    );
+  checkOptions(options, atoms.rows);
+  const spec = specOf(dictionary, options, options.nonZeros === undefined ? undefined : "l0");
+  const lambda = lambdaOf(dictionary, spec, options);
+  const rows = given.data.length / given.size;
+  return withBackend(options.backend, async (backend) => {
+    const batch: Batch = options.preprocess
+      ? await preprocess(backend.engine, { ...given, data: given.data.slice() }, dictionary)
+      : given;
+    const length = Math.sqrt(sumSquares(batch.data) / rows);
+    const coder = await openCoder(backend, atoms, {
+      ...options,
+      spec,
+      lambda,
+      length,
+      masked: batch.mask !== undefined,
+    });
+    const penalty = buildPenalty(spec);
+    const codes = new Float32Array(rows * atoms.rows);
+    const perPart = Math.ceil(NUMBERS_PER_PART / (atoms.rows + atoms.columns));
+    const count = Math.ceil(rows / perPart);
+    const parts: (Measures & Record<"iterations" | "unconverged", number>)[] = [];
+    let done = 0;
+    await runLimited(count, 2, async (i) => {
+      options.signal?.throwIfAborted();
+      const part = partOfBatch(batch, i * perPart, perPart);
+      const coded = await coder.code(part, { codes: true, estimates: true });
+      codes.set(coded.codes as Float32Array, i * perPart * atoms.rows);
+      parts[i] = {
+        ...measure(part, coded, penalty),
+        iterations: coded.iterations,
+        unconverged: coded.unconverged,
+      };
+      options.onProgress?.(++done / count);
+    });
+    const total = (key: keyof (typeof parts)[number]): number =>
+      parts.reduce((sum, part) => sum + part[key], 0);
+    return {
+      codes: { rows, columns: atoms.rows, data: codes },
+      penalty: spec.name,
+      lambda,
+      solver: coder.solver,
+      objective: (total("squaredResidual") / 2 + lambda * total("penalty")) / rows,
+      squaredResidual: total("squaredResidual") / rows,
+      nonZeros: total("nonZeros") / rows,
+      iterations: total("iterations") / rows,
+      converged: total("unconverged") === 0,
+      unconverged: total("unconverged"),
+    };
+  });
+}

@@ -1,0 +1,169 @@
+/** Dictionary learning: Mairal et al. 2010 online, or the alternating scheme of Jenatton et al. 2011, section 4.2. */
+import { type Backend, withBackend } from "../../src/backend/backend.js";
+import type { Signals } from "../../src/backend/engine.js";
+import { InputError } from "../../src/core/errors.js";
+import { heldRows, type MatrixLike, transpose } from "../../src/core/matrix.js";
+import type { Checkpoint } from "../../src/learning/checkpoint.js";
+import { type Dictionary, toFloatMatrix } from "../../src/learning/dictionary.js";
+import { whiteningFor } from "../../src/learning/preprocessing.js";
+import { encode } from "./encode.js";
+import { type CodeBatch, Learner, type State } from "./learner.js";
+import { preprocess } from "./preprocess.js";
+import { PRUNING_SIGNALS, PRUNING_TIMES, prune } from "./prune.js";
+import { checkSameRun, describeRun } from "./run.js";
+import { type LearnSettings, type Plan, patchShapeFor, planFor } from "./settings.js";
+import { type ImageSource, imageSource, rowSource, type SignalSource } from "./sources.js";
+import { DRAWS, SignalStream } from "./stream.js";
+
+export interface LearnOptions extends LearnSettings {
+  /** Without one, a backend is opened for this call and closed after it. */
+  backend?: Backend;
+  /** Called after each step, with the latest objective on held-out signals and the dictionary so far. */
+  onProgress?: (fraction: number, latest: { objective: number; dictionary: Dictionary }) => void;
+  /** Called now and then, and when the run is aborted. The run waits for it. */
+  onCheckpoint?: (checkpoint: Checkpoint) => unknown;
+  /** The seconds between checkpoints. The default is 10. */
+  checkpointEvery?: number;
+  /** Goes on from a checkpoint of the same data and settings, to the dictionary that an unbroken run gives. */
+  resume?: Checkpoint;
+  /** Stops the run after the step in hand, and rejects with the signal's reason. */
+  signal?: AbortSignal;
+  /** @internal Takes the place of coding on the backend. */
+  codeBatch?: CodeBatch;
+}
+
+export interface Learned extends Dictionary {
+  readonly lambda: number;
+  /** The mean of ½‖x − Dα‖² + λ·Ω(α), and of the number of non-zeros, on held-out signals. */
+  readonly objective: number;
+  readonly nonZeros: number;
+  /** The signals that were coded in all. */
+  readonly patches: number;
+}
+
+const HELD_OUT = 1024;
+const WHITENING_SIGNALS = 20_000;
+/** The objective on held-out signals takes at most this share of the time. */
+const MONITORING = 0.05;
+
+async function shapeFor(
+  { engine }: Backend,
+  plan: Plan,
+  { patch, size }: SignalSource,
+  stream: SignalStream,
+): Promise<Omit<Dictionary, "atoms">> {
+  const { center, whiten, normalize } = plan;
+  if (!whiten) return { patch, preprocessing: { center, normalize } };
+  const raw = await stream.sample(WHITENING_SIGNALS, DRAWS.sample);
+  const { data } = await preprocess(engine, raw, { patch, preprocessing: { center, normalize: false } });
+  const signals = { rows: data.length / size, columns: size, data };
+  const sums = await engine.multiply({ size: signals.rows, data: transpose(signals).data }, signals);
+  const whitening = await whiteningFor({
+    rows: size,
+    columns: size,
+    data: sums.map((sum) => sum / signals.rows),
+  });
+  return { patch, preprocessing: { center, whitening, normalize } };
+}
+
+/** Says when a chore is due: after a pause of its own, counted from its end. */
+function pacer(
+  pauseAfter: (cost: number) => number,
+  isDueAtOnce: boolean,
+): (chore: () => unknown) => Promise<void> {
+  let due = isDueAtOnce ? 0 : performance.now() + pauseAfter(0);
+  return async (chore) => {
+    const start = performance.now();
+    if (start < due) return;
+    await chore();
+    due = performance.now() + pauseAfter(performance.now() - start);
+  };
+}
+
+async function learnOn(
+  backend: Backend,
+  source: SignalSource,
+  plan: Plan,
+  options: LearnOptions,
+): Promise<Learned> {
+  const { signal, resume, onProgress, onCheckpoint, checkpointEvery = 10 } = options;
+  const { online, steps, batchSize, seed } = plan;
+  const stream = new SignalStream(source, { seed, batchSize, batches: online ? steps : 1 }, signal);
+  const learner = new Learner(backend, plan, options.codeBatch);
+  const raw = await stream.sample(HELD_OUT, DRAWS.heldOut);
+  const run = describeRun(plan, source, raw);
+  if (resume) checkSameRun(resume, run);
+  const shape = resume?.dictionary ?? (await shapeFor(backend, plan, source, stream));
+  const ready = async (signals: Signals | Promise<Signals>): Promise<Signals> =>
+    preprocess(backend.engine, await signals, shape);
+  const { size, data } = await ready(raw);
+  const score = ({ dictionary }: State): ReturnType<typeof encode> =>
+    encode({ rows: data.length / size, columns: size, data }, dictionary, { backend });
+  let state =
+    (resume as State | undefined) ??
+    (await learner.start(shape, await ready(stream.sample(Math.max(plan.atoms, 128), DRAWS.start))));
+
+  const [monitor, save] = [
+    pacer((cost) => cost / MONITORING, true),
+    pacer(() => 1000 * checkpointEvery, false),
+  ];
+  const pruningSteps = PRUNING_TIMES.map((share) => Math.ceil(share * steps));
+  let objective = Number.NaN;
+  let next = ready(stream.batch(online ? state.step : 0));
+  try {
+    while (state.step < steps) {
+      signal?.throwIfAborted();
+      const advancing = learner.advance(state, await next);
+      if (online && state.step + 1 < steps) next = ready(stream.batch(state.step + 1));
+      next.catch(() => {});
+      const advanced = await advancing;
+      state =
+        plan.prune !== undefined && pruningSteps.includes(advanced.step)
+          ? await prune(
+              backend,
+              advanced,
+              await ready(
+                stream.sample(
+                  Math.min(PRUNING_SIGNALS, source.count ?? Infinity),
+                  DRAWS.prune,
+                  advanced.step,
+                ),
+              ),
+              plan.prune,
+              signal,
+            )
+          : advanced;
+      if (onProgress) await monitor(async () => ({ objective } = await score(state)));
+      onProgress?.(state.step / steps, { objective, dictionary: state.dictionary });
+      if (onCheckpoint) await save(() => onCheckpoint({ ...state, run }));
+    }
+  } catch (error) {
+    if (state.step > 0) await onCheckpoint?.({ ...state, run });
+    throw error;
+  }
+  const last = await score(state);
+  return {
+    ...state.dictionary,
+    objective: last.objective,
+    nonZeros: last.nonZeros,
+    patches: steps * batchSize,
+  };
+}
+
+export async function learnFrom(source: SignalSource, options: LearnOptions): Promise<Learned> {
+  const plan = planFor(options, source);
+  return withBackend(options.backend, (backend) => learnOn(backend, source, plan, options));
+}
+
+/** Learns from the patches of images, or from the rows of a matrix. */
+export async function learn(
+  data: readonly ImageSource[] | MatrixLike,
+  options: LearnOptions = {},
+): Promise<Learned> {
+  const first: unknown = Array.isArray(data) ? data[0] : undefined;
+  if (typeof first === "function" || "width" in Object(first))
+    return learnFrom(imageSource(data as ImageSource[], patchShapeFor(options)), options);
+  if (options.patch !== undefined || options.color)
+    throw new InputError("The options patch and color go with images, not with a matrix.");
+  return learnFrom(rowSource([heldRows(toFloatMatrix("the signals", data as MatrixLike))]), options);
+}

@@ -1,0 +1,173 @@
+/** A worker's sparse coding of some signals. */
+
+import type { FloatMatrix } from "../../core/matrix.js";
+import {
+  type Batch,
+  type Coded,
+  type CodingModel,
+  layOutState,
+  RELAXATION,
+  STATE_PARTS,
+  type Wants,
+} from "../coding.js";
+import type { Signals } from "../engine.js";
+import { LANES, type Machine, VECTOR } from "./machine.js";
+import { blank, product, type Stored, store, storeSignals, take, transposed } from "./matrices.js";
+
+/** The signals that are solved side by side. One that is done hands its slot to the next. */
+const SLOTS = 16;
+const ROW = 4 * SLOTS;
+
+export interface GreedyModel {
+  readonly atoms: FloatMatrix;
+  readonly gram: FloatMatrix;
+  readonly method: "lars" | "omp";
+  /** The weight of the ℓ1 norm, or of the number of non-zeros. */
+  readonly lambda: number;
+  readonly nonZeros?: number;
+  readonly nonNegative?: boolean;
+  readonly wants: Wants;
+}
+
+export function multiply(machine: Machine, { size, data }: Signals, matrix: FloatMatrix): Float32Array {
+  return take(machine, product(machine, storeSignals(machine, size, data), store(machine, matrix))).data;
+}
+
+function deliver(
+  machine: Machine,
+  codes: Stored,
+  atoms: FloatMatrix,
+  wants: Wants,
+): Pick<Coded, keyof Wants> {
+  let estimates: Float32Array | undefined;
+  if (wants.estimates) {
+    const [{ at, row }, out] = [store(machine, atoms), blank(machine, codes.rows, atoms.columns)];
+    for (let i = 0; i < codes.rows; i++)
+      machine.kernels.addEstimate(
+        codes.at + i * codes.row,
+        atoms.rows,
+        at,
+        row,
+        atoms.columns,
+        out.at + i * out.row,
+      );
+    estimates = take(machine, out).data;
+  }
+  return { estimates, codes: wants.codes ? take(machine, codes).data : undefined };
+}
+
+/** Returns a step of the method, which gives the bits of the slots that are done. */
+function prepareMethod(machine: Machine, { method, shrinkage, copies }: CodingModel): () => number {
+  const { kernels } = machine;
+  const { tree } = shrinkage;
+  const spaced = tree && { ...tree, order: tree.order.map((j) => (j * SLOTS) / LANES) };
+  machine.setShrinkage({ ...shrinkage, tree: spaced });
+  if (copies) {
+    const { starts, items, weights, shares } = copies;
+    const [a, b, c, d] = [starts, items, weights, shares].map((array) => machine.copyIn(array));
+    return () => kernels.iterateCopies(RELAXATION, weights.length, a, b, c, d);
+  }
+  return method === "admm"
+    ? () => kernels.iterateAdmm(RELAXATION)
+    : () => kernels.iterateFista(method === "fista");
+}
+
+export function code(machine: Machine, { size, data, mask, start }: Batch, model: CodingModel): Coded {
+  const { kernels } = machine;
+  const { atoms, gram, forward, backward, tolerance, maxIterations } = model;
+  const rows = layOutState(model, mask !== undefined);
+  const state = machine.zeros((rows.end * ROW) / VECTOR);
+  kernels.setState(...STATE_PARTS.map((part) => state + rows[part] * ROW));
+  kernels.setSteps(
+    atoms.rows,
+    gram ? 0 : size,
+    machine.copyIn(forward.data),
+    machine.copyIn(backward.data),
+    tolerance,
+  );
+  const iterate = prepareMethod(machine, model);
+
+  const signals = storeSignals(machine, size, data);
+  const codes = start ? storeSignals(machine, atoms.rows, start) : blank(machine, signals.rows, atoms.rows);
+  const inputs: [Stored, number][] = gram
+    ? [[product(machine, signals, transposed(machine, store(machine, backward))), rows.known]]
+    : [[signals, rows.signal]];
+  if (mask) inputs.push([storeSignals(machine, size, mask), rows.mask]);
+  if (start) inputs.push([codes, rows.codes], [codes, rows.point]);
+  const nothing = machine.zeros(1);
+  const held = new Int32Array(SLOTS);
+  const startedAt = new Float64Array(SLOTS);
+  let [next, busy, clock, iterations, unconverged] = [0, 0, 0, 0, 0];
+
+  const fill = (slot: number): void => {
+    kernels.copyStrided(nothing, 0, state + 4 * slot, ROW, rows.end);
+    held[slot] = next < signals.rows ? next++ : -1;
+    if (held[slot] < 0) return;
+    for (const [{ at, row, columns }, first] of inputs)
+      kernels.copyStrided(at + held[slot] * row, 4, state + first * ROW + 4 * slot, ROW, columns);
+    startedAt[slot] = clock;
+    busy++;
+  };
+  for (let slot = 0; slot < SLOTS; slot++) fill(slot);
+  while (busy > 0) {
+    const done = iterate();
+    clock++;
+    for (let slot = 0; slot < SLOTS; slot++) {
+      const converged = (done >> slot) & 1;
+      if (held[slot] < 0 || !(converged || clock - startedAt[slot] >= maxIterations)) continue;
+      kernels.copyStrided(
+        state + rows.codes * ROW + 4 * slot,
+        ROW,
+        codes.at + held[slot] * codes.row,
+        4,
+        atoms.rows,
+      );
+      iterations += clock - startedAt[slot];
+      unconverged += 1 - converged;
+      busy--;
+      fill(slot);
+    }
+  }
+  return { ...deliver(machine, codes, atoms, model.wants), iterations, unconverged };
+}
+
+export function codeGreedily(machine: Machine, { size, data }: Batch, model: GreedyModel): Coded {
+  const { kernels } = machine;
+  const { atoms, method, lambda, nonZeros = Infinity, nonNegative = false } = model;
+  const most = Math.min(nonZeros, atoms.rows, size);
+  const gram = store(machine, model.gram);
+  const correlations = product(
+    machine,
+    storeSignals(machine, size, data),
+    transposed(machine, store(machine, atoms)),
+  );
+  const codes = method === "omp" ? correlations : blank(machine, correlations.rows, atoms.rows);
+  kernels.setGreedy(atoms.rows, gram.at, gram.row, blank(machine, 8 + most, atoms.rows).at);
+  let [iterations, unconverged] = [0, 0];
+  for (let offset = 0; offset < codes.rows * codes.row; offset += codes.row) {
+    const steps =
+      method === "omp"
+        ? kernels.pursue(codes.at + offset, most, 2 * lambda)
+        : kernels.followPath(correlations.at + offset, codes.at + offset, lambda, nonNegative, most);
+    if (steps < 0) unconverged++;
+    else iterations += steps;
+  }
+  return { ...deliver(machine, codes, atoms, model.wants), iterations, unconverged };
+}
+
+export function sumStatistics(
+  machine: Machine,
+  { size, data, codes }: Signals & { codes: Float32Array },
+): Float32Array {
+  const signals = storeSignals(machine, size, data);
+  const count = codes.length / signals.rows;
+  const weights = storeSignals(machine, count, codes);
+  // The padding of a code adds only zeros to the part of the row after it.
+  const sums = blank(machine, count, count + size + LANES);
+  for (let i = 0; i < signals.rows; i++) {
+    const code = weights.at + i * weights.row;
+    machine.kernels.addOuter(code, count, code, count, sums.at, sums.row);
+    machine.kernels.addOuter(code, count, signals.at + i * signals.row, size, sums.at + 4 * count, sums.row);
+  }
+  return take(machine, { ...sums, columns: count + size }).data;
+}

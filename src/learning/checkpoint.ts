@@ -1,0 +1,14 @@
+/** All that a run of learning needs to go on as if it had never stopped. */
+import type { Dictionary } from "./dictionary.js";
+
+export interface Checkpoint {
+  readonly dictionary: Dictionary;
+  /** The steps that are done. */
+  readonly step: number;
+  /** The settings and the data of the run, as text to compare. */
+  readonly run: Readonly<Record<string, string>>;
+  /** For each atom, a row of AAᵀ and then one of AXᵀ, as weighted means over the past. */
+  readonly statistics: Float32Array;
+  /** The warm codes of the batch scheme. */
+  readonly codes?: Float32Array;
+}
