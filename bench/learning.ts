@@ -21,9 +21,21 @@ const RUNS: { options: LearnOptions; objective: number; seconds: number; target:
 ];
 
 /** Random 8×8 patches, centred, and normalised if asked. */
-export async function drawPatches({ engine }: Backend, images: readonly Image[], rows: number, seed: number, normalize = true): Promise<FloatMatrix> {
-  const stream = new SignalStream(imageSource(images, { side: 8, channels: 1 }), { seed, batchSize: rows, batches: 1 });
-  const { data } = await preprocess(engine, await stream.batch(0), { preprocessing: { center: true, normalize } });
+export async function drawPatches(
+  { engine }: Backend,
+  images: readonly Image[],
+  rows: number,
+  seed: number,
+  normalize = true,
+): Promise<FloatMatrix> {
+  const stream = new SignalStream(imageSource(images, { side: 8, channels: 1 }), {
+    seed,
+    batchSize: rows,
+    batches: 1,
+  });
+  const { data } = await preprocess(engine, await stream.batch(0), {
+    preprocessing: { center: true, normalize },
+  });
   return { rows, columns: 64, data };
 }
 
@@ -39,7 +51,8 @@ export async function* learning({ data, scratch, backend }: Context): AsyncItera
   for (const { options, objective, seconds, target } of RUNS) {
     const whole = await run(options);
     let [patches, short] = [5000, await run({ ...options, patches: 5000 })];
-    while (short.objective > objective && patches < 1e6) short = await run({ ...options, patches: (patches = Math.round(1.5 * patches)) });
+    while (short.objective > objective && patches < 1e6)
+      short = await run({ ...options, patches: (patches = Math.round(1.5 * patches)) });
     const ratio = scaled(seconds) / short.seconds;
     yield {
       workload: `${options.penalty}, to SPAMS's ${objective}`,
@@ -51,21 +64,43 @@ export async function* learning({ data, scratch, backend }: Context): AsyncItera
   const signals = (await drawPatches(backend, images, 200_000, 1)).data;
   const peer = spamsCoding(scratch, { method: "learn", lambda: 0.15, size: 64, arrays: { signals } });
   if (peer) {
-    const { objective } = await encode(test, { rows: 256, columns: 64, data: peer.result }, { backend, lambda: 0.15 });
-    yield { workload: "SPAMS here, l1, 512,000 patches", measured: `${objective.toFixed(5)} in ${formatTime(peer.seconds)}` };
+    const { objective } = await encode(
+      test,
+      { rows: 256, columns: 64, data: peer.result },
+      { backend, lambda: 0.15 },
+    );
+    yield {
+      workload: "SPAMS here, l1, 512,000 patches",
+      measured: `${objective.toFixed(5)} in ${formatTime(peer.seconds)}`,
+    };
   }
   const gpu = await openBackend({ device: "gpu" });
   for (const { options } of RUNS) {
-    const [onCpu, onGpu] = await Promise.all([backend, gpu].map((device) => learn(images, { ...options, patches: 5120, backend: device })));
+    const [onCpu, onGpu] = await Promise.all(
+      [backend, gpu].map((device) => learn(images, { ...options, patches: 5120, backend: device })),
+    );
     const gap = Math.abs(onGpu.objective / onCpu.objective - 1);
-    yield { workload: `${options.penalty}, 10 steps, the GPU path (${gpu.device.name})`, measured: `objective within ${gap.toExponential(0)} of the CPU's`, target: "1e-3", met: gap <= 1e-3 };
+    yield {
+      workload: `${options.penalty}, 10 steps, the GPU path (${gpu.device.name})`,
+      measured: `objective within ${gap.toExponential(0)} of the CPU's`,
+      target: "1e-3",
+      met: gap <= 1e-3,
+    };
   }
   await gpu.close();
 }
 
 export async function* largeLearning({ data, scratch }: Context): AsyncIterable<Row> {
   for (const patches of [500_000, 5_000_000]) {
-    const args = [dataPath(data, "bsd-train"), "--tree", TREE.join(), "--patches", String(patches), "-o", join(scratch, `${patches}.npz`)];
+    const args = [
+      dataPath(data, "bsd-train"),
+      "--tree",
+      TREE.join(),
+      "--patches",
+      String(patches),
+      "-o",
+      join(scratch, `${patches}.npz`),
+    ];
     const { seconds, megabytes } = measureProcess(process.execPath, ["dist/cli.js", "learn", ...args]);
     yield {
       workload: `tree-l2, ${patches} patches, whole process`,

@@ -1,6 +1,11 @@
 /** The papers' denoising rows at σ = 25 on classic12, with λ chosen as each paper chose it. */
 import { defaultLambda, degreeOf } from "../pipelines/denoise/lambdas.js";
-import { type DenoisePenalty, type MethodOptions, resolveSettings, type TransformSettings } from "../pipelines/denoise/settings.js";
+import {
+  type DenoisePenalty,
+  type MethodOptions,
+  resolveSettings,
+  type TransformSettings,
+} from "../pipelines/denoise/settings.js";
 import { mean } from "../src/core/numbers.js";
 import type { Backend } from "../src/index.js";
 import { loadSet } from "./data.js";

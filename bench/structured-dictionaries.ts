@@ -26,7 +26,10 @@ function likeness({ atoms }: Learned, side: number): (a: number, b: number) => n
     const atom = Float64Array.from(atoms.data.subarray(j * atoms.columns, (j + 1) * atoms.columns));
     return [standardised(dct.forward(atom.slice())), standardised(atom)];
   });
-  return (a, b) => profiles[a].map((profile, kind) => profile.reduce((sum, value, i) => sum + value * profiles[b][kind][i], 0));
+  return (a, b) =>
+    profiles[a].map((profile, kind) =>
+      profile.reduce((sum, value, i) => sum + value * profiles[b][kind][i], 0),
+    );
 }
 
 export async function* topography({ data, backend }: Context): AsyncIterable<Row> {
@@ -38,10 +41,15 @@ export async function* topography({ data, backend }: Context): AsyncIterable<Row
     await writeImage(`out/map-${neighborhood}.png`, drawDictionary(map));
     const alike = likeness(map, 12);
     const scores = (order: ArrayLike<number>): string[] => {
-      const pairs = Array.from(order).flatMap((atom, at) => [alike(atom, order[(at + 20) % 400]), alike(atom, order[at - (at % 20) + ((at + 1) % 20)])]);
+      const pairs = Array.from(order).flatMap((atom, at) => [
+        alike(atom, order[(at + 20) % 400]),
+        alike(atom, order[at - (at % 20) + ((at + 1) % 20)]),
+      ]);
       return [0, 1].map((kind) => mean(pairs.map((pair) => pair[kind])).toFixed(2));
     };
-    const [kept, shuffled] = [Array.from({ length: 400 }, (_, j) => j), new Random(0).permutation(400)].map(scores);
+    const [kept, shuffled] = [Array.from({ length: 400 }, (_, j) => j), new Random(0).permutation(400)].map(
+      scores,
+    );
     yield {
       workload: `20×20 map, ${neighborhood}×${neighborhood} groups`,
       measured: `neighbours correlate ${kept[0]} in spectrum (${shuffled[0]} shuffled) and ${kept[1]} in envelope (${shuffled[1]}); ${formatTime(seconds)}`,
@@ -56,21 +64,39 @@ interface Trial {
 }
 
 /** The mean of ‖clean − Dα‖², times 100, with λ chosen on the first trial and the error taken on the second. */
-async function errorOf(backend: Backend, dictionary: Learned, [validation, test]: readonly Trial[]): Promise<{ validation: number; test: number }> {
+async function errorOf(
+  backend: Backend,
+  dictionary: Learned,
+  [validation, test]: readonly Trial[],
+): Promise<{ validation: number; test: number }> {
   const score = async ({ clean, given, mask }: Trial, lambda: number): Promise<number> => {
     const options: EncodeOptions = { backend, lambda, mask, tolerance: 0.02 };
     const { codes } = await encode(given, dictionary, options);
-    const estimates = await backend.engine.multiply({ size: codes.columns, data: codes.data }, dictionary.atoms);
+    const estimates = await backend.engine.multiply(
+      { size: codes.columns, data: codes.data },
+      dictionary.atoms,
+    );
     return (100 * sumSquares(estimates.map((value, i) => value - clean.data[i]))) / clean.rows;
   };
-  const best = await climb(validation.mask ? dictionary.lambda / 8 : 4 * dictionary.lambda, Math.SQRT2, async (lambda) => -(await score(validation, lambda)));
+  const best = await climb(
+    validation.mask ? dictionary.lambda / 8 : 4 * dictionary.lambda,
+    Math.SQRT2,
+    async (lambda) => -(await score(validation, lambda)),
+  );
   return { validation: -best.score, test: await score(test, best.value) };
 }
 
 /** Images to learn from, and patches of other images to validate and to test on. */
-async function split(data: string, backend: Backend, normalize: boolean): Promise<{ images: Image[]; sets: FloatMatrix[] }> {
+async function split(
+  data: string,
+  backend: Backend,
+  normalize: boolean,
+): Promise<{ images: Image[]; sets: FloatMatrix[] }> {
   const images = await loadSet(data, "bsd-train");
-  const sets = [await drawPatches(backend, images.slice(60, 80), 3000, 1, normalize), await drawPatches(backend, images.slice(80), 25_000, 2, normalize)];
+  const sets = [
+    await drawPatches(backend, images.slice(60, 80), 3000, 1, normalize),
+    await drawPatches(backend, images.slice(80), 25_000, 2, normalize),
+  ];
   return { images: images.slice(0, 60), sets };
 }
 
@@ -81,24 +107,42 @@ export async function* inpainting({ data, backend }: Context): AsyncIterable<Row
     flats.push(await learn(images, { backend, atoms: 401, lambda, patches: 150_000 }));
     trees.push(await learn(images, { backend, tree: BIG_TREE, penalty: "tree-linf", lambda: lambda / 2 }));
   }
-  for (const [missing, paper] of [[0.5, "19.3 and 18.6"], [0.6, "26.8 and 25.7"], [0.7, "36.7 and 35.0"], [0.8, "50.6 and 48.0"], [0.9, "72.1 and 65.9"]] as const) {
+  for (const [missing, paper] of [
+    [0.5, "19.3 and 18.6"],
+    [0.6, "26.8 and 25.7"],
+    [0.7, "36.7 and 35.0"],
+    [0.8, "50.6 and 48.0"],
+    [0.9, "72.1 and 65.9"],
+  ] as const) {
     const random = new Random(0);
-    const trials = sets.map((clean) => ({ clean, given: clean, mask: { ...clean, data: clean.data.map(() => Number(random.uniform() >= missing)) } }));
+    const trials = sets.map((clean) => ({
+      clean,
+      given: clean,
+      mask: { ...clean, data: clean.data.map(() => Number(random.uniform() >= missing)) },
+    }));
     const errors: number[] = [];
     for (const candidates of [flats, trees]) {
       const scores = [];
       for (const dictionary of candidates) scores.push(await errorOf(backend, dictionary, trials));
       errors.push(scores.sort((a, b) => a.validation - b.validation)[0].test);
     }
-    yield { workload: `${100 * missing}% missing`, measured: `flat ${errors[0].toFixed(1)}, tree ${errors[1].toFixed(1)}`, target: `the tree is better (${paper} in the paper)`, met: errors[1] < errors[0] };
+    yield {
+      workload: `${100 * missing}% missing`,
+      measured: `flat ${errors[0].toFixed(1)}, tree ${errors[1].toFixed(1)}`,
+      target: `the tree is better (${paper} in the paper)`,
+      met: errors[1] < errors[0],
+    };
   }
 }
 
 export async function* pruning({ data, backend }: Context): AsyncIterable<Row> {
   const { images, sets } = await split(data, backend, false);
   const random = new Random(0);
-  const trials = sets.map((clean) => ({ clean, given: { ...clean, data: clean.data.map((value) => value + 0.2 * random.normal()) } }));
-  for (const prune of [undefined, 1e-4, 3e-4, 1e-3]) {
+  const trials = sets.map((clean) => ({
+    clean,
+    given: { ...clean, data: clean.data.map((value) => value + 0.2 * random.normal()) },
+  }));
+  for (const prune of [undefined, 0.01, 0.02, 0.04]) {
     const start = performance.now();
     const dictionary = await learn(images, { backend, tree: BIG_TREE, penalty: "tree-linf", prune });
     const seconds = (performance.now() - start) / 1000;

@@ -12,12 +12,12 @@ import {
   tableKey,
 } from "../pipelines/denoise/lambdas.js";
 import {
-  type TransformSettings,
   FLOW_METHODS,
   isFlowPenalty,
   type MethodOptions,
   PENALTIES,
   resolveSettings,
+  type TransformSettings,
 } from "../pipelines/denoise/settings.js";
 import { openBackend } from "../src/index.js";
 import { WAVELETS } from "../src/transforms/wavelet.js";

@@ -2,7 +2,7 @@
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { encode } from "../pipelines/index.js";
 import { openCoder } from "../pipelines/learn/coder.js";
-import { shrinkJointly } from "../pipelines/learn/prune.js";
+import { findUsedNodes } from "../pipelines/learn/prune.js";
 import { byColumns } from "../src/core/matrix.js";
 import { Random } from "../src/core/random.js";
 import * as flow from "../src/index.js";
@@ -31,9 +31,15 @@ function objectiveOf(atoms, x, code, penalty, lambda, mask) {
 
 const ATOMS = 21;
 const tree = Tree.balanced([4, 4]);
-const disjoint = Groups.fromLists(range(6).map((g) => [3 * g, 3 * g + 1, 3 * g + 2]), { size: ATOMS, weights: [1, 2, 1, 0.5, 1, 1] });
+const disjoint = Groups.fromLists(
+  range(6).map((g) => [3 * g, 3 * g + 1, 3 * g + 2]),
+  { size: ATOMS, weights: [1, 2, 1, 0.5, 1, 1] },
+);
 const grid = flow.squareGroups(7, 3, 2, { cyclic: true });
-const chain = Dag.fromArcs(ATOMS, range(ATOMS - 1).map((j) => [j, j + 1]));
+const chain = Dag.fromArcs(
+  ATOMS,
+  range(ATOMS - 1).map((j) => [j, j + 1]),
+);
 const CONVEX = [
   { penalty: "l1" },
   { penalty: "l1", nonNegative: true },
@@ -63,13 +69,25 @@ describe.each(["cpu", "gpu"])("coding on the %s", (device) => {
     const result = await encode(signals, atoms, { ...options, backend, lambda, mask, tolerance: 3e-4 });
     const penalty = buildPenalty({ ...options, name: options.penalty });
     expect(result.converged).toBe(true);
-    const objectives = range(37).map((i) => objectiveOf(atoms, rowOf(signals, i), rowOf(result.codes, i), penalty, lambda, mask && rowOf(mask, i)));
+    const objectives = range(37).map((i) =>
+      objectiveOf(atoms, rowOf(signals, i), rowOf(result.codes, i), penalty, lambda, mask && rowOf(mask, i)),
+    );
     expect(result.objective).toBeCloseTo(objectives.reduce((a, b) => a + b) / 37, 5);
     if (options.nonNegative) expect(Math.min(...result.codes.data)).toBe(0);
     for (const i of [0, 17, 36]) {
       const y = rowOf(signals, i).map((value, k) => (mask?.data[i * size + k] === 0 ? 0 : value));
-      const design = designOf({ ...atoms, data: atoms.data.map((value, at) => value * (mask?.data[i * size + (at % size)] ?? 1)) });
-      const exact = flow.fista({ design, loss: flow.square(y), penalty, lambda, tolerance: 1e-7, onWarning() {} });
+      const design = designOf({
+        ...atoms,
+        data: atoms.data.map((value, at) => value * (mask?.data[i * size + (at % size)] ?? 1)),
+      });
+      const exact = flow.fista({
+        design,
+        loss: flow.square(y),
+        penalty,
+        lambda,
+        tolerance: 1e-7,
+        onWarning() {},
+      });
       expect(Math.abs(objectives[i] / exact.objective - 1)).toBeLessThan(2e-4);
     }
   }
@@ -82,14 +100,31 @@ describe.each(["cpu", "gpu"])("coding on the %s", (device) => {
 
   test.each([0, 6, 11].map((i) => CONVEX[i]))("$penalty is optimal with missing samples", async (options) => {
     const random = new Random(3);
-    await expectOptimal(options, 30, { rows: 37, columns: 30, data: new Float32Array(37 * 30).map(() => Number(random.uniform() < 0.6)) });
+    await expectOptimal(options, 30, {
+      rows: 37,
+      columns: 30,
+      data: new Float32Array(37 * 30).map(() => Number(random.uniform() < 0.6)),
+    });
   });
 
   test("overlap-l2 has the zeros of the exact solution", async () => {
     const [atoms, signals] = [randomRows(1, ATOMS, 30), randomRows(2, 5, 30)];
-    const { codes } = await encode(signals, atoms, { backend, penalty: "overlap-l2", structure: grid, lambda: 0.085, tolerance: 1e-5 });
+    const { codes } = await encode(signals, atoms, {
+      backend,
+      penalty: "overlap-l2",
+      structure: grid,
+      lambda: 0.085,
+      tolerance: 1e-5,
+    });
     const exact = range(5).flatMap((i) => [
-      ...flow.admm({ design: designOf(atoms), loss: flow.square(rowOf(signals, i)), penalty: flow.overlapL2(grid), lambda: 0.085, tolerance: 1e-10, onWarning() {} }).coefficients,
+      ...flow.admm({
+        design: designOf(atoms),
+        loss: flow.square(rowOf(signals, i)),
+        penalty: flow.overlapL2(grid),
+        lambda: 0.085,
+        tolerance: 1e-10,
+        onWarning() {},
+      }).coefficients,
     ]);
     expectClose(codes.data, exact, 1e-4);
     expect([...new Set(codes.data.filter((_, i) => exact[i] === 0))]).toEqual([0]);
@@ -99,24 +134,51 @@ describe.each(["cpu", "gpu"])("coding on the %s", (device) => {
   test("tree-l0 on orthonormal atoms is its prox", async () => {
     const atoms = range(ATOMS).map((i) => range(ATOMS).map((j) => Number(i === j)));
     const signals = randomRows(4, 3, ATOMS);
-    const { codes } = await encode(signals, atoms, { backend, penalty: "tree-l0", structure: tree, lambda: 0.011, tolerance: 1e-5 });
-    for (const i of range(3)) expectClose(rowOf(codes, i), flow.treeL0(tree).prox(rowOf(signals, i), 0.011), 1e-4);
+    const { codes } = await encode(signals, atoms, {
+      backend,
+      penalty: "tree-l0",
+      structure: tree,
+      lambda: 0.011,
+      tolerance: 1e-5,
+    });
+    for (const i of range(3))
+      expectClose(rowOf(codes, i), flow.treeL0(tree).prox(rowOf(signals, i), 0.011), 1e-4);
   });
 
   test("estimates and statistics are those of the codes, and warm codes need few iterations", async () => {
     const [atoms, signals] = [randomRows(1, 70, 18), randomRows(2, 1100, 18)];
-    const coder = await openCoder(backend, atoms, { spec: { name: "l1" }, solver: "fista", lambda: 0.2, length: 1 });
+    const coder = await openCoder(backend, atoms, {
+      spec: { name: "l1" },
+      solver: "fista",
+      lambda: 0.2,
+      length: 1,
+    });
     const batch = { size: 18, data: signals.data };
-    const { codes, estimates, statistics, iterations } = await coder.code(batch, { codes: true, estimates: true, statistics: true });
+    const { codes, estimates, statistics, iterations } = await coder.code(batch, {
+      codes: true,
+      estimates: true,
+      statistics: true,
+    });
     const matrix = { rows: 1100, columns: 70, data: codes };
     expectClose(estimates.subarray(-18), estimateOf(atoms, rowOf(matrix, 1099)), 1e-5);
-    const columns = [...range(70).map((j) => columnOf(matrix, j)), ...range(18).map((i) => columnOf(signals, i))];
-    expectClose(statistics, range(70).flatMap((j) => columns.map((other) => dot(columns[j], other))), 1e-4);
+    const columns = [
+      ...range(70).map((j) => columnOf(matrix, j)),
+      ...range(18).map((i) => columnOf(signals, i)),
+    ];
+    expectClose(
+      statistics,
+      range(70).flatMap((j) => columns.map((other) => dot(columns[j], other))),
+      1e-4,
+    );
     expect((await coder.code({ ...batch, start: codes }, {})).iterations).toBeLessThan(iterations / 10);
   });
 
   test("the matrix product is right at awkward sizes", async () => {
-    for (const [rows, depth, columns] of [[1, 1, 1], [67, 33, 35], [130, 16, 64]]) {
+    for (const [rows, depth, columns] of [
+      [1, 1, 1],
+      [67, 33, 35],
+      [130, 16, 64],
+    ]) {
       const [left, right] = [randomRows(1, rows, depth), randomRows(2, depth, columns)];
       const expected = range(rows).flatMap((i) => estimateOf(right, rowOf(left, i)));
       expectClose(await backend.engine.multiply({ size: depth, data: left.data }, right), expected, 1e-5);
@@ -125,10 +187,16 @@ describe.each(["cpu", "gpu"])("coding on the %s", (device) => {
 
   test("running out of iterations is reported, and zero signals and atoms give zeros", async () => {
     const options = { backend, penalty: "tree-l2", structure: tree, lambda: 0.01 };
-    const short = await encode(randomRows(2, 5, 9), randomRows(1, ATOMS, 9), { ...options, maxIterations: 2 });
+    const short = await encode(randomRows(2, 5, 9), randomRows(1, ATOMS, 9), {
+      ...options,
+      maxIterations: 2,
+    });
     expect(short).toMatchObject({ converged: false, unconverged: 5, iterations: 2 });
     const zeros = (rows) => ({ rows, columns: 9, data: new Float32Array(rows * 9) });
-    for (const [signals, atoms] of [[zeros(2), randomRows(1, ATOMS, 9)], [randomRows(1, 2, 9), zeros(ATOMS)]])
+    for (const [signals, atoms] of [
+      [zeros(2), randomRows(1, ATOMS, 9)],
+      [randomRows(1, 2, 9), zeros(ATOMS)],
+    ])
       for (const choice of [options, { backend, lambda: 0 }, { backend, nonZeros: 3 }])
         expectClose((await encode(signals, atoms, choice)).codes.data, new Float32Array(2 * ATOMS), 0);
   });
@@ -137,32 +205,58 @@ describe.each(["cpu", "gpu"])("coding on the %s", (device) => {
     const [atoms, signals] = [randomRows(1, ATOMS, 9), randomRows(2, 6, 9)];
     const scaled = { ...signals, data: signals.data.map((value) => value * scale) };
     for (const choice of [{}, { penalty: "tree-l2", structure: tree }]) {
-      const [plain, other] = await Promise.all([encode(signals, atoms, { ...choice, backend, lambda: 0.1 }), encode(scaled, atoms, { ...choice, backend, lambda: 0.1 * scale })]);
-      expectClose(other.codes.data.map((value) => value / scale), plain.codes.data, 2e-3);
+      const [plain, other] = await Promise.all([
+        encode(signals, atoms, { ...choice, backend, lambda: 0.1 }),
+        encode(scaled, atoms, { ...choice, backend, lambda: 0.1 * scale }),
+      ]);
+      expectClose(
+        other.codes.data.map((value) => value / scale),
+        plain.codes.data,
+        2e-3,
+      );
     }
   });
 
-  test("the screened prox of pruning is the prox of the whole multi-task penalty", async () => {
-    const codes = randomRows(5, 12, ATOMS).data;
-    const expected = flow.overlapLinf(flow.multiTaskGroups(tree, 12, { jointWeight: 4 })).prox(codes, 0.12);
-    await shrinkJointly(backend, tree, codes, { penalty: "tree-linf", lambda: 0.12, tree: flattenTree(tree) }, 0.48);
-    expectClose(codes, expected, 1e-6);
-    expect(codes.some((value) => value !== 0)).toBe(true);
-  });
+  test.each([0.3, 0.7, 1.1])(
+    "pruning at %s keeps the nodes that the whole multi-task prox uses",
+    async (joint) => {
+      const codes = randomRows(5, 12, ATOMS).data;
+      const prox = flow
+        .overlapLinf(flow.multiTaskGroups(tree, 12, { jointWeight: joint / 0.12 }))
+        .prox(codes, 0.12);
+      const used = await findUsedNodes(
+        backend,
+        tree,
+        codes,
+        { penalty: "tree-linf", lambda: 0.12, tree: flattenTree(tree) },
+        joint,
+      );
+      expect([...used]).toEqual(
+        range(ATOMS).map((node) => Number(prox.some((value, i) => i % ATOMS === node && value !== 0))),
+      );
+    },
+  );
 });
 
 describe("greedy coding", () => {
-  test.each([0.3, 0.02, 1e-3])("LARS matches the exact path at λ = %s, with repeated atoms", async (lambda) => {
-    const [atoms, signals] = [randomRows(1, 50, 16), randomRows(2, 200, 16)];
-    atoms.data.copyWithin(16, 0, 16);
-    const { codes, solver, converged } = await encode(signals, atoms, { lambda });
-    expect([solver, converged]).toEqual(["lars", true]);
-    for (const i of range(200)) {
-      const [y, penalty] = [rowOf(signals, i), flow.l1()];
-      const exact = flow.lars({ design: designOf(atoms), y, lambda }).coefficients;
-      expect(objectiveOf(atoms, y, rowOf(codes, i), penalty, lambda) / objectiveOf(atoms, y, exact, penalty, lambda) - 1).toBeLessThan(1e-4);
-    }
-  });
+  test.each([0.3, 0.02, 1e-3])(
+    "LARS matches the exact path at λ = %s, with repeated atoms",
+    async (lambda) => {
+      const [atoms, signals] = [randomRows(1, 50, 16), randomRows(2, 200, 16)];
+      atoms.data.copyWithin(16, 0, 16);
+      const { codes, solver, converged } = await encode(signals, atoms, { lambda });
+      expect([solver, converged]).toEqual(["lars", true]);
+      for (const i of range(200)) {
+        const [y, penalty] = [rowOf(signals, i), flow.l1()];
+        const exact = flow.lars({ design: designOf(atoms), y, lambda }).coefficients;
+        expect(
+          objectiveOf(atoms, y, rowOf(codes, i), penalty, lambda) /
+            objectiveOf(atoms, y, exact, penalty, lambda) -
+            1,
+        ).toBeLessThan(1e-4);
+      }
+    },
+  );
 
   test("pursuit recovers a sparse code, and stops when the fit is perfect", async () => {
     const atoms = randomRows(1, 60, 40);
@@ -177,7 +271,12 @@ describe("greedy coding", () => {
 test("codes are the same at any thread count", async () => {
   const run = async (threads) => {
     const backend = await flow.openBackend({ device: "cpu", threads });
-    return encode(randomRows(2, 101, 9), randomRows(1, ATOMS, 9), { backend, penalty: "tree-linf", structure: tree, lambda: 0.05 }).finally(() => backend.close());
+    return encode(randomRows(2, 101, 9), randomRows(1, ATOMS, 9), {
+      backend,
+      penalty: "tree-linf",
+      structure: tree,
+      lambda: 0.05,
+    }).finally(() => backend.close());
   };
   expect(await run(1)).toEqual(await run(3));
 });

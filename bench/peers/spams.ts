@@ -22,7 +22,11 @@ export interface SpamsCodingJob extends Pick<SpamsJob, "lambda" | "arrays"> {
 }
 
 /** Undefined if SPAMS is not installed. */
-function runScript(scratch: string, script: string, { arrays, ...job }: Pick<SpamsJob, "arrays">): { seconds: number; result: ArrayLike<number> } | undefined {
+function runScript(
+  scratch: string,
+  script: string,
+  { arrays, ...job }: Pick<SpamsJob, "arrays">,
+): { seconds: number; result: ArrayLike<number> } | undefined {
   if (!isInstalled(PYTHON, "-c", "import spams")) return undefined;
   writeFileSync(join(scratch, "job.json"), JSON.stringify(job));
   for (const [name, values] of Object.entries(arrays)) {
@@ -39,7 +43,10 @@ function runScript(scratch: string, script: string, { arrays, ...job }: Pick<Spa
   };
 }
 
-export function spamsProx(scratch: string, job: SpamsJob): { seconds: number; prox: ArrayLike<number> } | undefined {
+export function spamsProx(
+  scratch: string,
+  job: SpamsJob,
+): { seconds: number; prox: ArrayLike<number> } | undefined {
   const run = runScript(scratch, "spams_prox.py", job);
   return run && { seconds: run.seconds, prox: run.result };
 }

@@ -33,7 +33,7 @@ Examples:
   sparseflow learn photos/ -o flat.npz
   sparseflow learn photos/ --tree 10,2,2,2 -o tree.npz
   sparseflow learn photos/ --grid 20x20 -o map.npz
-  sparseflow learn photos/ --tree 40,3,2 --prune 1e-4 -o pruned.npz
+  sparseflow learn photos/ --tree 40,3,2 --prune 0.02 -o pruned.npz
   sparseflow learn signals.npy --atoms 100 --lambda 0.1 --epochs 20 -o atoms.npz
 
 Ctrl-C saves a checkpoint beside the output. The same command with --resume goes on from it.`;
@@ -157,7 +157,11 @@ export function addLearn(program: Command): void {
     .optionsGroup("Signals:")
     .option("--patch <n>", "the side of a patch (default: 8, or 12 for a grid)", parseCount)
     .option("--colour, --color", "learn RGB patches")
-    .option("--patches <n>", "how many to learn from (default: 150000 to 500000)", parseCount)
+    .option(
+      "--patches <n>",
+      "how many to learn from (default: 300000, or 150000 with a structure)",
+      parseCount,
+    )
     .option("--batch-size <n>", "the signals in a step (default: 512)", parseCount)
     .option(
       "--epochs <n>",

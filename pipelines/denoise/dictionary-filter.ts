@@ -18,7 +18,7 @@ import type { DictionarySettings, MethodOptions } from "./settings.js";
 import type { PreparedMethod, TileFilter, Watch } from "./stream.js";
 
 /** The best threshold, as a share of the one that codes noise as 0. Tuned on bsd-train and cc0. */
-const SHARES = { l0: 1.08, l1: 0.62, counting: 1, norm: 0.62 };
+const SHARES = { l0: 1.3, counting: 0.55, norm: 0.75 };
 /** Averaging hides the small errors of rough codes. */
 const TOLERANCE = 0.1;
 /** A patch's typical length in units of the noise, over the root of its size. */
@@ -36,7 +36,7 @@ function learnOwn(
 ): Promise<Dictionary> {
   // The luma of three channels has two thirds of their noise.
   const noise = ((colourChannels(noisy) === 3 ? 2 / 3 : 1) * sigma) / rangeOf(noisy);
-  const threshold = 3 * noise;
+  const threshold = 4 * noise;
   const atoms = Math.min(256, 4 * patch ** 2);
   const patches = Math.min(OWN_PATCHES, 4 * noisy.width * noisy.height);
   return learn([noisy], {
@@ -65,8 +65,7 @@ async function chooseDictionary(
 }
 
 function shareFor({ name }: PenaltySpec): number {
-  if (process.env.SHARE) return Number(process.env.SHARE);
-  return name === "l0" || name === "l1" ? SHARES[name] : name.endsWith("l0") ? SHARES.counting : SHARES.norm;
+  return name === "l0" ? SHARES.l0 : name.endsWith("l0") ? SHARES.counting : SHARES.norm;
 }
 
 /** Filters planes that one atom spans, in place. */

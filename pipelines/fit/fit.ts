@@ -197,7 +197,9 @@ export async function fit(options: FitOptions): Promise<FitResult> {
   const specs = { loss: lossSpecOf(options), penalty: { name, structure, l1, l1Ratio, nonNegative } };
   const loss = buildLoss(specs.loss);
   const problem = new Problem({ design: x, loss, penalty: buildPenalty(specs.penalty), intercept });
-  const { chosen, ...found } = await withBackend(options.backend, (backend) => search(problem, x, specs, backend, options));
+  const { chosen, ...found } = await withBackend(options.backend, (backend) =>
+    search(problem, x, specs, backend, options),
+  );
 
   const { coefficients, intercepts, ...outcome } = {
     ...chosen,

@@ -5,7 +5,7 @@ import type { Watch } from "../denoise/stream.js";
 import type { Coder } from "../learn/coder.js";
 
 /** A patch is used if it knows this share of what an average patch knows. */
-const ENOUGH = Number(process.env.ENOUGH ?? 0.4);
+const ENOUGH = 0.4;
 const PATCHES_PER_BATCH = 8192;
 
 interface Canvas {

@@ -41,8 +41,8 @@ export interface Inpainted extends Image {
 }
 
 /** The default λ, as a share of the one that codes noise of level 1 as 0. Tuned on bsd-train and cc0. */
-const SHARE = Number(process.env.SHARE ?? 0.01);
-const LIMITS = { tolerance: Number(process.env.TOL ?? 0.1), maxIterations: Number(process.env.MAXIT ?? 100) };
+const SHARE = 0.01;
+const LIMITS = { tolerance: 0.1, maxIterations: 60 };
 
 /** 1 where a pixel is known, which is where the mask is dark or transparent. */
 function knownOf(mask: Image, image: Image): Image {

@@ -38,7 +38,7 @@ export interface Coder {
 export const DEFAULT_LIMITS = { tolerance: 0.003, maxIterations: 2000 };
 
 /** ADMM's ρ is best at about this multiple of λ, for signals and atoms of length 1. Tuned on bsd-train. */
-const STIFFNESS: Record<string, number> = { l1: 12, tree: 22, group: 12, overlap: 12 };
+const STIFFNESS: Record<string, number> = { l1: 12, tree: 22, group: 12, overlap: 24 };
 
 /** The solvers that can do the job, the fastest first. */
 function solversFor({ spec, masked, warm, nonZeros }: CoderOptions, onGpu: boolean): CodingSolver[] {
@@ -67,7 +67,7 @@ export function stiffnessFor(atoms: FloatMatrix, { spec, lambda, length }: Coder
   const power = sumSquares(atoms.data) / atoms.rows || 1;
   const relative = lambda / (length * Math.sqrt(power) || 1);
   return (
-    power * Math.min(10, Math.max(1e-3, (Number(process.env.RHO) || STIFFNESS[spec.name.split("-")[0]] || STIFFNESS.l1) * relative))
+    power * Math.min(10, Math.max(1e-3, (STIFFNESS[spec.name.split("-")[0]] || STIFFNESS.l1) * relative))
   );
 }
 

@@ -24,9 +24,9 @@ export type CodeBatch = (
 ) => Promise<Coded>;
 
 /** Step s weighs (s / t) to this power in the statistics at step t: Mairal et al. 2010, section 3.4. */
-const FORGETTING = Number(process.env.FORGET ?? 20);
+const FORGETTING = 15;
 /** Rough codes point the atoms the same way as exact ones. */
-const ROUGH = { tolerance: Number(process.env.TOL ?? 0.05), maxIterations: Number(process.env.MAXIT ?? 50) };
+const ROUGH = { tolerance: 0.05, maxIterations: 50 };
 /** An atom is unused if its share of the codes' energy is below this much of an equal share. */
 const UNUSED = 1e-6;
 /** An atom that is replaced after this share of the run would have no time to settle. */

@@ -4,21 +4,22 @@
  */
 import type { Backend } from "../../src/backend/backend.js";
 import type { Shrinkage, Signals } from "../../src/backend/engine.js";
-import { exactProxOn } from "../../src/backend/exact-prox.js";
 import { identity } from "../../src/core/adjacency.js";
 import { selectRows } from "../../src/core/matrix.js";
+import { overlapSupport } from "../../src/penalties/overlap/support.js";
+import { treeLinf } from "../../src/penalties/tree-linf.js";
 import { flattenTree } from "../../src/structure/flat-tree.js";
 import { multiTaskGroupsOn } from "../../src/structure/hierarchy-groups.js";
 import { Tree } from "../../src/structure/tree.js";
 import { stiffnessFor } from "./coder.js";
-import { iterateOnHost } from "./flow-coder.js";
+import { iterateOnHost, type Shrink } from "./flow-coder.js";
 import { lengthOf, type State } from "./learner.js";
 
 export const PRUNING_SIGNALS = 10_000;
 /** The shares of a run after which the tree is pruned. The rest of it settles the atoms that are left. */
-export const PRUNING_TIMES = [0.3, 0.6];
+export const PRUNING_TIMES = [0.2, 0.4, 0.6];
 /** Only the support is wanted, and that settles early. */
-const LIMITS = { tolerance: 0.05, maxIterations: 30 };
+const LIMITS = { tolerance: 0.01, maxIterations: 20 };
 
 /** Marks the entries that are not zero, and their ancestors. */
 function supportOf({ parents, order }: Tree, codes: Float32Array): Uint8Array {
@@ -34,23 +35,58 @@ function supportOf({ parents, order }: Tree, codes: Float32Array): Uint8Array {
 }
 
 /**
- * The prox of both penalties, in place. More groups only ever shrink more, so what the tree's own prox
- * zeroes stays zero, and the flow network needs only the rest: about a tenth of the entries.
+ * Marks the nodes that any signal uses after the flow prox of both penalties. More groups only ever shrink
+ * more, so what the tree's own prox zeroes stays zero, and the network needs only the rest of the entries.
  */
-export async function shrinkJointly(
-  { engine, pool }: Backend,
+export async function findUsedNodes(
+  { engine }: Backend,
   tree: Tree,
-  codes: Float32Array,
+  input: Float32Array,
   own: Shrinkage,
   jointLambda: number,
-): Promise<void> {
-  const present = supportOf(tree, await engine.prox({ size: tree.size, data: codes.slice() }, own));
+): Promise<Uint8Array> {
+  const present = supportOf(tree, await engine.prox({ size: tree.size, data: input }, own));
   const { groups, entries } = multiTaskGroupsOn(tree, present, own.lambda, jointLambda);
-  const data = Float32Array.from(entries, (entry) => codes[entry]);
-  const spec = { name: "overlap-linf", structure: groups, nonNegative: own.nonNegative } as const;
-  if (data.length > 0) await exactProxOn(pool, { spec, lambda: 1 })({ size: data.length, data });
-  codes.fill(0);
-  for (let i = 0; i < entries.length; i++) codes[entries[i]] = data[i];
+  const magnitudes = Float64Array.from(entries, (entry) =>
+    Math.max(input[entry], own.nonNegative ? 0 : -input[entry]),
+  );
+  const used = new Float32Array(tree.size);
+  for (const [i, flag] of overlapSupport(groups, magnitudes, 1).entries())
+    used[entries[i] % tree.size] += flag;
+  return supportOf(tree, used);
+}
+
+/**
+ * Returns a far cheaper stand-in for that prox: one sweep of dual ascent over the two penalties, which are
+ * both tree norms. It keeps its dual from call to call, so it becomes exact as its input settles.
+ */
+function sweeper({ engine }: Backend, tree: Tree, own: Shrinkage, jointLambda: number): Shrink {
+  let dual: Float32Array | undefined;
+  return async (codes) => {
+    dual ??= new Float32Array(codes.length);
+    for (let i = 0; i < codes.length; i++) codes[i] -= dual[i];
+    const shrunk = await engine.prox({ size: tree.size, data: codes }, own);
+    const entries: number[] = [];
+    for (let i = 0; i < codes.length; i++) {
+      dual[i] += shrunk[i];
+      if (dual[i] !== 0) entries.push(i);
+    }
+    const [owners, values] = [new Int32Array(entries.length), new Float64Array(entries.length)];
+    for (let k = 0; k < entries.length; k++) {
+      owners[k] = entries[k] % tree.size;
+      values[k] = dual[entries[k]];
+    }
+    treeLinf(Tree.fromParents(tree.parents, { weights: tree.weights, owners })).prox(
+      values,
+      jointLambda,
+      values,
+    );
+    codes.fill(0);
+    for (let k = 0; k < entries.length; k++) {
+      codes[entries[k]] = values[k];
+      dual[entries[k]] -= values[k];
+    }
+  };
 }
 
 function keepNodes({ dictionary, step, statistics, codes }: State, kept: Int32Array): State {
@@ -96,19 +132,16 @@ export async function prune(
     tree: flattenTree(tree),
     nonNegative,
   } as const;
-  const shrink = (codes: Float32Array): Promise<void> => {
+  const jointLambda = (count * weight) / stiffness;
+  const sweep = sweeper(backend, tree, own, jointLambda);
+  const input = new Float32Array(count * atoms.rows);
+  const shrink: Shrink = (codes) => {
     signal?.throwIfAborted();
-    return shrinkJointly(backend, tree, codes, own, (count * weight) / stiffness);
+    input.set(codes);
+    return sweep(codes);
   };
-  const { codes } = await iterateOnHost(
-    backend.engine,
-    signals,
-    { ...steps, ...LIMITS, atoms, method: "admm" },
-    shrink,
-    true,
-  );
-  const used = new Uint8Array(atoms.rows);
-  for (const [i, flag] of supportOf(tree, codes).entries()) used[i % atoms.rows] |= flag;
+  await iterateOnHost(backend.engine, signals, { ...steps, ...LIMITS, atoms, method: "admm" }, shrink, true);
+  const used = await findUsedNodes(backend, tree, input, own, jointLambda);
   return keepNodes(
     state,
     identity(atoms.rows).filter((node) => used[node] || tree.parents[node] < 0),

@@ -114,10 +114,7 @@ function scheduleFor(
 ): Pick<Plan, "online" | "batchSize" | "steps"> {
   const { epochs } = options;
   if (epochs === undefined) {
-    const usual = Math.min(
-      spec.name === "l1" ? 500_000 : options.grid ? 300_000 : 150_000,
-      200 * (source.count ?? Infinity),
-    );
+    const usual = Math.min(spec.structure ? 150_000 : 300_000, 200 * (source.count ?? Infinity));
     const patches = checkInteger("patches", options.patches ?? usual, 1);
     const batchSize = Math.min(
       patches,

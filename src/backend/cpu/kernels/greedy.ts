@@ -119,7 +119,9 @@ export function pursue(correlations: i32, most: i32, price: f32): i32 {
     for (let i = 0, end = atoms * 4, left = distances, out = scores; i < end; i += V) {
       const correlation = v128.load(correlations + i);
       const distance = v128.load(left + i);
-      tops = inline.always(keepScore(f32x4.div(mul(correlation, correlation), distance), distance, out + i, tops));
+      tops = inline.always(
+        keepScore(f32x4.div(mul(correlation, correlation), distance), distance, out + i, tops),
+      );
     }
     const best = findBest(tops);
     if (best < 0 || get(scores, best) <= least) break;
@@ -157,7 +159,9 @@ function findEntering(correlations: i32, level: f32, nonNegative: bool): i32 {
     const rate = v128.load(speeds + i);
     const rising = f32x4.div(sub(one, rate), larger(sub(height, correlation), tiny));
     const falling = f32x4.div(add(one, rate), larger(add(height, correlation), tiny));
-    tops = inline.always(keepScore(larger(rising, v128.and(falling, bothSigns)), v128.load(left + i), out + i, tops));
+    tops = inline.always(
+      keepScore(larger(rising, v128.and(falling, bothSigns)), v128.load(left + i), out + i, tops),
+    );
   }
   return findBest(tops);
 }
@@ -172,7 +176,12 @@ export function followPath(correlations: i32, code: i32, lambda: f32, nonNegativ
   let tops = zero();
   for (let i = 0; i < atoms * 4; i += V) {
     const correlation = v128.load(correlations + i);
-    tops = keepScore(nonNegative ? correlation : f32x4.abs(correlation), v128.load(distances + i), scores + i, tops);
+    tops = keepScore(
+      nonNegative ? correlation : f32x4.abs(correlation),
+      v128.load(distances + i),
+      scores + i,
+      tops,
+    );
   }
   let entering = findBest(tops);
   if (entering < 0) return 0;
