@@ -107,7 +107,7 @@ export async function* coding({ data, scratch }: Context): AsyncIterable<Row> {
     yield {
       workload: `${choice.penalty} by ${solver}`,
       measured: [
-        `${rate.toFixed(0)} patches/s: ${ratios[0].toFixed(1)}× SPAMS, scaled${peer ? `, ${ratios[1].toFixed(1)}× here` : ""}`,
+        `${rate.toFixed(0)} patches/s: ${ratios[0].toFixed(1)}× SPAMS, scaled${peer ? `, ${ratios[1].toFixed(1)}× here, where its squared residual is ${peer.result[0].toFixed(5)}` : ""}`,
         `relative error ${(objective / optimum - 1).toExponential(0)}`,
         `on 500 patches the GPU path (${gpu.device.name}) differs by ${(onGpu.objective / onCpu.objective - 1).toExponential(0)}`,
       ].join("; "),

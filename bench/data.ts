@@ -30,3 +30,12 @@ export function crop(image: Image, side: number): Image {
   );
   return { width, height, channels: image.channels, data };
 }
+
+/** The images that defaults are tuned on: one in `every` of bsd-train, and the photographs of cc0. */
+export async function loadTuningSet(folder: string, every: number): Promise<NamedImage[]> {
+  const natural = (await loadSet(folder, "bsd-train")).filter((_, i) => i % every === 0);
+  const free = (await loadSet(folder, "cc0")).filter(({ name }) =>
+    /astronaut|camera|chelsea|coffee|brick|rocket/.test(name),
+  );
+  return [...natural, ...free];
+}

@@ -51,8 +51,10 @@ export async function* learning({ data, scratch, backend }: Context): AsyncItera
   for (const { options, objective, seconds, target } of RUNS) {
     const whole = await run(options);
     let [patches, short] = [5000, await run({ ...options, patches: 5000 })];
-    while (short.objective > objective && patches < 1e6)
-      short = await run({ ...options, patches: (patches = Math.round(1.5 * patches)) });
+    while (short.objective > objective && patches < 1e6) {
+      patches = Math.round(1.5 * patches);
+      short = await run({ ...options, patches });
+    }
     const ratio = scaled(seconds) / short.seconds;
     yield {
       workload: `${options.penalty}, to SPAMS's ${objective}`,

@@ -68,9 +68,9 @@ async function errorOf(
   backend: Backend,
   dictionary: Learned,
   [validation, test]: readonly Trial[],
-): Promise<{ validation: number; test: number }> {
+): Promise<{ validation: number; test(): Promise<number> }> {
   const score = async ({ clean, given, mask }: Trial, lambda: number): Promise<number> => {
-    const options: EncodeOptions = { backend, lambda, mask, tolerance: 0.02 };
+    const options: EncodeOptions = { backend, lambda, mask, tolerance: 0.02, maxIterations: 300 };
     const { codes } = await encode(given, dictionary, options);
     const estimates = await backend.engine.multiply(
       { size: codes.columns, data: codes.data },
@@ -83,7 +83,7 @@ async function errorOf(
     Math.SQRT2,
     async (lambda) => -(await score(validation, lambda)),
   );
-  return { validation: -best.score, test: await score(test, best.value) };
+  return { validation: -best.score, test: () => score(test, best.value) };
 }
 
 /** Images to learn from, and patches of other images to validate and to test on. */
@@ -94,7 +94,7 @@ async function split(
 ): Promise<{ images: Image[]; sets: FloatMatrix[] }> {
   const images = await loadSet(data, "bsd-train");
   const sets = [
-    await drawPatches(backend, images.slice(60, 80), 3000, 1, normalize),
+    await drawPatches(backend, images.slice(60, 80), 2000, 1, normalize),
     await drawPatches(backend, images.slice(80), 25_000, 2, normalize),
   ];
   return { images: images.slice(0, 60), sets };
@@ -124,7 +124,7 @@ export async function* inpainting({ data, backend }: Context): AsyncIterable<Row
     for (const candidates of [flats, trees]) {
       const scores = [];
       for (const dictionary of candidates) scores.push(await errorOf(backend, dictionary, trials));
-      errors.push(scores.sort((a, b) => a.validation - b.validation)[0].test);
+      errors.push(await scores.sort((a, b) => a.validation - b.validation)[0].test());
     }
     yield {
       workload: `${100 * missing}% missing`,
@@ -149,7 +149,7 @@ export async function* pruning({ data, backend }: Context): AsyncIterable<Row> {
     const megabytes = process.resourceUsage().maxRSS / 1000;
     yield {
       workload: prune ? `pruned with λ₂ = ${prune}` : "not pruned",
-      measured: `${dictionary.atoms.rows} atoms, error ${(await errorOf(backend, dictionary, trials)).test.toFixed(2)}, ${formatTime(seconds)}, ${megabytes.toFixed(0)} MB so far`,
+      measured: `${dictionary.atoms.rows} atoms, error ${(await (await errorOf(backend, dictionary, trials)).test()).toFixed(2)}, ${formatTime(seconds)}, ${megabytes.toFixed(0)} MB so far`,
       target: "under 4 GB",
       met: megabytes < 4000,
     };

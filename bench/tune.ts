@@ -21,7 +21,7 @@ import {
 } from "../pipelines/denoise/settings.js";
 import { openBackend } from "../src/index.js";
 import { WAVELETS } from "../src/transforms/wavelet.js";
-import { crop, loadSet } from "./data.js";
+import { crop, loadTuningSet } from "./data.js";
 import { climb, meanPsnr, withNoise } from "./scoring.js";
 
 const TABLE = "pipelines/denoise/tuned-lambdas.json";
@@ -30,17 +30,13 @@ const { values, positionals } = parseArgs({
   options: { data: { type: "string", default: "../shared/data" } },
   allowPositionals: true,
 });
-const natural = (await loadSet(values.data, "bsd-train")).filter((_, i) => i % 6 === 0);
-const free = (await loadSet(values.data, "cc0")).filter(({ name }) =>
-  /astronaut|camera|chelsea|coffee|brick|rocket/.test(name),
-);
-const images = [...natural, ...free].map((image) => crop(image, 192));
+const images = (await loadTuningSet(values.data, 6)).map((image) => crop(image, 192));
 /** The flow penalties are slower by orders of magnitude. */
 const fewer = images.filter((_, i) => i % 2 === 0).map((image) => crop(image, 128));
 const backend = await openBackend({ device: "cpu" });
 
 async function tuneRow(options: MethodOptions): Promise<number[]> {
-  const degree = degreeOf(resolveSettings(options).penalty);
+  const degree = degreeOf((resolveSettings(options) as TransformSettings).penalty);
   const row: number[] = [];
   for (const sigma of TUNED_SIGMAS) {
     const trials = withNoise(isFlowPenalty(options.penalty) ? fewer : images, sigma);

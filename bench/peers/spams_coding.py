@@ -32,7 +32,7 @@ else:
         if job["method"] == "lars":
             codes = spams.lasso(signals, D=atoms, lambda1=job["lambda"], numThreads=1)
         else:
-            codes = spams.omp(signals, atoms, L=10, numThreads=1)
+            codes = spams.omp(signals, atoms, L=10, eps=0.0, lambda1=0.0, numThreads=1)
         times.append(time.perf_counter() - start)
     result = np.array([((signals - atoms @ codes) ** 2).sum(), abs(codes).sum()]) / signals.shape[1]
 np.save(folder / "result.npy", result)

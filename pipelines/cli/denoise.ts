@@ -107,8 +107,15 @@ export function addDenoise(program: Command): void {
     .option("--max-pixels <n>", "refuse larger images", parseCount, MAX_PIXELS)
     .optionsGroup("Denoising:")
     .option("--sigma <n>", "the noise level in the file's units, or as 5% (default: estimated)", parseLevel)
-    .addOption(choice("--quality <preset>", "a preset (default: fast)", QUALITIES))
-    .addOption(choice("--method <method>", "a plain method from the papers, in place of a preset", METHODS))
+    .option("--strength <s>", "multiply the noise level: more is smoother (default: 1)", parseNumber)
+    .addOption(choice("--quality <preset>", "a preset (default: balanced)", QUALITIES))
+    .addOption(
+      choice(
+        "--method <method>",
+        "nonlocal, or a plain method from the papers in place of a preset",
+        METHODS,
+      ),
+    )
     .addOption(
       choice(
         "--penalty <name>",

@@ -1,4 +1,5 @@
 /** The default λ for noise of level 1, from the table that `npm run tune` writes. */
+import { interpolate } from "../../src/core/numbers.js";
 import type { PenaltyName } from "../../src/penalties/catalogue.js";
 import type { TransformSettings } from "./settings.js";
 import table from "./tuned-lambdas.json" with { type: "json" };
@@ -17,18 +18,14 @@ export function tableKey(settings: TransformSettings): string {
   return `${settings.method === "dct" ? (settings.quality ?? "dct") : settings.wavelet} ${settings.penalty}`;
 }
 
-/** Linear between the points on logarithmic axes, and level outside them. */
-function interpolate(points: readonly number[], values: readonly number[], at: number): number {
-  const next = points.findIndex((point) => point >= at);
-  if (next <= 0) return values.at(next) as number;
-  const share = Math.log(at / points[next - 1]) / Math.log(points[next] / points[next - 1]);
-  return values[next - 1] ** (1 - share) * values[next] ** share;
+function interpolateLogs(points: readonly number[], values: readonly number[], at: number): number {
+  return Math.exp(interpolate(points.map(Math.log), values.map(Math.log), Math.log(at)));
 }
 
 export function defaultLambda(settings: TransformSettings, sigmaOutOf255: number): number {
   const rows = (table as Record<string, number[][]>)[tableKey(settings)];
-  const values = rows.map((row) => interpolate(TUNED_SIGMAS, row, sigmaOutOf255));
+  const values = rows.map((row) => interpolateLogs(TUNED_SIGMAS, row, sigmaOutOf255));
   return settings.method === "dct"
-    ? interpolate(TUNED_PATCHES, values, settings.patch)
-    : interpolate(TUNED_SPINS, values, settings.spins);
+    ? interpolateLogs(TUNED_PATCHES, values, settings.patch)
+    : interpolateLogs(TUNED_SPINS, values, settings.spins);
 }

@@ -8,8 +8,8 @@ import { WAVELETS, type WaveletName } from "../../src/transforms/wavelet.js";
 import { specOf } from "../learn/encode.js";
 import { requirePatches } from "../learn/preprocess.js";
 
-export const QUALITIES = ["fast"] as const;
-export const METHODS = ["dct", "wavelet", "dictionary"] as const;
+export const QUALITIES = ["fast", "balanced", "best"] as const;
+export const METHODS = ["nonlocal", "dct", "wavelet", "dictionary"] as const;
 /** The penalties that are solved as network flows, and the one method that each goes with. */
 export const FLOW_METHODS = { "overlap-linf": "wavelet", "path-l0": "dct", "path-l1": "dct" } as const;
 export type FlowPenalty = keyof typeof FLOW_METHODS;
@@ -20,8 +20,8 @@ export const MAX_SPINS = 1024;
 
 export interface MethodOptions {
   /**
-   * A preset, which the other options here adjust. With none of them given, the default preset is used.
-   * With some but no preset, the result is the papers' plain method: one pass and a plain average.
+   * A preset: "balanced", the default, and "best" are the nonlocal method, and "fast" is two passes of the DCT,
+   * which the options below adjust. Those options with no preset give the papers' plain method.
    */
   quality?: (typeof QUALITIES)[number];
   method?: (typeof METHODS)[number];
@@ -43,7 +43,7 @@ export interface MethodOptions {
 
 export interface DctSettings {
   readonly method: "dct";
-  readonly quality?: (typeof QUALITIES)[number];
+  readonly quality?: "fast";
   readonly penalty: DenoisePenalty;
   readonly patch: number;
   readonly stride: number;
@@ -64,17 +64,23 @@ export interface DictionarySettings {
   readonly stride: number;
 }
 
+export interface NonlocalSettings {
+  readonly method: "nonlocal";
+  readonly quality: "balanced" | "best";
+}
+
 /** The methods on a fixed transform, whose default λ comes from a table. */
 export type TransformSettings = DctSettings | WaveletSettings;
-export type Settings = TransformSettings | DictionarySettings;
+export type Settings = TransformSettings | DictionarySettings | NonlocalSettings;
 
 type Method = (typeof METHODS)[number];
 
 /** The options that only some methods take. Without a method, the first that takes all those given is used. */
 const TAKES: Record<Method, readonly (keyof MethodOptions)[]> = {
-  dct: ["quality", "patch", "stride"],
-  wavelet: ["wavelet", "spins"],
-  dictionary: ["dictionary", "patch", "stride"],
+  nonlocal: ["quality"],
+  dct: ["quality", "penalty", "lambda", "patch", "stride"],
+  wavelet: ["wavelet", "spins", "penalty", "lambda"],
+  dictionary: ["dictionary", "penalty", "lambda", "patch", "stride"],
 };
 
 export function isFlowPenalty(penalty: string | undefined): penalty is FlowPenalty {
@@ -82,7 +88,8 @@ export function isFlowPenalty(penalty: string | undefined): penalty is FlowPenal
 }
 
 function chooseMethod(options: MethodOptions): Method {
-  const { penalty } = options;
+  const { penalty, quality } = options;
+  const preset = quality && (checkChoice("quality", quality, QUALITIES) === "fast" ? "dct" : "nonlocal");
   const given = Object.values(TAKES)
     .flat()
     .filter((name) => options[name] !== undefined);
@@ -91,14 +98,18 @@ function chooseMethod(options: MethodOptions): Method {
   const needed = isFlowPenalty(penalty) && !hasAtoms ? FLOW_METHODS[penalty] : undefined;
   const method = checkChoice(
     "method",
-    options.method ?? needed ?? METHODS.find((name) => !strayIn(name)) ?? "dct",
+    options.method ?? needed ?? preset ?? METHODS.find((name) => !strayIn(name)) ?? "dct",
     METHODS,
   );
-  if (needed && (needed !== method || options.quality)) {
+  if (needed && (needed !== method || quality)) {
     throw new InputError(
       `The penalty ${penalty} goes with the plain ${needed} method only. Choose that method and no quality preset.`,
     );
   }
+  if (preset && preset !== method)
+    throw new InputError(
+      `The quality ${quality} is the ${preset} method, not the ${method} method. Leave one of the two out.`,
+    );
   const stray = strayIn(method);
   if (stray)
     throw new InputError(
@@ -137,6 +148,7 @@ function dictionarySettings(options: MethodOptions): DictionarySettings {
 export function resolveSettings(options: MethodOptions): Settings {
   if (options.lambda !== undefined) checkNonNegative("lambda", options.lambda);
   const method = chooseMethod(options);
+  if (method === "nonlocal") return { method, quality: options.quality === "best" ? "best" : "balanced" };
   if (method === "dictionary") return dictionarySettings(options);
   const penaltyOr = (usual: DenoisePenalty): DenoisePenalty =>
     checkChoice("penalty", options.penalty ?? usual, PENALTIES);
@@ -149,15 +161,7 @@ export function resolveSettings(options: MethodOptions): Settings {
       spins: checkInteger("spins", options.spins ?? 1, 1, MAX_SPINS),
     };
   }
-  const isPlain = (["method", "penalty", "lambda", "patch", "stride"] as const).some(
-    (name) => options[name] !== undefined,
-  );
-  const quality =
-    options.quality === undefined
-      ? isPlain
-        ? undefined
-        : "fast"
-      : checkChoice("quality", options.quality, QUALITIES);
+  const quality = options.quality && "fast";
   const patch = checkInteger("patch", options.patch ?? 8, 4, 16);
   const stride = Math.min(
     patch,

@@ -25,8 +25,11 @@ export type CodeBatch = (
 
 /** Step s weighs (s / t) to this power in the statistics at step t: Mairal et al. 2010, section 3.4. */
 const FORGETTING = 15;
-/** Rough codes point the atoms the same way as exact ones. */
-const ROUGH = { tolerance: 0.05, maxIterations: 50 };
+/** Rough codes point the atoms the same way as exact ones. Flat codes, being sparser, settle later. */
+const ROUGH = {
+  structured: { tolerance: 0.05, maxIterations: 50 },
+  flat: { tolerance: 0.01, maxIterations: 100 },
+};
 /** An atom is unused if its share of the codes' energy is below this much of an equal share. */
 const UNUSED = 1e-6;
 /** An atom that is replaced after this share of the run would have no time to settle. */
@@ -113,7 +116,7 @@ export class Learner {
   #code({ atoms, structure, lambda }: State["dictionary"], batch: Batch, wants: Wants): Promise<Coded> {
     if (structure !== this.#spec.structure) this.#spec = { ...this.#spec, structure };
     const options = {
-      ...ROUGH,
+      ...ROUGH[structure ? "structured" : "flat"],
       spec: this.#spec,
       lambda,
       length: lengthOf(batch),

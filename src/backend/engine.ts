@@ -6,6 +6,7 @@ import type { FloatMatrix } from "../core/matrix.js";
 import type { FlatTree } from "../structure/flat-tree.js";
 import type { WaveletName } from "../transforms/wavelet.js";
 import type { Batch, Coded, CodingModel } from "./coding.js";
+import type { GroupPass } from "./groups.js";
 
 /** The kernels know a penalty by its position here. */
 export const BATCH_PENALTIES = ["l0", "l1", "tree-l0", "tree-l2", "tree-linf"] as const;
@@ -87,6 +88,10 @@ export interface Engine {
   analysePatches(planes: Planes, grid: PatchGrid): Promise<Float32Array[]>;
   /** The inverse of `analysePatches`, with a plain average. `data` holds each plane's coefficients. */
   synthesisePatches(coefficients: Planes, grid: PatchGrid): Promise<Float32Array[]>;
+  /** The planes are those of one tile, and share their matches. Pixels that no patch covers stay as they are. */
+  filterGroups(planes: Planes, passes: readonly GroupPass[]): Promise<Float32Array[]>;
+  /** `taps` is a square of odd side, row by row. Past an edge, the nearest pixel repeats. */
+  convolve(planes: Planes, taps: Float32Array): Promise<Float32Array[]>;
   filterWavelets(planes: Planes, filter: WaveletFilter): Promise<Float32Array[]>;
   analyseWavelets(planes: Planes, basis: WaveletBasis): Promise<Float32Array[]>;
   synthesiseWavelets(coefficients: Planes, basis: WaveletBasis): Promise<Float32Array[]>;
@@ -111,6 +116,8 @@ export function engineFrom(
     "filterPatches",
     "analysePatches",
     "synthesisePatches",
+    "filterGroups",
+    "convolve",
     "filterWavelets",
     "analyseWavelets",
     "synthesiseWavelets",

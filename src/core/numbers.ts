@@ -97,3 +97,13 @@ export function extrapolate(
 export function blockOf(values: Float64Array, index: number, length: number): Float64Array {
   return values.subarray(index * length, (index + 1) * length);
 }
+
+/** Linear between increasing points, and level outside them. */
+export function interpolate(points: readonly number[], values: readonly number[], at: number): number {
+  const next = points.findIndex((point) => point >= at);
+  if (next <= 0) return values.at(next) as number;
+  return (
+    values[next - 1] +
+    ((at - points[next - 1]) / (points[next] - points[next - 1])) * (values[next] - values[next - 1])
+  );
+}

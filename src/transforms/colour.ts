@@ -7,6 +7,7 @@
  */
 import { colourChannels, type Image } from "../core/image.js";
 import { dctBasis } from "./dct.js";
+import type { ToneCurve } from "./tone-curve.js";
 
 export interface ColourSpace {
   /** For each plane, the weight of each colour channel in it. A constant image has no planes. */
@@ -15,6 +16,8 @@ export interface ColourSpace {
   readonly inverse: readonly (readonly number[] | undefined)[];
   /** Near each channel's mean. Subtracting it keeps float32 precise on data far from 0. */
   readonly centres: readonly number[];
+  /** What each sample goes through first. The centres are after it. */
+  readonly curve?: ToneCurve;
 }
 
 const CENTRE_SAMPLES = 4096;
@@ -55,10 +58,14 @@ export function colourSpaceOf(image: Image): ColourSpace {
 }
 
 /** The same space, with each plane measured in its own unit. */
-export function inUnits({ forward, inverse, centres }: ColourSpace, units: readonly number[]): ColourSpace {
+export function inUnits({ forward, inverse, ...rest }: ColourSpace, units: readonly number[]): ColourSpace {
   return {
+    ...rest,
     forward: forward.map((weights, plane) => weights.map((weight) => weight / units[plane])),
     inverse: inverse.map((weights) => weights?.map((weight, plane) => weight * units[plane])),
-    centres,
   };
+}
+
+export function withCurve(space: ColourSpace, curve: ToneCurve): ColourSpace {
+  return { ...space, curve, centres: space.centres.map((centre) => curve.apply(centre)) };
 }

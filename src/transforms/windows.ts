@@ -1,6 +1,7 @@
 /** Copies rectangles between an image's interleaved samples and the float32 planes of a colour space. */
 import { type Image, isFloat, largestSample, rangeOf, type Samples } from "../core/image.js";
 import type { ColourSpace } from "./colour.js";
+import type { ToneCurve } from "./tone-curve.js";
 
 export interface Rectangle {
   readonly left: number;
@@ -37,13 +38,14 @@ function readRow(
   m: Float64Array,
   planes: readonly Float32Array[],
   first: number,
+  curve: ToneCurve | undefined,
 ): void {
   const [p, q = p, r = p] = planes;
   for (let x = 0; x < columns.length; x++) {
     const at = row + columns[x];
-    const red = data[at];
-    const green = data[at + next];
-    const blue = data[at + next + next];
+    const red = curve ? curve.apply(data[at]) : data[at];
+    const green = curve ? curve.apply(data[at + next]) : data[at + next];
+    const blue = curve ? curve.apply(data[at + next + next]) : data[at + next + next];
     p[first + x] = m[0] * red + m[1] * green + m[2] * blue + m[3];
     q[first + x] = m[4] * red + m[5] * green + m[6] * blue + m[7];
     r[first + x] = m[8] * red + m[9] * green + m[10] * blue + m[11];
@@ -53,7 +55,7 @@ function readRow(
 /** Fills the planes from a window, which may reach past the image's edges into its reflection. */
 export function readWindow(
   image: Image,
-  { forward, centres }: ColourSpace,
+  { forward, centres, curve }: ColourSpace,
   window: Rectangle,
   planes: readonly Float32Array[],
 ): void {
@@ -64,14 +66,16 @@ export function readWindow(
   for (let x = 0; x < window.width; x++) columns[x] = reflect(window.left + x, image.width) * channels;
   for (let y = 0; y < window.height; y++) {
     const row = reflect(window.top + y, image.height) * image.width * channels;
-    readRow(data, row, columns, centres.length >> 1, map, planes, y * window.width);
+    readRow(data, row, columns, centres.length >> 1, map, planes, y * window.width, curve);
   }
 }
 
-function clamp(value: number, limits: Float64Array): number {
-  if (value < limits[0]) return limits[0];
-  if (value > limits[1]) return limits[1];
-  return value;
+/** `limits` holds the least and the largest sample, and then what to add so that storing rounds it. */
+function toSample(value: number, limits: Float64Array, curve: ToneCurve | undefined): number {
+  const sample = (curve ? curve.invert(value) : value) + limits[2];
+  if (sample < limits[0]) return limits[0];
+  if (sample > limits[1]) return limits[1];
+  return sample;
 }
 
 function writeRow(
@@ -82,6 +86,7 @@ function writeRow(
   limits: Float64Array,
   planes: readonly Float32Array[],
   first: number,
+  curve: ToneCurve | undefined,
 ): void {
   const [p, q = p, r = p] = planes;
   const next = channels >= 3 ? 1 : 0;
@@ -89,30 +94,30 @@ function writeRow(
     const a = p[i];
     const b = q[i];
     const c = r[i];
-    data[at] = clamp(m[0] * a + m[1] * b + m[2] * c + m[3], limits);
-    data[at + next] = clamp(m[4] * a + m[5] * b + m[6] * c + m[7], limits);
-    data[at + next + next] = clamp(m[8] * a + m[9] * b + m[10] * c + m[11], limits);
+    data[at] = toSample(m[0] * a + m[1] * b + m[2] * c + m[3], limits, curve);
+    data[at + next] = toSample(m[4] * a + m[5] * b + m[6] * c + m[7], limits, curve);
+    data[at + next + next] = toSample(m[8] * a + m[9] * b + m[10] * c + m[11], limits, curve);
   }
 }
 
 /** Writes the part `core` of the planes of a window into the image. Integers are rounded and clamped. */
 export function writeWindow(
   image: Image,
-  { inverse, centres }: ColourSpace,
+  { inverse, centres, curve }: ColourSpace,
   planes: readonly Float32Array[],
   window: Rectangle,
   core: Rectangle,
 ): void {
   const float = isFloat(image.data);
   const limits = float
-    ? Float64Array.of(-Infinity, Infinity)
-    : Float64Array.of(0, Math.min(rangeOf(image), largestSample(image)));
+    ? Float64Array.of(-Infinity, Infinity, 0)
+    : Float64Array.of(0, Math.min(rangeOf(image), largestSample(image)), 0.5);
   const map = affineMap(
     inverse.map((weights) => weights ?? []),
-    centres.map((centre) => centre + (float ? 0 : 0.5)),
+    centres,
   );
   for (let y = core.top; y < core.top + core.height; y++) {
     const first = (y - window.top) * window.width + core.left - window.left;
-    writeRow(image, y * image.width + core.left, core.width, map, limits, planes, first);
+    writeRow(image, y * image.width + core.left, core.width, map, limits, planes, first, curve);
   }
 }

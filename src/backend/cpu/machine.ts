@@ -10,7 +10,7 @@ export const VECTOR = 16;
 type Kernel = (...args: (number | boolean)[]) => number;
 /** The exports of kernels/index.ts, where their arguments are described. */
 type KernelName =
-  | `set${"Dct" | "Greedy" | "Patches" | "Shrinkage" | "State" | "Steps" | "Tree" | "Wavelet"}`
+  | `set${"Dct" | "Greedy" | "Groups" | "Matching" | "Patches" | "Shrinkage" | "State" | "Steps" | "Tree" | "Wavelet"}`
   | `iterate${"Admm" | "Copies" | "Fista"}`
   | `${"analyse" | "synthesise"}${"Row" | "Strip"}`
   | `${"filter" | "wiener"}Row`
@@ -18,6 +18,10 @@ type KernelName =
   | `${"" | "de"}interleave`
   | `add${"Estimate" | "Outer" | "Shifted"}`
   | "combine"
+  | "compareCells"
+  | "scatter"
+  | "selectMatches"
+  | "shrinkGroup"
   | "copyStrided"
   | "followPath"
   | "multiply"

@@ -3,6 +3,7 @@ import type { Shrinkage, Signals } from "../engine.js";
 import * as codingTasks from "./coding-tasks.js";
 import * as dictionaryTasks from "./dictionary-tasks.js";
 import { exactProx } from "./exact-task.js";
+import { convolve, shrinkGroups } from "./group-tasks.js";
 import { LANES, type Machine } from "./machine.js";
 import * as patchTasks from "./patch-tasks.js";
 import { path } from "./path-task.js";
@@ -30,6 +31,8 @@ export const TASKS = {
   path,
   ...codingTasks,
   ...dictionaryTasks,
+  convolve,
+  shrinkGroups,
   ...patchTasks,
   ...waveletTasks,
 };

@@ -4,12 +4,13 @@ import { type Engine, engineFrom } from "../engine.js";
 import { code } from "./coding-jobs.js";
 import { DeviceLostError, GpuContext } from "./context.js";
 import { gradient } from "./gradient-jobs.js";
+import * as groupJobs from "./group-jobs.js";
 import * as patchJobs from "./patch-jobs.js";
 import { multiply } from "./product-jobs.js";
 import { prox } from "./prox-jobs.js";
 import * as waveletJobs from "./wavelet-jobs.js";
 
-const JOBS = { code, gradient, multiply, prox, ...patchJobs, ...waveletJobs };
+const JOBS = { code, gradient, multiply, prox, ...groupJobs, ...patchJobs, ...waveletJobs };
 
 export interface Recovery {
   requestDevice(): Promise<GPUDevice>;

@@ -2,12 +2,17 @@
 import codeAdmm from "../../../shaders/code-admm.wgsl?raw";
 import codeCopies from "../../../shaders/code-copies.wgsl?raw";
 import codeFista from "../../../shaders/code-fista.wgsl?raw";
+import convolve from "../../../shaders/convolve.wgsl?raw";
 import designBackward from "../../../shaders/design-backward.wgsl?raw";
 import designForward from "../../../shaders/design-forward.wgsl?raw";
+import groupFinish from "../../../shaders/group-finish.wgsl?raw";
+import groupMatch from "../../../shaders/group-match.wgsl?raw";
+import groupShrink from "../../../shaders/group-shrink.wgsl?raw";
 import coding from "../../../shaders/lib/coding.wgsl?raw";
 import codingProx from "../../../shaders/lib/coding-prox.wgsl?raw";
 import common from "../../../shaders/lib/common.wgsl?raw";
 import designBlock from "../../../shaders/lib/design-block.wgsl?raw";
+import groupPlanes from "../../../shaders/lib/group-planes.wgsl?raw";
 import patchForward from "../../../shaders/lib/patch-forward.wgsl?raw";
 import patchInverse from "../../../shaders/lib/patch-inverse.wgsl?raw";
 import patchSegment from "../../../shaders/lib/patch-segment.wgsl?raw";
@@ -33,8 +38,12 @@ const PARTS = {
   codeAdmm: [tileProduct, coding, threshold, tree, codingProx, codeAdmm],
   codeCopies: [tileProduct, coding, codeCopies],
   codeFista: [tileProduct, coding, threshold, tree, codingProx, codeFista],
+  convolve: [convolve],
   designBackward: [designBlock, designBackward],
   designForward: [designBlock, designForward],
+  groupFinish: [groupPlanes, groupFinish],
+  groupMatch: [groupPlanes, groupMatch],
+  groupShrink: [groupPlanes, groupShrink],
   lossGradient: [lossGradient],
   matrixProduct: [tileProduct, matrixProduct],
   patchAnalyse: [patchSegment, patchForward, patchAnalyse],

@@ -8,6 +8,7 @@ export { setDct } from "./dct";
 export { followPath, pursue, setGreedy } from "./greedy";
 export { deinterleave, interleave } from "./interleave";
 export { addShifted, divide } from "./lanes";
+export { compareCells, selectMatches, setMatching } from "./matching";
 export {
   analyseRow,
   analyseStrip,
@@ -18,6 +19,7 @@ export {
   wienerRow,
 } from "./patches";
 export { addEstimate, addOuter, combine, copyStrided, multiply } from "./product";
+export { scatter, setGroups, shrinkGroup } from "./ridge";
 export { setShrinkage, shrink } from "./shrink";
 export { setTree } from "./tree";
 export { joinLines, setWavelet, shrinkQuadTree, splitLines } from "./wavelet";

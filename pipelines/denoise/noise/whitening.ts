@@ -1,0 +1,73 @@
+/** Makes any filter for white noise serve correlated noise, by running it on whitened planes. */
+import type { Engine } from "../../../src/backend/engine.js";
+import { roundUp } from "../../../src/core/numbers.js";
+import type { TileFilter } from "../stream.js";
+import { varianceAt } from "./spectrum.js";
+
+const REACH = 4;
+const SIDE = 2 * REACH + 1;
+/** Every frequency is taken to have this share of the strongest one's noise. That keeps the filters short. */
+const FLOOR = 0.08;
+
+/** The taps whose gain is as given at each frequency that they can tell apart, by the inverse Fourier transform. */
+function tapsFor(gainAt: (radius: number) => number): Float32Array {
+  const places = Array.from({ length: SIDE * SIDE }, (_, i) => [
+    Math.floor(i / SIDE) - REACH,
+    (i % SIDE) - REACH,
+  ]);
+  const gains = places.map(([u, v]) => gainAt((16 * Math.hypot(u, v)) / SIDE));
+  return Float32Array.from(
+    places,
+    ([x, y]) =>
+      places.reduce(
+        (sum, [u, v], i) => sum + gains[i] * Math.cos((2 * Math.PI * (u * x + v * y)) / SIDE),
+        0,
+      ) /
+      SIDE ** 2,
+  );
+}
+
+/**
+ * `rings` are each plane's variances, in its own unit. Only what the filter removes is coloured again, so the
+ * small error of that inverse never touches the image.
+ */
+export function whitened(
+  engine: Engine,
+  filter: TileFilter,
+  rings: readonly (readonly number[])[],
+): TileFilter {
+  const pairs = rings.map((variances) => {
+    const noiseAt = (radius: number): number =>
+      Math.sqrt(varianceAt(variances, radius) + FLOOR * varianceAt(variances, 0)) || 1;
+    return [tapsFor((radius) => 1 / noiseAt(radius)), tapsFor(noiseAt)];
+  });
+  const extra = roundUp(2 * REACH, filter.align);
+  return {
+    ...filter,
+    halo: filter.halo + extra,
+    margin: filter.margin + extra,
+    async run(planes) {
+      const each = planes.data.length / rings.length;
+      const convolve = async (data: readonly Float32Array[], which: number): Promise<Float32Array[]> =>
+        (
+          await Promise.all(
+            pairs.map((taps, kind) =>
+              engine.convolve({ ...planes, data: data.slice(kind * each, (kind + 1) * each) }, taps[which]),
+            ),
+          )
+        ).flat();
+      const copies = (data: readonly Float32Array[]): Float32Array[] => data.map((plane) => plane.slice());
+      const white = await convolve(copies(planes.data), 0);
+      const clean = await filter.run({ ...planes, data: copies(white) });
+      return subtract(planes.data, await convolve(subtract(white, clean), 1));
+    },
+  };
+}
+
+function subtract(planes: readonly Float32Array[], others: readonly Float32Array[]): Float32Array[] {
+  return planes.map((plane, c) => {
+    const other = others[c];
+    for (let i = 0; i < plane.length; i++) plane[i] -= other[i];
+    return plane;
+  });
+}

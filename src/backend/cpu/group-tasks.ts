@@ -1,0 +1,127 @@
+/** A worker's non-local pass on one block of a tile, and its convolutions. */
+
+import type { Planes } from "../engine.js";
+import { countGroups, type GroupPass, MOST_REMOVED, windowOf } from "../groups.js";
+import { type Machine, VECTOR } from "./machine.js";
+import { blank, type Stored, store, take } from "./matrices.js";
+
+/** Planes with a border `radius` wide. Where it lies outside the tile, the first plane of each kind holds OUTSIDE. */
+export interface Block extends Planes {
+  readonly estimates: readonly Float32Array[];
+}
+
+/** Its square still fits float32 when summed over a patch. */
+export const OUTSIDE = 1e17;
+
+function storeMix(
+  machine: Machine,
+  { width, height, data, estimates }: Block,
+  plane: number,
+  share: number,
+): Stored {
+  const [noisy, estimate] = [data[plane], estimates[plane]];
+  const mixed = share === 1 ? noisy : new Float32Array(noisy.length);
+  if (share !== 1)
+    for (let i = 0; i < mixed.length; i++) mixed[i] = estimate[i] + share * (noisy[i] - estimate[i]);
+  const stored = store(machine, { rows: height, columns: width, data: mixed });
+  // A vector may be read from past the last patch.
+  machine.zeros(1);
+  return stored;
+}
+
+function storeWindow(machine: Machine, size: number): number {
+  const side = windowOf(size);
+  return machine.copyIn(new Float32Array(16 * size).map((_, i) => side[i >> 4] * (side[i & 15] ?? 0)));
+}
+
+/** Returns the weighted sums of what the groups remove from each plane, and then the sum of the weights. */
+export function shrinkGroups(machine: Machine, block: Block, pass: GroupPass): Float32Array[] {
+  const { kernels } = machine;
+  const { width, height } = block;
+  const { size, stride, members, radius } = pass;
+  const [across, down] = countGroups(
+    { width: width - 2 * radius, height: height - 2 * radius },
+    { ...pass, offset: 0 },
+  );
+  const cells = size / stride;
+  const matched = storeMix(machine, block, 0, pass.match);
+  const planes = block.data.map((_, plane) => {
+    const guide = storeMix(machine, block, plane, pass.guide);
+    return {
+      guide,
+      input: pass.input === pass.guide ? guide : storeMix(machine, block, plane, pass.input),
+      sums: blank(machine, height + 1, width),
+    };
+  });
+  const weights = blank(machine, height + 1, width);
+  const table = radius * radius * VECTOR;
+  const tableRow = (across + cells - 1) * table;
+  const [tables, matches, patches] = [
+    machine.allocate((cells * tableRow) / VECTOR),
+    machine.allocate(members),
+    blank(machine, members, size * size + 4),
+  ];
+  kernels.setMatching(matched.row, stride, cells, radius, machine.allocate(table / VECTOR));
+  kernels.setGroups(size, members, matched.row, patches.at, patches.row, storeWindow(machine, size), matches);
+  const cornerOf = (x: number, y: number): number =>
+    (radius + y * stride) * matched.row + 4 * (radius + x * stride);
+  for (let y = 1 - cells; y < down; y++) {
+    const newest = y + cells - 1;
+    kernels.compareCells(
+      matched.at + cornerOf(0, newest),
+      across + cells - 1,
+      tables + (newest % cells) * tableRow,
+    );
+    for (let x = 0; x < across && y >= 0; x++) {
+      const corner = cornerOf(x, y);
+      kernels.selectMatches(tables + x * table, tableRow, members, matches);
+      for (const { guide, input, sums } of planes) {
+        kernels.shrinkGroup(guide.at + corner, input.at + corner, pass.ridge * size * size);
+        kernels.scatter(sums.at + corner, pass.noise * size * size, MOST_REMOVED);
+      }
+      kernels.scatter(weights.at + corner, 0, 0);
+    }
+  }
+  return [...planes.map(({ sums }) => sums), weights].map(
+    (sums) => take(machine, { ...sums, rows: height }).data,
+  );
+}
+
+export function convolve(
+  machine: Machine,
+  { width, height, data }: Planes,
+  taps: Float32Array,
+): Float32Array[] {
+  const side = Math.sqrt(taps.length);
+  const reach = side >> 1;
+  const weights = machine.copyIn(taps);
+  const [padded, out] = [blank(machine, height + 1, width + 2 * reach), blank(machine, 1, width)];
+  const view = machine.floats(padded.at, (height * padded.row) / 4);
+  const line = machine.floats(out.at, width);
+  for (const plane of data) {
+    for (let y = 0, at = 0; y < height; y++, at += padded.row / 4) {
+      const pixels = plane.subarray(y * width, (y + 1) * width);
+      view
+        .fill(pixels[0], at, at + reach)
+        .fill(pixels[width - 1], at + reach + width, at + 2 * reach + width)
+        .set(pixels, at + reach);
+    }
+    for (let y = 0; y < height; y++) {
+      for (let i = 0; i < side; i++) {
+        const source = padded.at + Math.min(height - 1, Math.max(0, y + i - reach)) * padded.row;
+        machine.kernels.combine(
+          width,
+          side,
+          weights + 4 * i * side,
+          4,
+          source,
+          4,
+          i > 0 ? out.at : 0,
+          out.at,
+        );
+      }
+      plane.set(line, y * width);
+    }
+  }
+  return [...data];
+}

@@ -1,0 +1,76 @@
+/** Non-local passes and convolutions on the device. A tile is uploaded once, and read back after its last pass. */
+import type { Planes } from "../engine.js";
+import { countGroups, type GroupPass, MOST_REMOVED, windowOf } from "../groups.js";
+import type { GpuContext } from "./context.js";
+import { runOnPlanes } from "./plane-jobs.js";
+import { THREADS } from "./prox-jobs.js";
+
+/** Enough to fill a large GPU, and few enough to keep a submission short. */
+const GROUPS_PER_SUBMISSION = 2 ** 14;
+const TILE = 32;
+
+export function filterGroups(
+  gpu: GpuContext,
+  tile: Planes,
+  passes: readonly GroupPass[],
+): Promise<Float32Array[]> {
+  const { width, height, data } = tile;
+  const [pixels, planes] = [width * height, data.length];
+  return gpu.run(planes, pixels, (job) => {
+    const [noisy, estimates, sums] = [
+      job.upload(data),
+      job.buffer(planes * pixels),
+      job.buffer((planes + 1) * pixels),
+    ];
+    const matches = job.buffer(GROUPS_PER_SUBMISSION * Math.max(...passes.map(({ members }) => members)));
+    job.copy(noisy, estimates, 0, planes * pixels);
+    for (const pass of passes) {
+      const [across, down] = countGroups(tile, pass);
+      const buffers = { noisy, estimates, sums, matches, window: job.upload([windowOf(pass.size)]) };
+      const params = { ...pass, width, height, planes, across, matchShare: pass.match, most: MOST_REMOVED };
+      const sizes = { SIZE: pass.size, MEMBERS: pass.members };
+      job.clear(sums, (planes + 1) * pixels);
+      for (let first = 0; first < across * down; first += GROUPS_PER_SUBMISSION) {
+        const count = Math.min(GROUPS_PER_SUBMISSION, across * down - first);
+        job.dispatch(
+          { name: "groupMatch", constants: { ...sizes, THREADS: 64, RADIUS: pass.radius } },
+          count,
+          { ...params, first },
+          buffers,
+        );
+        job.dispatch(
+          { name: "groupShrink", constants: { ...sizes, THREADS: pass.members <= 40 ? 64 : THREADS } },
+          count * planes,
+          params,
+          buffers,
+        );
+        job.submit();
+      }
+      job.dispatch(
+        { name: "groupFinish", constants: { THREADS } },
+        Math.ceil(pixels / THREADS),
+        params,
+        buffers,
+      );
+    }
+    return estimates;
+  });
+}
+
+export function convolve(gpu: GpuContext, input: Planes, taps: Float32Array): Promise<Float32Array[]> {
+  const { width, height } = input;
+  return runOnPlanes(gpu, input, {
+    largest: width * height,
+    length: width * height,
+    record(job, source, planes) {
+      const filtered = job.buffer(planes * width * height);
+      job.dispatch(
+        { name: "convolve", constants: { THREADS, TILE, SIDE: Math.sqrt(taps.length) } },
+        planes * Math.ceil(width / TILE) * Math.ceil(height / TILE),
+        { width, height, planes },
+        { source, filtered, taps: job.upload([taps]) },
+      );
+      return filtered;
+    },
+  });
+}
