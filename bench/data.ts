@@ -21,16 +21,6 @@ export function loadSet(folder: string, set: string): Promise<NamedImage[]> {
   );
 }
 
-export function crop(image: Image, side: number): Image {
-  const [width, height] = [Math.min(side, image.width), Math.min(side, image.height)];
-  const [left, top] = [(image.width - width) >> 1, (image.height - height) >> 1];
-  const row = width * image.channels;
-  const data = new Uint8Array(row * height).map(
-    (_, at) => image.data[((top + Math.floor(at / row)) * image.width + left) * image.channels + (at % row)],
-  );
-  return { width, height, channels: image.channels, data };
-}
-
 /** The images that defaults are tuned on: one in `every` of bsd-train, and the photographs of cc0. */
 export async function loadTuningSet(folder: string, every: number): Promise<NamedImage[]> {
   const natural = (await loadSet(folder, "bsd-train")).filter((_, i) => i % every === 0);

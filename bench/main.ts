@@ -11,6 +11,7 @@ import { largeOverlap, overlap, paths } from "./flows.js";
 import { genes } from "./genes.js";
 import { largeImage } from "./large-image.js";
 import { largeLearning, learning } from "./learning.js";
+import { colour, nonlocal, nonlocalGpu, realNoise } from "./nonlocal.js";
 import { treeOperators } from "./operators.js";
 import { fistaGraph, overlapSolvers } from "./overlap-solvers.js";
 import { overlapTable, patchTable, pathTable, waveletTable } from "./paper-tables.js";
@@ -29,6 +30,10 @@ const SUITES: Record<string, Suite> = {
   "large-image": largeImage,
   presets,
   methods,
+  nonlocal,
+  "nonlocal-gpu": nonlocalGpu,
+  colour,
+  "real-noise": realNoise,
   "wavelet-table": waveletTable,
   "patch-table": patchTable,
   "overlap-table": overlapTable,

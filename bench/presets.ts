@@ -2,7 +2,7 @@
 import { BATCH_PENALTIES } from "../src/backend/engine.js";
 import { openBackend } from "../src/index.js";
 import { loadSet } from "./data.js";
-import { meanPsnr, withNoise } from "./scoring.js";
+import { meanPsnr, timedScore, withNoise } from "./scoring.js";
 import type { Context, Row } from "./suite.js";
 import { formatTime } from "./timing.js";
 
@@ -44,17 +44,17 @@ export async function* methods({ data, backend }: Context): AsyncIterable<Row> {
     ...[1, 16].flatMap((spins) =>
       BATCH_PENALTIES.map((penalty) => ({ method: "wavelet" as const, penalty, spins })),
     ),
+    { method: "dictionary" as const },
+    { dictionary: "self" as const },
   ];
   for (const variant of variants) {
-    await meanPsnr(trials.slice(0, 2), { ...variant, backend, sigma });
-    const start = performance.now();
-    const score = await meanPsnr(trials, { ...variant, backend, sigma });
+    const { psnr, seconds } = await timedScore(trials, { ...variant, backend, sigma });
     const workload = Object.entries(variant)
       .map(([name, value]) => `--${name} ${value}`)
       .join(" ");
     yield {
       workload,
-      measured: `${score.toFixed(2)} dB in ${formatTime((performance.now() - start) / 1000)}`,
+      measured: `${psnr.toFixed(2)} dB in ${formatTime(seconds)}`,
     };
   }
 }

@@ -18,6 +18,18 @@ export async function meanPsnr(trials: readonly Trial[], options: DenoiseOptions
   );
 }
 
+export interface Score {
+  readonly psnr: number;
+  readonly seconds: number;
+}
+
+/** After a warm-up on two of the trials. */
+export async function timedScore(trials: readonly Trial[], options: DenoiseOptions): Promise<Score> {
+  await meanPsnr(trials.slice(0, 2), options);
+  const start = performance.now();
+  return { psnr: await meanPsnr(trials, options), seconds: (performance.now() - start) / 1000 };
+}
+
 /** Walks from `start` to the best value on a grid of the given ratio, for a score with one peak. */
 export async function climb(
   start: number,

@@ -9,10 +9,11 @@ import { streamTiles } from "../pipelines/denoise/stream.js";
 import { psnr } from "../pipelines/index.js";
 import type { GroupPass } from "../src/backend/groups.js";
 import { checkChoice } from "../src/core/checks.js";
+import { cropImage } from "../src/core/image.js";
 import { mean } from "../src/core/numbers.js";
 import { openBackend } from "../src/index.js";
 import { colourSpaceOf, inUnits } from "../src/transforms/colour.js";
-import { crop, loadTuningSet } from "./data.js";
+import { loadTuningSet } from "./data.js";
 import { climb, type Trial, withNoise } from "./scoring.js";
 
 const TABLE = "pipelines/denoise/tuned-passes.json";
@@ -22,7 +23,7 @@ const { values, positionals } = parseArgs({
 });
 const quality = checkChoice("preset", positionals[0], ["balanced", "best"] as const);
 const images = (await loadTuningSet(values.data, 17)).map((image) =>
-  crop(image, image.channels > 1 ? 96 : 144),
+  cropImage(image, image.channels > 1 ? 96 : 144),
 );
 const backend = await openBackend({ device: "cpu" });
 

@@ -19,9 +19,10 @@ import {
   resolveSettings,
   type TransformSettings,
 } from "../pipelines/denoise/settings.js";
+import { cropImage } from "../src/core/image.js";
 import { openBackend } from "../src/index.js";
 import { WAVELETS } from "../src/transforms/wavelet.js";
-import { crop, loadTuningSet } from "./data.js";
+import { loadTuningSet } from "./data.js";
 import { climb, meanPsnr, withNoise } from "./scoring.js";
 
 const TABLE = "pipelines/denoise/tuned-lambdas.json";
@@ -30,9 +31,9 @@ const { values, positionals } = parseArgs({
   options: { data: { type: "string", default: "../shared/data" } },
   allowPositionals: true,
 });
-const images = (await loadTuningSet(values.data, 6)).map((image) => crop(image, 192));
+const images = (await loadTuningSet(values.data, 6)).map((image) => cropImage(image, 192));
 /** The flow penalties are slower by orders of magnitude. */
-const fewer = images.filter((_, i) => i % 2 === 0).map((image) => crop(image, 128));
+const fewer = images.filter((_, i) => i % 2 === 0).map((image) => cropImage(image, 128));
 const backend = await openBackend({ device: "cpu" });
 
 async function tuneRow(options: MethodOptions): Promise<number[]> {

@@ -5,3 +5,10 @@ export type { ImageMetadata, Photo } from "../src/io/images/codec.js";
 export { type ReadImageOptions, readImage } from "../src/io/images/read.js";
 export { type WriteImageOptions, writeImage } from "../src/io/images/write.js";
 export { readModel, writeModel } from "../src/io/models.js";
+export type { FileResult } from "./batch/denoise-file.js";
+export {
+  denoiseFiles,
+  type FileFailure,
+  type FilesOptions,
+  type FilesResult,
+} from "./batch/denoise-files.js";

@@ -25,12 +25,11 @@ test("a folder is mirrored, and bad files fail alone", async () => {
     expect.stringMatching(/empty.png.*empty/),
     expect.stringMatching(/notes.txt.*not an image/),
   ]);
-  expect(readdirSync(at("clean"), { recursive: true }).sort()).toEqual([
-    "a.PNG",
-    "d.npy",
-    "été 2",
-    "été 2/b c.jpg",
-  ]);
+  expect(
+    readdirSync(at("clean"), { recursive: true })
+      .filter((name) => !name.startsWith(".sparseflow"))
+      .sort(),
+  ).toEqual(["a.PNG", "d.npy", "été 2", "été 2/b c.jpg"]);
   expect(psnr(await readImage(at("clean/a.PNG")), clean)).toBeGreaterThan(33);
 });
 

@@ -1,9 +1,6 @@
-import { spawn } from "node:child_process";
-import { once } from "node:events";
 import { copyFileSync, existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
-import { resolve } from "node:path";
 import { unzipSync, zipSync } from "fflate";
-import { expect, test, vi } from "vitest";
+import { expect, test } from "vitest";
 import { readDictionary, readImage, writeDictionary, writeImage } from "../pipelines/node.js";
 import { Random } from "../src/core/random.js";
 import { Dag, Groups, Tree } from "../src/index.js";
@@ -11,7 +8,7 @@ import { readStored } from "../src/io/dictionaries.js";
 import { readMatrix } from "../src/io/matrices/read.js";
 import { writeMatrix } from "../src/io/matrices/write.js";
 import { expectClose, normals } from "./support/arrays.js";
-import { cli, npyBytes, scratch } from "./support/files.js";
+import { cli, npyBytes, scratch, startCli, until } from "./support/files.js";
 import { scene } from "./support/images.js";
 
 function withPhoto() {
@@ -61,13 +58,10 @@ test("learn names a bad image and finishes, and the other commands take its dict
 test.each(["SIGKILL", "SIGINT"])("a run that gets %s resumes to the same file", async (signal) => {
   const at = withPhoto();
   const words = "learn photos --tree 4,2 --patch 4 --patches 200000 --checkpoint-every 0.05 -o";
-  const child = spawn(process.execPath, [resolve("dist/cli.js"), ...words.split(" "), "a.npz"], {
-    cwd: at(),
-  });
-  const ended = once(child, "exit");
-  await vi.waitUntil(() => existsSync(at("a.checkpoint.npz")), { timeout: 60_000, interval: 5 });
+  const { child, ended } = startCli(at, `${words} a.npz`);
+  await until(() => existsSync(at("a.checkpoint.npz")));
   child.kill(signal);
-  expect(await ended).toEqual(signal === "SIGINT" ? [130, null] : [null, signal]);
+  expect((await ended).status).toBe(signal === "SIGINT" ? 130 : signal);
   expect((await cli(at, `${words} a.npz`)).stderr).toMatch(/unfinished run.*--resume/);
   expect((await cli(at, `${words} a.npz --resume --lambda 0.3`)).stderr).toMatch(/differs in its lambda/);
   await Promise.all([cli(at, `${words} a.npz --resume --threads 1`), cli(at, `${words} b.npz`)]);

@@ -17,7 +17,7 @@ afterAll(() => Promise.all([backend.close(), gpu.close()]));
 
 const coffee = await readImage("assets/coffee.png");
 const noisyCoffee = addNoise(coffee, 25);
-const METHODS = [{}, { method: "dct", stride: 5 }, { method: "wavelet", spins: 3 }];
+const METHODS = [{ quality: "fast" }, { method: "dct", stride: 5 }, { method: "wavelet", spins: 3 }];
 
 describe("on a photograph", () => {
   test.each(
@@ -49,7 +49,7 @@ describe("on a photograph", () => {
     expect(psnr(ours, theirs)).toBeGreaterThan(70);
   });
 
-  test.each(METHODS)("the thread count changes nothing with %o", async (options) => {
+  test.each([{}, ...METHODS])("the thread count changes nothing with %o", async (options) => {
     const expected = await denoise(noisyCoffee, { ...options, backend });
     for (const threads of [1, 5]) {
       const other = await openBackend({ device: "cpu", threads });
@@ -84,14 +84,15 @@ test.each([
   expectClose(await run({ largestCore: 64 }), await run({ largestCore: 1000, margin: 2 * filter.halo }), 0);
 });
 
-describe.each(METHODS)("with %o", (options) => {
+describe.each([{}, { method: "dictionary", stride: 3 }, ...METHODS])("with %o", (options) => {
   const run = (image, more) => denoise(image, { ...options, backend, ...more });
 
   test.each(["1×1", "1×37", "37×1", "8×8", "8×16", "9×9", "129×255"])(
     "every pixel of %s is covered",
     async (size) => {
       const image = scene(...size.split("×").map(Number), 3);
-      for (const device of [backend, gpu])
+      // The non-local shaders are slow on a software adapter.
+      for (const device of size === "129×255" && !options.method ? [backend] : [backend, gpu])
         expectClose((await run(image, { sigma: 0.01, backend: device })).data, image.data, 0);
       expect(psnr(await run(image), image)).toBeGreaterThan(30);
     },
@@ -193,6 +194,9 @@ test("progress climbs to 1, and a signal stops the job", async () => {
 test.each([
   [{ sigma: -1 }, /sigma.*-1/],
   [{ method: "dct", penalty: "overlap-linf" }, /plain wavelet method only/],
+  [{ quality: "best", patch: 8 }, /patch does not apply to the nonlocal method/],
+  [{ quality: "fast", method: "nonlocal" }, /fast is the dct method/],
+  [{ strength: -1 }, /strength.*-1/],
   [{ patch: 17 }, /patch.*4 to 16.*17/],
   [{ penalty: "l3" }, /"l3".*tree-l2/],
   [{ method: "wavelet", patch: 8 }, /patch does not apply to the wavelet method/],

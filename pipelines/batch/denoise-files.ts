@@ -1,112 +1,176 @@
-/** Denoises a list of files. One that fails does so alone. */
+/** Denoises files and folders, here or on a queue. A file that fails does so alone, and a job that stops can be run again. */
+import { type Backend, withBackend } from "../../src/backend/backend.js";
+import { checkInteger } from "../../src/core/checks.js";
 import { runLimited } from "../../src/core/concurrency.js";
-import { messageOf } from "../../src/core/errors.js";
-import { convertImage, type Image, isFloat, rangeOf } from "../../src/core/image.js";
-import { extensionOf } from "../../src/io/files.js";
-import type { Photo } from "../../src/io/images/codec.js";
-import { readImage } from "../../src/io/images/read.js";
-import { writeImage } from "../../src/io/images/write.js";
-import { type Denoised, type DenoiseOptions, denoise } from "../denoise/denoise.js";
-import { checkComparable, psnr, ssim } from "../denoise/metrics.js";
-import { sideBySide } from "../denoise/side-by-side.js";
-import type { FileTask } from "./plan.js";
+import { InputError, messageOf } from "../../src/core/errors.js";
+import { checkWritable, removeTemporaries, StorageError } from "../../src/io/files.js";
+import { MemoryBudget, usualMegabytes } from "./budget.js";
+import { denoiseFile, type FileResult, findDone, type JobContext } from "./denoise-file.js";
+import { Ledger } from "./ledger.js";
+import { checkOutputs } from "./outputs.js";
+import { type FileTask, type Places, planFiles, readsOf, writesOf } from "./plan.js";
+import { dictionaryFileOf, loadRecipe, type Recipe, recipeOf } from "./recipe.js";
+import { checkReport, writeReport } from "./report.js";
 
-/** One file is decoded or encoded while another is denoised. */
-const FILES_AT_ONCE = 2;
-
-export interface FilesOptions extends DenoiseOptions {
-  /** The noise level as a share of each file's range, in place of `sigma`. */
-  sigmaShare?: number;
-  /** The value of white in float files. */
-  range?: number;
-  maxPixels?: number;
+export interface FilesOptions extends Places, Recipe {
+  /** Without one, a backend is opened for this call and closed after it. */
+  backend?: Backend;
+  /** Allows replacing files that no job wrote. */
+  overwrite?: boolean;
+  /** The megabytes that the files in hand may take together. The default is a quarter of the machine's. */
+  memory?: number;
+  /** A .csv or .html file to describe the job in. */
+  report?: string;
+  /** The URL of a Redis server, whose workers then do the job. */
+  queue?: string;
+  /** With a queue: returns once the files are submitted. */
+  detach?: boolean;
+  /** Called with the fraction of the whole job that is done. */
+  onProgress?: (fraction: number) => void;
+  /** Called as each file ends. */
+  onFile?: (outcome: FileResult | FileFailure) => void;
   onWarning?: (message: string) => void;
+  /** Stops the job and rejects with the signal's reason. Finished files stay, and no other is left in part. */
+  signal?: AbortSignal;
 }
 
-interface Scores {
-  readonly noisyPsnr: number;
-  readonly psnr: number;
-  readonly ssim: number;
-}
-
-export interface FileResult
-  extends FileTask,
-    Pick<Denoised, "width" | "height" | "channels" | "sigma" | "settings">,
-    Partial<Scores> {
-  /** The time from reading the input to writing the output. */
-  readonly seconds: number;
+export interface FileFailure {
+  readonly input: string;
+  readonly error: string;
 }
 
 export interface FilesResult {
   readonly files: FileResult[];
-  readonly failed: { readonly input: string; readonly error: string }[];
+  readonly failed: FileFailure[];
+  /** The files that a detached job left on the queue. */
+  readonly pending: number;
 }
 
-async function readInRange(path: string, { range, maxPixels }: FilesOptions): Promise<Photo> {
-  const photo = await readImage(path, { maxPixels });
-  return range && isFloat(photo.data) ? { ...photo, range } : photo;
+/** Hears of the tasks by their places in the list. */
+export interface Listener {
+  advance(task: number, fraction: number): void;
+  end(task: number, outcome: FileResult | FileFailure): void;
 }
 
-function score(noisy: Image, clean: Image, reference: Image): Scores {
-  return { noisyPsnr: psnr(noisy, reference), psnr: psnr(clean, reference), ssim: ssim(clean, reference) };
+/** Reading records and looking at files waits mostly on the disk. */
+const LOOKUPS_AT_ONCE = 16;
+
+export function failureOf({ input }: FileTask, cause: string): FileFailure {
+  return { input, error: cause.includes(input) ? cause : `${input}: ${cause}` };
 }
 
-async function denoiseFile(task: FileTask, options: FilesOptions): Promise<FileResult> {
-  const start = performance.now();
-  const photo = await readInRange(task.input, options);
-  const reference = task.reference ? await readInRange(task.reference, options) : undefined;
-  if (reference) checkComparable(photo, reference);
-  const range = rangeOf(photo);
-  const unrounded =
-    extensionOf(task.output) === "npy" && extensionOf(task.input) !== "npy" && !isFloat(photo.data);
-  const noisy = unrounded ? convertImage(photo, Float32Array, range) : { ...photo, range };
-  const sigma = options.sigmaShare === undefined ? options.sigma : options.sigmaShare * range;
-  const clean = await denoise(noisy, { ...options, sigma });
-  await writeImage(task.output, { ...clean, metadata: photo.metadata }, options);
-  const seconds = (performance.now() - start) / 1000;
-  if (task.compare) {
-    const picture = sideBySide(reference ? [noisy, clean, reference] : [noisy, clean]);
-    await writeImage(task.compare, {
-      ...picture,
-      metadata: { icc: photo.channels > 2 ? photo.metadata?.icc : undefined },
-    });
-  }
-  const { width, height, channels, settings } = clean;
-  return {
-    ...task,
-    width,
-    height,
-    channels,
-    sigma: clean.sigma,
-    settings,
-    seconds,
-    ...(reference && score(noisy, clean, reference)),
-  };
+/** Enough that some are decoded and encoded while the others keep every thread busy. */
+function filesAtOnce({ device }: Backend): number {
+  return 2 * device.threads + 2;
 }
 
-/** `onProgress` hears the fraction of the whole list. */
-export async function denoiseFiles(tasks: readonly FileTask[], options: FilesOptions): Promise<FilesResult> {
-  const outcomes: (FileResult | FilesResult["failed"][number])[] = [];
-  let total = 0;
-  await runLimited(tasks.length, FILES_AT_ONCE, async (i) => {
-    let reported = 0;
-    const advance = (fraction: number): void => {
-      total += fraction - reported;
-      reported = fraction;
-      options.onProgress?.(total / tasks.length);
-    };
-    const { input } = tasks[i];
-    outcomes[i] = await denoiseFile(tasks[i], {
-      ...options,
-      onProgress: (fraction) => advance(0.9 * fraction),
-    }).catch((error) => ({
-      input,
-      error: messageOf(error).includes(input) ? messageOf(error) : `${input}: ${messageOf(error)}`,
-    }));
-    advance(1);
+async function runHere(
+  tasks: readonly FileTask[],
+  context: JobContext,
+  backend: Backend,
+  options: FilesOptions,
+  listener: Listener,
+): Promise<void> {
+  const budget = new MemoryBudget(options.memory ?? usualMegabytes());
+  const halt = new AbortController();
+  const signal = AbortSignal.any([halt.signal, ...(options.signal ? [options.signal] : [])]);
+  if (backend.device.kind === "cpu") backend.pool.warmUp();
+  await runLimited(tasks.length, filesAtOnce(backend), async (i) => {
+    const watch = { signal, onProgress: (fraction: number) => listener.advance(i, 0.9 * fraction) };
+    const outcome = await budget
+      .run(tasks[i], async () => {
+        signal.throwIfAborted();
+        return denoiseFile(tasks[i], context, backend, watch);
+      })
+      .catch((error) => {
+        if (error instanceof StorageError) halt.abort(error);
+        signal.throwIfAborted();
+        return failureOf(tasks[i], messageOf(error));
+      });
+    listener.end(i, outcome);
   });
-  return {
-    files: outcomes.filter((outcome) => "output" in outcome),
-    failed: outcomes.filter((outcome) => "error" in outcome),
+}
+
+/** Refuses, before any work, a job that would destroy something or could not write. */
+async function checkPlan(
+  tasks: readonly FileTask[],
+  { ledger, overwrite = false }: JobContext,
+  options: FilesOptions,
+): Promise<void> {
+  const outputs = tasks.flatMap((task) =>
+    writesOf(task).map((path, i) => ({
+      path,
+      source: i > 0 ? `the comparison of ${task.input}` : task.input,
+    })),
+  );
+  const ours = new Set<string>();
+  await runLimited(outputs.length, LOOKUPS_AT_ONCE, async (i) => {
+    if (await ledger?.owns(outputs[i].path)) ours.add(outputs[i].path);
+  });
+  const { report } = options;
+  if (report !== undefined && (await checkReport(report))) ours.add(report);
+  const reads = [...tasks.flatMap(readsOf), dictionaryFileOf(options)].filter((path) => path !== undefined);
+  checkOutputs(
+    report === undefined ? outputs : [...outputs, { path: report, source: "the report" }],
+    reads,
+    (path) => overwrite || ours.has(path),
+  );
+  for (const path of [...writesOf(tasks[0]), report]) if (path !== undefined) await checkWritable(path);
+}
+
+function checkRunning({ memory, queue, detach, report }: FilesOptions): void {
+  if (memory !== undefined) checkInteger("memory", memory, 1);
+  if (detach && (queue === undefined || report !== undefined))
+    throw new InputError(
+      "Detaching goes with a queue, and with no report. Ask for the report when you attach again.",
+    );
+}
+
+/** `inputs` are files, folders or globs. */
+export async function denoiseFiles(inputs: readonly string[], options: FilesOptions): Promise<FilesResult> {
+  const { queue, overwrite, onWarning, signal } = options;
+  checkRunning(options);
+  const recipe = await loadRecipe(recipeOf(options), onWarning);
+  const { tasks, folder, isSingle } = await planFiles(inputs, options, options.report);
+  const ledger = isSingle && queue === undefined ? undefined : new Ledger(folder);
+  const context = { recipe, ledger, overwrite, onWarning };
+  await ledger?.refresh();
+  await checkPlan(tasks, context, options);
+
+  const outcomes = new Map<FileTask, FileResult | FileFailure>();
+  const shares = new Map<FileTask, number>();
+  const advance = (task: FileTask, fraction: number): void => {
+    if (fraction < 1) shares.set(task, fraction);
+    else shares.delete(task);
+    options.onProgress?.([...shares.values()].reduce((a, b) => a + b, outcomes.size) / tasks.length);
   };
+  const end = (task: FileTask, outcome: FileResult | FileFailure): void => {
+    outcomes.set(task, outcome);
+    options.onFile?.(outcome);
+    advance(task, 1);
+  };
+  await runLimited(tasks.length, LOOKUPS_AT_ONCE, async (i) => {
+    signal?.throwIfAborted();
+    const done = await findDone(tasks[i], context);
+    if (done) end(tasks[i], done);
+  });
+  const left = tasks.filter((task) => !outcomes.has(task));
+  const listener: Listener = {
+    advance: (i, fraction) => advance(left[i], fraction),
+    end: (i, outcome) => end(left[i], outcome),
+  };
+  if (left.length > 0 && queue !== undefined)
+    await (await import("./queue/submit-files.js")).runOnQueue(queue, left, context, options, listener);
+  else if (left.length > 0)
+    await withBackend(options.backend, (backend) => runHere(left, context, backend, options, listener));
+
+  const all = tasks.flatMap((task) => outcomes.get(task) ?? []);
+  const result = {
+    files: all.filter((outcome) => "output" in outcome),
+    failed: all.filter((outcome) => "error" in outcome),
+    pending: tasks.length - all.length,
+  };
+  if (result.pending === 0) await removeTemporaries(tasks.flatMap(writesOf));
+  if (options.report !== undefined) await writeReport(options.report, result, recipe);
+  return result;
 }

@@ -13,7 +13,7 @@ export interface InputFile {
 /** Files that a file manager leaves in folders of photographs. Hidden files are passed over too. */
 const CLUTTER = ["**/Thumbs.db", "**/desktop.ini"];
 
-function isInside(path: string, folder: string): boolean {
+export function isInside(path: string, folder: string): boolean {
   const route = relative(folder, path);
   return route !== "" && route.split(sep)[0] !== ".." && !isAbsolute(route);
 }

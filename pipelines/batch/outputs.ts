@@ -30,7 +30,7 @@ export function isFolder(path: string): boolean {
 export function checkOutputs(
   outputs: readonly Output[],
   inputs: readonly string[],
-  overwrite: boolean,
+  overwrite: boolean | ((path: string) => boolean),
 ): void {
   const inputOf = new Map(inputs.map((path) => [identityOf(path), path]));
   const sourceOf = new Map<string, string>();
@@ -48,9 +48,9 @@ export function checkOutputs(
         `${rival} and ${source} would both be written to ${path}. Rename one, or run them separately.`,
       );
     sourceOf.set(spellingOf(path), source);
-    if (identity) existing.push(path);
+    if (identity && !(typeof overwrite === "boolean" ? overwrite : overwrite(path))) existing.push(path);
   }
-  if (existing.length > 0 && !overwrite) {
+  if (existing.length > 0) {
     const others = existing.length > 1 ? ` and ${existing.length - 1} more of the outputs exist` : " exists";
     throw new InputError(
       `${existing[0]}${others} already. Add --overwrite to replace, or choose another output.`,

@@ -1,11 +1,11 @@
 /** Decides which file of a denoising job goes where. */
 import { existsSync } from "node:fs";
-import { extname, join } from "node:path";
+import { dirname, extname, join } from "node:path";
 import { InputError } from "../../src/core/errors.js";
 import { extensionOf } from "../../src/io/files.js";
 import { codecOfName, IMAGE_EXTENSIONS } from "../../src/io/images/formats.js";
 import { findInputs, type InputFile } from "./inputs.js";
-import { checkOutputs, isFolder } from "./outputs.js";
+import { isFolder } from "./outputs.js";
 
 /** Each path is a file for one input, or a folder that mirrors the inputs. */
 export interface Places {
@@ -14,7 +14,6 @@ export interface Places {
   compare?: string;
   /** The extension of the files in an output folder. The default is each input's own. */
   format?: string;
-  overwrite?: boolean;
 }
 
 export interface FileTask {
@@ -22,6 +21,21 @@ export interface FileTask {
   readonly output: string;
   readonly reference?: string;
   readonly compare?: string;
+}
+
+export function readsOf({ input, reference }: FileTask): string[] {
+  return reference ? [input, reference] : [input];
+}
+
+export function writesOf({ output, compare }: FileTask): string[] {
+  return compare ? [output, compare] : [output];
+}
+
+export interface Plan {
+  readonly tasks: readonly FileTask[];
+  /** The output folder, or the folder of an output that is named as a file. */
+  readonly folder: string;
+  readonly isSingle: boolean;
 }
 
 function withExtension(name: string, extension: string): string {
@@ -50,9 +64,10 @@ function referenceFor(folder: string, { name }: InputFile): string {
   return join(folder, candidates.find((candidate) => existsSync(join(folder, candidate))) ?? name);
 }
 
-export async function planFiles(args: readonly string[], places: Places): Promise<FileTask[]> {
-  const { reference, compare, format, overwrite = false } = places;
-  const files = await findInputs(args, places.output);
+/** `report` is a file of the job that is not an input, even if it lies among them. */
+export async function planFiles(args: readonly string[], places: Places, report?: string): Promise<Plan> {
+  const { reference, compare, format } = places;
+  const files = await findInputs(args, places.output, report === undefined ? [] : [report]);
   if (reference && files.length > 1 && !isFolder(reference)) {
     throw new InputError(
       `With ${files.length} inputs, the reference must be a folder of clean images with the same names.`,
@@ -70,13 +85,6 @@ export async function planFiles(args: readonly string[], places: Places): Promis
   if (format && codecOfName(tasks[0].output) !== codecOfName(`name.${format}`)) {
     throw new InputError(`The output ${places.output} is not of the format ${format}. Leave the format out.`);
   }
-  checkOutputs(
-    tasks.flatMap(({ input, output, compare }) => [
-      { path: output, source: input },
-      ...(compare ? [{ path: compare, source: `the comparison of ${input}` }] : []),
-    ]),
-    tasks.flatMap(({ input, reference }) => (reference ? [input, reference] : [input])),
-    overwrite,
-  );
-  return tasks;
+  const isSingle = tasks[0].output === places.output;
+  return { tasks, isSingle, folder: isSingle ? dirname(places.output) : places.output };
 }

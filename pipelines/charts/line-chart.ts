@@ -1,5 +1,6 @@
 /** Line charts as an SVG string. The charting libraries all need a DOM, so only the ticks are borrowed. */
 import { ticks } from "d3-array";
+import { escapeMarkup } from "./html.js";
 
 export interface Axis {
   readonly label: string;
@@ -11,7 +12,7 @@ export interface Chart {
   readonly title: string;
   readonly x: Axis;
   readonly y: Axis;
-  /** A line with no name is drawn faintly, behind the others. */
+  /** A line with no name is drawn faintly, behind the others. One of a single point is a dot. */
   readonly lines: readonly { readonly name?: string; readonly points: readonly (readonly number[])[] }[];
   /** Where to draw a vertical rule. */
   readonly mark?: number;
@@ -21,10 +22,7 @@ const [WIDTH, HEIGHT, LEFT, RIGHT, TOP, BOTTOM] = [820, 330, 75, 610, 40, 280];
 const COLOURS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#882255"];
 
 function text(x: number, y: number, content: string, attributes = ""): string {
-  const escaped = content
-    .replace(/\p{Cc}/gu, " ")
-    .replace(/[<>&"']/g, (character) => `&#${character.charCodeAt(0)};`);
-  return `<text x="${x.toFixed(1)}" y="${y.toFixed(1)}" ${attributes}>${escaped}</text>`;
+  return `<text x="${x.toFixed(1)}" y="${y.toFixed(1)}" ${attributes}>${escapeMarkup(content)}</text>`;
 }
 
 function polyline(points: readonly (readonly number[])[], attributes: string): string {
@@ -109,7 +107,12 @@ function drawChart({ title, x, y, lines, mark }: Chart): string[] {
     ...lines
       .filter(({ name }) => name !== undefined)
       .flatMap((line, i) => [
-        polyline(placed(line), `stroke="${COLOURS[i % COLOURS.length]}" stroke-width="1.8"`),
+        line.points.length === 1
+          ? polyline(
+              [...placed(line), ...placed(line)],
+              `stroke="${COLOURS[i % COLOURS.length]}" stroke-width="10" stroke-linecap="round"`,
+            )
+          : polyline(placed(line), `stroke="${COLOURS[i % COLOURS.length]}" stroke-width="1.8"`),
         text(
           RIGHT + 12,
           TOP + 12 + 17 * i,

@@ -2,30 +2,38 @@
 import type { Command } from "commander";
 import { openBackend } from "../../src/backend/backend.js";
 import { mean } from "../../src/core/numbers.js";
-import { readDictionary } from "../../src/io/dictionaries.js";
 import { IMAGE_EXTENSIONS } from "../../src/io/images/formats.js";
 import { MAX_PIXELS } from "../../src/io/images/read.js";
 import { PENALTY_NAMES } from "../../src/penalties/catalogue.js";
 import { WAVELETS } from "../../src/transforms/wavelet.js";
-import { denoiseFiles, type FileResult, type FilesOptions } from "../batch/denoise-files.js";
-import { type Places, planFiles } from "../batch/plan.js";
-import { METHODS, QUALITIES, resolveSettings } from "../denoise/settings.js";
-import { type CommonFlags, choice, parseCount, parseNumber, withCommonOptions } from "./options.js";
+import type { FileResult } from "../batch/denoise-file.js";
+import { denoiseFiles, type FilesOptions } from "../batch/denoise-files.js";
+import { METHODS, QUALITIES } from "../denoise/settings.js";
+import { withInterrupt } from "./interrupt.js";
+import {
+  type CommonFlags,
+  choice,
+  parseCount,
+  parseNumber,
+  withCommonOptions,
+  withMemoryOption,
+} from "./options.js";
 import { describeDevice, EXIT, Reporter } from "./reporter.js";
 
 type Level = Pick<FilesOptions, "sigma" | "sigmaShare">;
-type Flags = CommonFlags &
-  Places &
-  Omit<FilesOptions, "sigma" | "dictionary"> & { sigma?: Level; dictionary?: string };
+type Flags = CommonFlags & Omit<FilesOptions, "sigma"> & { sigma?: Level };
 
 const EXAMPLES = `
 Examples:
   sparseflow denoise photos/ -o clean/
+  sparseflow denoise photos/ -o clean/ --quality best --report report.html
+  sparseflow denoise /shared/photos -o /shared/clean --queue redis://hub:6379
   sparseflow denoise night.jpg -o night.png --compare before-after.png
   sparseflow denoise "scans/**/*.tif" -o clean/ --sigma 2%
   sparseflow denoise noisy.npy -o out.npy --sigma 25 --reference clean.png --json
   sparseflow denoise noisy.png -o out.png --method wavelet --penalty tree-l2 --spins 16
 
+Running a command again does only what is missing or has changed.
 Exit status: 0 done, 1 some inputs failed, 2 wrong usage or no usable input.`;
 
 function parseLevel(text: string): Level {
@@ -49,39 +57,46 @@ function describeFile(file: FileResult, estimated: boolean): string {
 async function run(inputs: string[], flags: Flags): Promise<void> {
   const start = performance.now();
   const reporter = new Reporter(flags);
-  const named = flags.dictionary;
-  const dictionary: FilesOptions["dictionary"] =
-    named === undefined || named === "self"
-      ? named
-      : await readDictionary(named, { onWarning: reporter.warn });
-  resolveSettings({ ...flags, dictionary });
-  const tasks = await planFiles(inputs, flags);
-  const backend = await openBackend({ ...flags, onWarning: reporter.warn });
-  if (backend.device.kind === "cpu") backend.pool.warmUp();
-  const options: FilesOptions = {
-    ...flags,
-    dictionary,
-    sigma: undefined,
-    ...flags.sigma,
-    backend,
-    onWarning: reporter.warn,
-  };
-  const { files, failed } = await reporter
-    .withProgress("Denoising", (onProgress) => denoiseFiles(tasks, { ...options, onProgress }))
-    .finally(() => backend.close());
+  const onWarning = reporter.warn;
+  const backend = flags.queue === undefined ? await openBackend({ ...flags, onWarning }) : undefined;
+  const failures: string[] = [];
+  let done = 0;
+  const onFile: FilesOptions["onFile"] = (outcome) =>
+    void ("error" in outcome ? failures.push(outcome.error) : done++);
+  const options = { ...flags, sigma: undefined, ...flags.sigma, backend, onWarning, onFile };
+  const { files, failed, pending } = await withInterrupt(
+    (signal) =>
+      reporter.withProgress("Denoising", (onProgress) =>
+        denoiseFiles(inputs, { ...options, signal, onProgress }),
+      ),
+    () =>
+      `Stopped with ${done} done. ${backend ? "Run the same command to go on" : "The workers go on; run the same command to attach again"}.`,
+  )
+    .catch((error) => {
+      for (const failure of failures) reporter.error(failure);
+      throw error;
+    })
+    .finally(() => backend?.close());
 
   const seconds = (performance.now() - start) / 1000;
   const meanOf = (key: "psnr" | "ssim"): number => mean(files.map((file) => file[key] as number));
   const scores =
     flags.reference && files.length > 0 ? { psnr: meanOf("psnr"), ssim: meanOf("ssim") } : undefined;
-  const summary = `Denoised ${files.length} of ${tasks.length} in ${seconds.toFixed(2)} s on the ${describeDevice(backend.device)}.`;
-  reporter.result({ device: backend.device, seconds, ...scores, files, failed }, [
-    ...files.map((file) => describeFile(file, flags.sigma === undefined)),
-    ...(scores && files.length > 1
-      ? [`Mean PSNR ${scores.psnr.toFixed(2)} dB, SSIM ${scores.ssim.toFixed(4)}.`]
-      : []),
-    ...(files.length > 0 ? [summary] : []),
-  ]);
+  const fresh = files.filter(({ skipped }) => !skipped);
+  const before = fresh.length < files.length ? ` ${files.length - fresh.length} were done already.` : "";
+  const summary = flags.detach
+    ? `Submitted ${pending} files.${before} Run the same command without --detach to attach.`
+    : `Denoised ${fresh.length} of ${files.length + failed.length} in ${seconds.toFixed(2)} s on the ${backend ? describeDevice(backend.device) : "queue"}.${before}`;
+  reporter.result(
+    { device: backend?.device, seconds, ...scores, files, failed, ...(flags.detach && { pending }) },
+    [
+      ...fresh.map((file) => describeFile(file, flags.sigma === undefined)),
+      ...(scores && files.length > 1
+        ? [`Mean PSNR ${scores.psnr.toFixed(2)} dB, SSIM ${scores.ssim.toFixed(4)}.`]
+        : []),
+      ...(files.length + pending > 0 ? [summary] : []),
+    ],
+  );
   for (const { error } of failed) reporter.error(error);
   process.exitCode = failed.length === 0 ? EXIT.done : files.length > 0 ? EXIT.someFailed : EXIT.unusable;
 }
@@ -100,7 +115,8 @@ export function addDenoise(program: Command): void {
         IMAGE_EXTENSIONS,
       ),
     )
-    .option("--overwrite", "replace outputs that exist")
+    .option("--overwrite", "replace outputs that no job wrote")
+    .option("--report <file>", "describe the job in a .csv or .html file")
     .option("--reference <clean>", "report PSNR and SSIM against a clean image, or a folder of them")
     .option("--compare <file>", "write a side-by-side picture, or a folder of them")
     .option("--range <white>", "the value of white in float files (default: 1, 255 or 65535)", parseNumber)
@@ -132,5 +148,9 @@ export function addDenoise(program: Command): void {
     .option("--spins <n>", "wavelet shifts to average, up to 1024 (default: 1)", parseCount)
     .option("--patch <n>", "the side of a patch, 4 to 16 (default: 8)", parseCount)
     .option("--stride <n>", "the step between patches (default: 1, or 3 in the fast preset)", parseCount);
-  withCommonOptions(command).addHelpText("after", EXAMPLES).action(run);
+  withMemoryOption(withCommonOptions(command))
+    .option("--queue <url>", "have the workers of this Redis server do the job")
+    .option("--detach", "return once the files are submitted")
+    .addHelpText("after", EXAMPLES)
+    .action(run);
 }

@@ -12,7 +12,8 @@ import type { Checkpoint } from "../../src/learning/checkpoint.js";
 import { findInputs } from "../batch/inputs.js";
 import { checkOutputs } from "../batch/outputs.js";
 import { sourceOfFiles } from "../batch/signal-files.js";
-import { type LearnOptions, learnFrom } from "../learn/learn.js";
+import { type Learned, type LearnOptions, learnFrom } from "../learn/learn.js";
+import type { CodeBatch } from "../learn/learner.js";
 import { drawDictionary } from "../learn/picture.js";
 import { withInterrupt } from "./interrupt.js";
 import { parseCount, parseCounts, parseNumber, withCommonOptions } from "./options.js";
@@ -23,6 +24,7 @@ type Flags = CodingFlags &
   Omit<LearnOptions, "structure" | "resume"> & {
     output: string;
     picture?: string;
+    queue?: string;
     resume?: boolean;
     overwrite?: boolean;
     maxPixels: number;
@@ -78,15 +80,25 @@ async function run(inputs: string[], flags: Flags): Promise<void> {
   const backend = await openBackend({ ...flags, onWarning: reporter.warn });
   backend.pool.warmUp();
   const onCheckpoint = (state: Checkpoint): Promise<void> => writeStored(checkpoint, state);
+  const learnWith = (signal: AbortSignal, codeBatch?: CodeBatch): Promise<Learned> =>
+    reporter.withProgress("Learning", (show) =>
+      learnFrom(source, {
+        ...flags,
+        ...{ structure, resume, backend, signal, onCheckpoint, codeBatch },
+        onProgress: (fraction, { objective }) => show(fraction, `objective ${objective.toPrecision(5)}`),
+      }),
+    );
   const learned = await withInterrupt(
-    (signal) =>
-      reporter.withProgress("Learning", (show) =>
-        learnFrom(source, {
-          ...flags,
-          ...{ structure, resume, backend, signal, onCheckpoint },
-          onProgress: (fraction, { objective }) => show(fraction, `objective ${objective.toPrecision(5)}`),
-        }),
-      ),
+    async (signal) => {
+      if (flags.queue === undefined) return learnWith(signal);
+      const { withQueueCoding } = await import("../batch/queue/submit-shards.js");
+      return withQueueCoding(
+        flags.queue,
+        output.slice(0, -4),
+        { signal, onWarning: reporter.warn },
+        (codeBatch) => learnWith(signal, codeBatch),
+      );
+    },
     () =>
       existsSync(checkpoint)
         ? `Stopped, with a checkpoint in ${checkpoint}. Add --resume to go on.`
@@ -174,5 +186,8 @@ export function addLearn(program: Command): void {
     ["normalize", "images"],
   ])
     command.option(`--${step}`, `(default: for ${usual})`).option(`--no-${step}`);
-  withCommonOptions(command).addHelpText("after", EXAMPLES).action(run);
+  withCommonOptions(command)
+    .option("--queue <url>", "have the workers of this Redis server code each batch")
+    .addHelpText("after", EXAMPLES)
+    .action(run);
 }

@@ -13,13 +13,24 @@ import { addLearn } from "./learn.js";
 import { addPredict } from "./predict.js";
 import { addProx } from "./prox.js";
 import { EXIT, Reporter } from "./reporter.js";
+import { addWorker } from "./worker.js";
 
 const program = new Command("sparseflow")
   .description("Structured sparsity on WebGPU and WebAssembly SIMD.")
   .version(manifest.version)
   .showHelpAfterError("Add --help to see the options.")
   .exitOverride();
-for (const add of [addDenoise, addProx, addFit, addPredict, addLearn, addEncode, addInpaint, addInfo])
+for (const add of [
+  addDenoise,
+  addProx,
+  addFit,
+  addPredict,
+  addLearn,
+  addEncode,
+  addInpaint,
+  addWorker,
+  addInfo,
+])
   add(program);
 
 // A reader such as `head` may close the pipe before the end.

@@ -42,3 +42,11 @@ export function withCommonOptions(command: Command): Command {
     .option("--quiet", "print only errors and warnings")
     .option("--json", "print the result as one JSON object");
 }
+
+export function withMemoryOption(command: Command): Command {
+  return command.option(
+    "--memory <MB>",
+    "what the images in hand may take together (default: a quarter of the machine's)",
+    parseCount,
+  );
+}

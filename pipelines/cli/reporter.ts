@@ -50,6 +50,10 @@ export class Reporter {
 
   readonly warn = (message: string): void => this.#aside(`Warning: ${message}`);
 
+  note(message: string): void {
+    if (!this.#flags.quiet) this.#aside(message);
+  }
+
   error(message: string): void {
     this.#aside(`Error: ${message}`);
   }

@@ -101,3 +101,16 @@ export function selectChannels(image: Image, picks: readonly number[]): Image {
   });
   return { width, height, channels: picks.length, data, range };
 }
+
+/** The square at the centre, or as much of it as there is, with the white of the whole image. */
+export function cropImage(image: Image, side: number): Image {
+  const { channels } = image;
+  const [width, height] = [Math.min(side, image.width), Math.min(side, image.height)];
+  const corner = ((image.height - height) >> 1) * image.width + ((image.width - width) >> 1);
+  const data = new (sampleTypeOf(image.data))(width * height * channels);
+  for (let y = 0; y < height; y++) {
+    const first = (corner + y * image.width) * channels;
+    data.set(image.data.subarray(first, first + width * channels), y * width * channels);
+  }
+  return { width, height, channels, data, range: rangeOf(image) };
+}

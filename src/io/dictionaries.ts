@@ -1,5 +1,5 @@
 /** Dictionaries and checkpoints as .npz files. Every version that was ever written must stay readable. */
-import { unzipSync, zipSync } from "fflate";
+
 import { checkChoice, checkInteger, checkLength, checkNonNegative } from "../core/checks.js";
 import { InputError } from "../core/errors.js";
 import type { FloatMatrix } from "../core/matrix.js";
@@ -7,45 +7,28 @@ import type { Checkpoint } from "../learning/checkpoint.js";
 import { checkSpec, type Dictionary, toDictionary, toFloatMatrix } from "../learning/dictionary.js";
 import { PENALTY_NAMES, structureKindOf } from "../penalties/catalogue.js";
 import { jsonOfStructure } from "../structure/json.js";
-import { bytesOf, extensionOf, readWith, writeAtomically } from "./files.js";
+import { extensionOf, readWith } from "./files.js";
 import { matrixOfNpy, readMatrix } from "./matrices/read.js";
 import type { TableOptions } from "./matrices/table.js";
-import { encodeNpy } from "./npy.js";
+import { unpackNpz, writeNpz } from "./npz.js";
 import { parseJson, structureOfJson } from "./structures/json.js";
 
 const FORMAT = "sparseflow-dictionary";
 const VERSION = 1;
 const META = "meta.json";
 const ARRAYS = ["atoms", "whitening", "statistics", "codes"] as const;
-const MOST_BYTES = 2 ** 30;
-/** A fixed date makes equal dictionaries equal files. */
-const DATE = new Date(2000, 0, 1);
 
 type Arrays = Partial<Record<(typeof ARRAYS)[number], FloatMatrix>>;
 export type Stored = Pick<Checkpoint, "dictionary"> & Partial<Checkpoint>;
 
 function unpack(bytes: Buffer): { arrays: Arrays; text?: string } {
-  const names: string[] = [];
-  let files: Record<string, Uint8Array>;
-  try {
-    files = unzipSync(bytes, {
-      filter({ name, originalSize }) {
-        names.push(name);
-        if (originalSize > MOST_BYTES)
-          throw new InputError(`its entry ${name} is larger than the limit of 1 GiB`);
-        return name === META || ARRAYS.some((known) => name === `${known}.npy`);
-      },
-    });
-  } catch (error) {
-    throw error instanceof InputError ? error : new InputError("it is not an .npz file, or it is cut short");
-  }
-  const text = files[META] && bytesOf(files[META]).toString();
+  const files = unpackNpz(bytes, (name) => name === META || ARRAYS.some((known) => name === `${known}.npy`));
+  const text = files.get(META)?.toString();
   if (text) checkVersion(Object(parseJson(text)));
-  if (!files["atoms.npy"])
-    throw new InputError(`it has no array named atoms, only: ${names.slice(0, 8).join(", ")}`);
-  const present = ARRAYS.filter((name) => files[`${name}.npy`]);
-  const entries = present.map((name) => {
-    const { rows, columns, data } = matrixOfNpy(bytesOf(files[`${name}.npy`]));
+  if (!files.has("atoms.npy"))
+    throw new InputError(`it has no array named atoms, only: ${[...files.keys()].slice(0, 8).join(", ")}`);
+  const entries = ARRAYS.filter((name) => files.has(`${name}.npy`)).map((name) => {
+    const { rows, columns, data } = matrixOfNpy(files.get(`${name}.npy`) as Buffer);
     return [name, { rows, columns, data: new Float32Array(data) }];
   });
   return { arrays: Object.fromEntries(entries), text };
@@ -155,13 +138,11 @@ export async function writeStored(
     statistics: statistics && { rows: atoms.rows, columns: atoms.rows + atoms.columns, data: statistics },
     codes: codes && { rows: codes.length / atoms.rows, columns: atoms.rows, data: codes },
   };
-  const files: Record<string, Uint8Array> = { [META]: Buffer.from(JSON.stringify(meta)) };
-  for (const [name, array] of Object.entries(arrays))
-    if (array)
-      files[`${name}.npy`] = Buffer.concat(
-        encodeNpy({ shape: [array.rows, array.columns], data: array.data }),
-      );
-  await writeAtomically(path, [zipSync(files, { level: 0, mtime: DATE })]);
+  const shaped = Object.entries(arrays).map(([name, array]) => [
+    name,
+    array && { shape: [array.rows, array.columns], data: array.data },
+  ]);
+  await writeNpz(path, Object.fromEntries(shaped), { [META]: JSON.stringify(meta) });
 }
 
 export function writeDictionary(path: string, dictionary: Dictionary): Promise<void> {

@@ -1,7 +1,8 @@
 /** Reads and writes whole files, with errors that name the file and the cause. */
 import { randomBytes } from "node:crypto";
-import { mkdir, open, rename, rm, writeFile } from "node:fs/promises";
-import { basename, dirname, extname, join } from "node:path";
+import { existsSync } from "node:fs";
+import { access, constants, mkdir, open, readdir, rename, rm, writeFile } from "node:fs/promises";
+import { basename, dirname, extname, join, resolve } from "node:path";
 import { InputError, messageOf, SparseflowError } from "../core/errors.js";
 
 const CAUSES: Record<string, string> = {
@@ -12,11 +13,14 @@ const CAUSES: Record<string, string> = {
   ENOTDIR: "part of its path is a file, not a folder",
   EEXIST: "part of its path is a file, not a folder",
   ENOSPC: "the disk is full",
+  EDQUOT: "the disk quota is used up",
+  EFBIG: "it is larger than the disk or a limit allows",
   EROFS: "the disk is read-only",
   ENAMETOOLONG: "its name is too long",
   ERR_FS_FILE_TOO_LARGE: "it is larger than 2 GiB",
 };
-export const HEAD_BYTES = 65536;
+const STORAGE_CODES = ["ENOSPC", "EDQUOT", "EROFS", "EACCES", "EPERM", "EFBIG"];
+const HEAD_BYTES = 65536;
 
 export function causeOf(error: unknown): string {
   return CAUSES[(error as NodeJS.ErrnoException).code ?? ""] ?? messageOf(error);
@@ -48,20 +52,68 @@ export function readWith<T>(
   });
 }
 
+/** Nothing more can be written there, so a job should stop. */
+export class StorageError extends SparseflowError {}
+
+/** Puts the name of a file on any failure of the system to write it. */
+export function writing(path: string, write: () => Promise<void>): Promise<void> {
+  return write().catch((error) => {
+    if (error instanceof SparseflowError) throw error;
+    const Failure = STORAGE_CODES.includes(error.code) ? StorageError : SparseflowError;
+    throw new Failure(`Cannot write ${path}: ${causeOf(error)}.`, { cause: error });
+  });
+}
+
+/** Looks at the nearest folder above the path that exists. */
+export async function checkWritable(path: string): Promise<void> {
+  let folder = dirname(resolve(path));
+  while (!existsSync(folder) && folder !== dirname(folder)) folder = dirname(folder);
+  await writing(path, () => access(folder, constants.W_OK));
+}
+
+function temporaryStart(path: string): string {
+  return join(dirname(path), `.${basename(path).slice(0, 40)}.`);
+}
+
 /** Writes under a temporary name and renames, so that the path never holds part of a file. */
-export async function writeAtomically(path: string, chunks: Iterable<Uint8Array | string>): Promise<void> {
-  const temporary = join(
-    dirname(path),
-    `.${basename(path).slice(0, 40)}.${randomBytes(6).toString("hex")}.tmp`,
-  );
-  try {
+export async function writeAtomically(
+  path: string,
+  chunks: Iterable<Uint8Array | string>,
+  beforeRename?: (temporary: string) => Promise<void>,
+): Promise<void> {
+  const temporary = `${temporaryStart(path)}${randomBytes(6).toString("hex")}.tmp`;
+  await writing(path, async () => {
     await mkdir(dirname(path), { recursive: true });
-    await writeFile(temporary, chunks, { flag: "wx" });
+    await writeFile(temporary, chunks, { flag: "wx", flush: true });
+    await beforeRename?.(temporary);
     await rename(temporary, path);
-  } catch (error) {
+  }).catch(async (error) => {
     await rm(temporary, { force: true }).catch(() => {});
-    throw new SparseflowError(`Cannot write ${path}: ${causeOf(error)}.`, { cause: error });
+    throw error;
+  });
+}
+
+/** Removes what processes that were killed while writing these files left behind. */
+export async function removeTemporaries(paths: readonly string[]): Promise<void> {
+  const starts = new Set(paths.map(temporaryStart));
+  for (const folder of new Set(paths.map((path) => dirname(path)))) {
+    for (const name of await readdir(folder).catch(() => [])) {
+      const start = /^(.*\.)[\da-f]{12}\.tmp$/s.exec(name)?.[1];
+      if (start && starts.has(join(folder, start))) await rm(join(folder, name), { force: true });
+    }
   }
+}
+
+export async function readBytes(path: string, start: number, length: number): Promise<Buffer> {
+  const file = await open(path);
+  const { buffer, bytesRead } = await file
+    .read(Buffer.alloc(length), 0, length, start)
+    .finally(() => file.close());
+  return buffer.subarray(0, bytesRead);
+}
+
+export function readHead(path: string): Promise<Buffer> {
+  return readBytes(path, 0, HEAD_BYTES);
 }
 
 export function bytesOf({ buffer, byteOffset, byteLength }: ArrayBufferView): Buffer {

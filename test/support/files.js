@@ -1,8 +1,9 @@
-import { execFile } from "node:child_process";
-import { mkdtempSync, rmSync } from "node:fs";
+import { execFile, spawn } from "node:child_process";
+import { once } from "node:events";
+import { existsSync, mkdtempSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
-import { onTestFinished } from "vitest";
+import { onTestFinished, vi } from "vitest";
 
 /** Returns a function that gives paths in a folder, which is removed after the test. */
 export function scratch() {
@@ -34,4 +35,41 @@ export function npyBytes(descr, shape, body, fortran = false) {
     Buffer.from(`\x93NUMPY\x01\0\x76\0${text.padEnd(117)}\n`, "latin1"),
     Buffer.from(body.buffer, body.byteOffset, body.byteLength),
   ]);
+}
+
+/** Starts the command line in a scratch folder, and ends it with the test. `ended` gives what `cli` does. */
+export function startCli(at, words, env = {}) {
+  const child = spawn(process.execPath, [resolve("dist/cli.js"), ...words.split(" ")], {
+    cwd: at(),
+    env: { ...process.env, ...env },
+  });
+  const run = { child, stdout: "", stderr: "" };
+  for (const name of ["stdout", "stderr"])
+    child[name].on("data", (text) => {
+      run[name] += text;
+    });
+  run.ended = once(child, "close").then(([status, signal]) => ({
+    status: status ?? signal,
+    stdout: run.stdout,
+    stderr: run.stderr,
+  }));
+  onTestFinished(async () => {
+    child.kill("SIGKILL");
+    await run.ended;
+  });
+  return run;
+}
+
+export function until(condition) {
+  return vi.waitUntil(condition, { timeout: 60_000, interval: 5 });
+}
+
+/** The files of a folder that are not hidden, with their bytes. */
+export function contentsOf(folder) {
+  const names = existsSync(folder)
+    ? readdirSync(folder, { recursive: true }).filter(
+        (name) => /^[^.].*\.\w+$/.test(name) && !name.includes("/."),
+      )
+    : [];
+  return Object.fromEntries(names.map((name) => [name, readFileSync(join(folder, name), "base64")]));
 }

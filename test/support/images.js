@@ -1,3 +1,5 @@
+import { addNoise } from "../../pipelines/index.js";
+import { writeImage } from "../../pipelines/node.js";
 import { Random } from "../../src/core/random.js";
 
 /** Smooth waves and an edge, from 0.1 to 0.9 of the range, different in each channel. */
@@ -23,4 +25,10 @@ export function speckle(width, height, channels, type = Uint8Array, range = 255)
 
 export function channelOf({ data, channels }, channel) {
   return data.filter((_, at) => at % channels === channel);
+}
+
+/** Writes noisy images, each different, as in/0.png, in/deep/1.png and so on. */
+export async function writePhotos(at, count, side = 64) {
+  for (let i = 0; i < count; i++)
+    await writeImage(at("in", i % 2 ? "deep" : "", `${i}.png`), addNoise(scene(side, side, 3), 15, i));
 }

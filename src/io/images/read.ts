@@ -1,8 +1,10 @@
+import { stat } from "node:fs/promises";
 import { checkInteger } from "../../core/checks.js";
 import { checkImage, checkImageShape } from "../../core/image.js";
-import { readWith } from "../files.js";
+import { readHead, readWith } from "../files.js";
 import { checkPixels, type Photo } from "./codec.js";
 import { codecOfContent } from "./formats.js";
+import { loadSharp } from "./load-sharp.js";
 
 export const MAX_PIXELS = 250_000_000;
 
@@ -27,4 +29,17 @@ export async function readImage(
   return readWith(path, decode, (head) =>
     checkPixels(codecOfContent(head).measure?.(head) ?? [1, 1], maxPixels),
   );
+}
+
+/** @internal About how many bytes the samples take, from the header. It is 0 for a file that will not open. */
+export async function measureImage(path: string): Promise<number> {
+  try {
+    if (codecOfContent(await readHead(path)).measure) return (await stat(path)).size;
+    const { width, height, channels, depth } = await (await loadSharp())(path, {
+      limitInputPixels: false,
+    }).metadata();
+    return width * height * channels * (depth === "uchar" ? 1 : depth === "ushort" ? 2 : 4);
+  } catch {
+    return 0;
+  }
 }

@@ -17,6 +17,8 @@ import { codecOfName } from "./formats.js";
 export interface WriteImageOptions {
   /** Hears of depth or metadata that the format cannot hold. */
   onWarning?: (message: string) => void;
+  /** @internal Sees the finished file under its temporary name, and may refuse it. */
+  beforeRename?: (temporary: string) => Promise<void>;
 }
 
 const METADATA_NAMES = { icc: "colour profile", exif: "EXIF data", xmp: "XMP data" } as const;
@@ -65,7 +67,7 @@ function keptMetadata(
 export async function writeImage(
   path: string,
   photo: Photo,
-  { onWarning }: WriteImageOptions = {},
+  { onWarning, beforeRename }: WriteImageOptions = {},
 ): Promise<void> {
   checkImage(photo);
   const codec = codecOfName(path);
@@ -82,7 +84,7 @@ export async function writeImage(
   } catch (error) {
     throw new InputError(`Cannot write ${path}: ${messageOf(error).trim()}.`, { cause: error });
   }
-  await writeAtomically(path, chunks);
+  await writeAtomically(path, chunks, beforeRename);
   if (lost.length > 0)
     onWarning?.(
       `${path} is written without the image's ${lost.join(" or ")}, which this format does not keep.`,

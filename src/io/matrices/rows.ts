@@ -1,24 +1,16 @@
 /** A matrix file as blocks of rows. A large .npy file is read a block at a time, and any other is held whole. */
-import { open, stat } from "node:fs/promises";
+import { stat } from "node:fs/promises";
 import { InputError } from "../../core/errors.js";
 import { heldRows, type RowReader } from "../../core/matrix.js";
-import { HEAD_BYTES, naming } from "../files.js";
+import { naming, readBytes, readHead } from "../files.js";
 import { checkNpyLength, decodeNpyBody, type NpyHeader, readNpyHeader } from "../npy.js";
 import { checkFiniteRows, readMatrix } from "./read.js";
 import type { TableOptions } from "./table.js";
 
-async function readBytes(path: string, start: number, length: number): Promise<Buffer> {
-  const file = await open(path);
-  const { buffer, bytesRead } = await file
-    .read(Buffer.alloc(length), 0, length, start)
-    .finally(() => file.close());
-  return buffer.subarray(0, bytesRead);
-}
-
 /** Undefined for a file that cannot be read or is not a sound .npy file. */
 export async function peekNpy(path: string): Promise<NpyHeader | undefined> {
   try {
-    const head = await readBytes(path, 0, HEAD_BYTES);
+    const head = await readHead(path);
     const header = readNpyHeader(head);
     checkNpyLength(header, (await stat(path)).size);
     return header;

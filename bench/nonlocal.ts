@@ -1,0 +1,126 @@
+/** The non-local presets against BM3D, and on a camera's own noise. */
+import { drawCharts } from "../pipelines/charts/line-chart.js";
+import { QUALITIES } from "../pipelines/denoise/settings.js";
+import { denoise, psnr } from "../pipelines/index.js";
+import { cropImage } from "../src/core/image.js";
+import { mean } from "../src/core/numbers.js";
+import { openBackend } from "../src/index.js";
+import { writeChart } from "../src/io/charts.js";
+import { loadSet } from "./data.js";
+import { scoreBm3d } from "./peers/bm3d.js";
+import { meanPsnr, type Score, timedScore, withNoise } from "./scoring.js";
+import type { Context, Row } from "./suite.js";
+import { formatTime, scaled } from "./timing.js";
+
+const TARGETS = [
+  { quality: "balanced", speed: 8, 15: 32.3, 25: 29.92, 50: 26.65 },
+  { quality: "best", speed: 1, 15: 32.55, 25: 30.15, 50: 26.9 },
+] as const;
+/** Recorded on set12 at σ = 25, all but BM3D on 8-bit input. FFmpeg's time is from its rate on a large image. */
+const RECORDED = {
+  "IPOL BM3D": { psnr: 29.95, seconds: 41 },
+  "FFmpeg dctdnoiz*": { psnr: 28.67, seconds: (6.8 * 1.77) / 12 },
+  "OpenCV NL-means*": { psnr: 27.8, seconds: 1.1 },
+  "scikit-image wavelet*": { psnr: 26.68, seconds: 0.21 },
+};
+
+const describe = ({ psnr, seconds }: Score): string => `${psnr.toFixed(2)} dB in ${formatTime(seconds)}`;
+
+export async function* nonlocal({ data, scratch, backend }: Context): AsyncIterable<Row> {
+  const images = await loadSet(data, "set12");
+  for (const sigma of [15, 25, 50] as const) {
+    const trials = withNoise(images, sigma);
+    const peer = await scoreBm3d(scratch, trials, sigma);
+    if (peer) yield { workload: `IPOL BM3D, σ = ${sigma}`, measured: describe(peer) };
+    const rival = Math.min(peer?.seconds ?? Infinity, scaled(RECORDED["IPOL BM3D"].seconds));
+    const points: Record<string, Score> = {};
+    for (const { quality, speed, [sigma]: floor } of TARGETS) {
+      const ours = await timedScore(trials, { backend, sigma, quality });
+      points[quality] = ours;
+      yield {
+        workload: `${quality}, σ = ${sigma}`,
+        measured: `${describe(ours)}, ${(rival / ours.seconds).toFixed(1)}× BM3D${rival === peer?.seconds ? "" : ", scaled"}`,
+        target: `${floor} dB, ${speed}×`,
+        met: ours.psnr >= floor && rival >= speed * ours.seconds,
+      };
+    }
+    if (sigma !== 25) continue;
+    yield { workload: "balanced, σ estimated", measured: describe(await timedScore(trials, { backend })) };
+    const peers = Object.entries(RECORDED).map(
+      ([name, score], i) =>
+        [name, (i === 0 && peer) || { ...score, seconds: scaled(score.seconds) }] as const,
+    );
+    const all = Object.entries({
+      fast: await timedScore(trials, { backend, sigma, quality: "fast" }),
+      ...points,
+      ...Object.fromEntries(peers),
+    });
+    const lines = all.map(([name, score]) => ({ name, points: [[score.seconds, score.psnr]] }));
+    await writeChart(
+      "out/denoisers.png",
+      drawCharts([
+        {
+          title: "set12 at σ = 25, on two cores",
+          lines,
+          x: { label: "seconds for all 12 images", log: true },
+          y: { label: "PSNR, dB" },
+        },
+      ]),
+    );
+  }
+}
+
+export async function* nonlocalGpu({ data, backend }: Context): AsyncIterable<Row> {
+  const trials = withNoise(
+    (await loadSet(data, "set12")).slice(0, 2).map((image) => cropImage(image, 128)),
+    25,
+  );
+  const gpu = await openBackend({ device: "gpu" });
+  for (const { quality } of TARGETS) {
+    const [a, b] = await Promise.all(
+      [backend, gpu].map((device) => meanPsnr(trials, { backend: device, sigma: 25, quality })),
+    );
+    yield {
+      workload: `${quality} on two 128² crops, the GPU path (${gpu.device.name})`,
+      measured: `${Math.abs(a - b).toFixed(4)} dB from the CPU`,
+      target: "0.03 dB",
+      met: Math.abs(a - b) <= 0.03,
+    };
+  }
+  await gpu.close();
+}
+
+export async function* colour({ data, scratch, backend }: Context): AsyncIterable<Row> {
+  const trials = withNoise(await loadSet(data, "colour"), 25);
+  for (const quality of QUALITIES)
+    yield {
+      workload: `${quality}, σ = 25`,
+      measured: describe(await timedScore(trials, { backend, sigma: 25, quality })),
+    };
+  const peer = await scoreBm3d(scratch, trials, 25);
+  if (peer) yield { workload: "IPOL BM3D, σ = 25", measured: describe(peer) };
+}
+
+export async function* realNoise({ data, backend }: Context): AsyncIterable<Row> {
+  const [shots, free] = await Promise.all([loadSet(data, "real-noise"), loadSet(data, "cc0")]);
+  for (const quality of QUALITIES) {
+    const [gains, kept]: number[][] = [[], []];
+    // Each reference sorts just before its noisy shot.
+    for (let i = 0; i < shots.length; i += 2)
+      gains.push(
+        psnr(await denoise(shots[i + 1], { backend, quality }), shots[i]) - psnr(shots[i + 1], shots[i]),
+      );
+    for (const image of free) kept.push(psnr(await denoise(image, { backend, quality }), image));
+    const isDefault = quality === "balanced";
+    yield {
+      workload: `${quality}, real-noise`,
+      measured: `gains ${mean(gains).toFixed(2)} dB, and at least ${Math.min(...gains).toFixed(2)}`,
+      ...(isDefault && { target: "3.2 dB, none worse", met: mean(gains) >= 3.2 && Math.min(...gains) >= 0 }),
+    };
+    yield {
+      workload: `${quality}, clean cc0`,
+      measured: `${mean(kept).toFixed(1)} dB, and at least ${Math.min(...kept).toFixed(1)}`,
+      ...(isDefault && { target: "40 dB", met: mean(kept) >= 40 }),
+    };
+  }
+}

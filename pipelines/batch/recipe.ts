@@ -1,0 +1,85 @@
+/** The settings of a denoising job, as plain data that can be hashed and sent to a worker. */
+import { readFile } from "node:fs/promises";
+import { checkInteger, checkNonNegative } from "../../src/core/checks.js";
+import { InputError } from "../../src/core/errors.js";
+import { readDictionary } from "../../src/io/dictionaries.js";
+import type { DenoiseOptions } from "../denoise/denoise.js";
+import { type MethodOptions, resolveSettings } from "../denoise/settings.js";
+import { hashOf } from "./fingerprint.js";
+
+export interface Recipe
+  extends Omit<MethodOptions, "dictionary">,
+    Pick<DenoiseOptions, "sigma" | "strength"> {
+  /** The file of a dictionary, or "self". */
+  dictionary?: string;
+  /** The noise level as a share of each file's range, in place of `sigma`. */
+  sigmaShare?: number;
+  /** The value of white in float files. */
+  range?: number;
+  /** A larger image is refused from its header. The default is 250 million. */
+  maxPixels?: number;
+}
+
+export interface LoadedRecipe extends Omit<Recipe, "dictionary">, Pick<MethodOptions, "dictionary"> {
+  /** Of all that affects a result. Job records store it, so what goes into it must not change. */
+  readonly hash: string;
+}
+
+const KEYS = [
+  "quality",
+  "method",
+  "penalty",
+  "lambda",
+  "wavelet",
+  "spins",
+  "patch",
+  "stride",
+  "dictionary",
+  "sigma",
+  "sigmaShare",
+  "strength",
+  "range",
+  "maxPixels",
+] as const;
+
+export function recipeOf(options: Recipe): Recipe {
+  return Object.fromEntries(KEYS.flatMap((key) => (options[key] === undefined ? [] : [[key, options[key]]])));
+}
+
+export function dictionaryFileOf({ dictionary }: Recipe): string | undefined {
+  return dictionary === "self" ? undefined : dictionary;
+}
+
+/** Checks the settings, and reads their dictionary. */
+export async function loadRecipe(
+  recipe: Recipe,
+  onWarning?: (message: string) => void,
+): Promise<LoadedRecipe> {
+  const { sigma, sigmaShare, strength = 1, range, lambda, maxPixels } = recipe;
+  for (const [name, value] of Object.entries({ sigma, sigmaShare, strength, range }))
+    if (value !== undefined) checkNonNegative(name, value);
+  if (sigma !== undefined && sigmaShare !== undefined)
+    throw new InputError("Give either sigma or sigmaShare, not both.");
+  if (maxPixels !== undefined) checkInteger("maxPixels", maxPixels, 1);
+  const file = dictionaryFileOf(recipe);
+  const loaded = {
+    ...recipe,
+    dictionary:
+      file === undefined
+        ? (recipe.dictionary as "self" | undefined)
+        : await readDictionary(file, { onWarning }),
+  };
+  const settings = Object.entries({
+    ...resolveSettings(loaded),
+    sigma,
+    sigmaShare,
+    strength,
+    range,
+    lambda,
+    atoms: file && hashOf(await readFile(file)),
+  });
+  return {
+    ...loaded,
+    hash: hashOf(JSON.stringify(settings.filter(([, value]) => value !== undefined).sort())).slice(0, 32),
+  };
+}

@@ -1,0 +1,67 @@
+/** NumPy's .npz archives. */
+import { unzipSync, zipSync } from "fflate";
+import { InputError } from "../core/errors.js";
+import { bytesOf, readWith, writeAtomically } from "./files.js";
+import { decodeNpy, encodeNpy, type NpyArray } from "./npy.js";
+
+const MOST_BYTES = 2 ** 30;
+/** A fixed date makes equal contents equal files. */
+const DATE = new Date(2000, 0, 1);
+
+/** Every entry by name. Only those that are wanted are unpacked. */
+export function unpackNpz(
+  bytes: Buffer,
+  isWanted: (name: string) => boolean,
+): Map<string, Buffer | undefined> {
+  const entries = new Map<string, Buffer | undefined>();
+  try {
+    const files = unzipSync(bytes, {
+      filter({ name, originalSize }) {
+        entries.set(name, undefined);
+        if (originalSize > MOST_BYTES)
+          throw new InputError(`its entry ${name} is larger than the limit of 1 GiB`);
+        return isWanted(name);
+      },
+    });
+    for (const [name, contents] of Object.entries(files)) entries.set(name, bytesOf(contents));
+    return entries;
+  } catch (error) {
+    throw error instanceof InputError ? error : new InputError("it is not an .npz file, or it is cut short");
+  }
+}
+
+export function writeNpz(
+  path: string,
+  arrays: Record<string, NpyArray | undefined>,
+  texts: Record<string, string> = {},
+): Promise<void> {
+  const files = [
+    ...Object.entries(texts).map(([name, text]) => [name, Buffer.from(text)]),
+    ...Object.entries(arrays).flatMap(([name, array]) =>
+      array ? [[`${name}.npy`, Buffer.concat(encodeNpy(array))]] : [],
+    ),
+  ];
+  return writeAtomically(path, [zipSync(Object.fromEntries(files), { level: 0, mtime: DATE })]);
+}
+
+type Vectors = Record<string, Float32Array | undefined>;
+
+export function writeVectors(path: string, vectors: Vectors): Promise<void> {
+  return writeNpz(
+    path,
+    Object.fromEntries(
+      Object.entries(vectors).map(([name, data]) => [name, data && { shape: [data.length], data }]),
+    ),
+  );
+}
+
+export function readVectors(path: string): Promise<Vectors> {
+  return readWith(path, (bytes) => {
+    const entries = [...unpackNpz(bytes, (name) => name.endsWith(".npy"))];
+    return Object.fromEntries(
+      entries.flatMap(([name, npy]) =>
+        npy ? [[name.slice(0, -4), new Float32Array(decodeNpy(npy).data)]] : [],
+      ),
+    );
+  });
+}
