@@ -1,10 +1,15 @@
 /**
- * Refits the shares and noise levels of the non-local presets, from bsd-train and cc0 alone. The sizes of the
+ * Refits the caution, decay and match of the non-local presets, from bsd-train and cc0 alone. The sizes of the
  * passes set their cost, and stay as they are in the table. Usage: npm run tune:passes -- --data <folder> <preset>
  */
 import { readFileSync, writeFileSync } from "node:fs";
 import { parseArgs } from "node:util";
-import { nonlocalFilter, PASS_SIGMAS, type PassTable } from "../pipelines/denoise/nonlocal-filter.js";
+import {
+  nonlocalFilter,
+  PASS_SIGMAS,
+  type PassTable,
+  passesOf,
+} from "../pipelines/denoise/nonlocal-filter.js";
 import { streamTiles } from "../pipelines/denoise/stream.js";
 import { psnr } from "../pipelines/index.js";
 import type { GroupPass } from "../src/backend/groups.js";
@@ -23,7 +28,7 @@ const { values, positionals } = parseArgs({
 });
 const quality = checkChoice("preset", positionals[0], ["balanced", "best"] as const);
 const images = (await loadTuningSet(values.data, 17)).map((image) =>
-  cropImage(image, image.channels > 1 ? 96 : 144),
+  cropImage(image, image.channels > 1 ? 80 : 128),
 );
 const backend = await openBackend({ device: "cpu" });
 
@@ -43,51 +48,26 @@ async function score({ clean, noisy }: Trial, sigma: number, passes: readonly Gr
   return psnr(result, clean);
 }
 
-/**
- * The ways to scale a pass. The first may amplify what is below the noise, so the second must take the noisy
- * planes whole. After the first, the ridge equals the noise, which keeps every gain from 0 to 1.
- */
-function movesAt(index: number): ((pass: GroupPass, factor: number) => Partial<GroupPass>)[] {
-  if (index === 0)
-    return [
-      ({ noise }, factor) => ({ noise: noise * factor ** 0.25 }),
-      ({ ridge }, factor) => ({ ridge: Math.max(0.01, ridge * factor ** 3) }),
-    ];
-  const level = ({ noise }: GroupPass, factor: number): Partial<GroupPass> => ({
-    noise: noise * factor,
-    ridge: noise * factor,
-  });
-  const input = (pass: GroupPass, factor: number): Partial<GroupPass> => ({
-    input: Math.min(1, pass.input * factor ** 0.7),
-    ...level(pass, factor),
-  });
-  return [
-    level,
-    ({ match }, factor) => ({ match: Math.min(1, match * factor ** 2) }),
-    ...(index > 1 ? [input] : []),
-  ];
-}
-
 const table: PassTable = JSON.parse(readFileSync(TABLE, "utf8"));
 for (const [row, sigma] of PASS_SIGMAS.entries()) {
   const trials = withNoise(images, sigma);
-  let passes = table[quality][row];
+  let schedule = table[quality][row];
   let reached = 0;
-  for (const [index] of passes.entries()) {
-    for (const move of movesAt(index)) {
-      const moved = (factor: number): GroupPass[] =>
-        passes.with(index, { ...passes[index], ...move(passes[index], factor) });
-      const best = await climb(
-        1,
-        1.3,
-        async (factor) =>
-          (factor === 1 && reached) ||
-          mean(await Promise.all(trials.map((trial) => score(trial, sigma, moved(factor))))),
+  for (const [key, ratio] of [
+    ["caution", 1.08],
+    ["decay", 1.12],
+    ["match", 1.6],
+  ] as const) {
+    const best = await climb(schedule[key], ratio, async (value) => {
+      const passes = passesOf({ ...schedule, [key]: value });
+      return (
+        (value === schedule[key] && reached) ||
+        mean(await Promise.all(trials.map((trial) => score(trial, sigma, passes))))
       );
-      [passes, reached] = [moved(best.value), best.score];
-    }
+    });
+    [schedule, reached] = [{ ...schedule, [key]: best.value }, best.score];
   }
-  table[quality][row] = passes;
+  table[quality][row] = schedule;
   console.log(`σ = ${sigma}: ${reached.toFixed(3)} dB`);
 }
 writeFileSync(

@@ -124,10 +124,9 @@ describe.each([backend, gpu])("the $device.kind engine", ({ engine }) => {
   });
 });
 
-test("every tuned pass is within what the kernels take, and the second takes the noisy planes whole", () => {
+test("every tuned pass is within what the kernels take", () => {
   for (const quality of ["balanced", "best"]) {
     for (const passes of PASS_SIGMAS.map((sigma) => passesFor({ quality }, sigma))) {
-      expect(passes[1].input).toBe(1);
       for (const { size, stride, members, radius, offset } of passes) {
         expect([size % 2, size % stride, members % 4, radius % 4]).toEqual([0, 0, 0, 0]);
         expect(size <= 12 && members <= 60 && radius >= 8 && radius <= 20 && offset < stride).toBe(true);

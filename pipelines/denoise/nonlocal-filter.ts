@@ -9,19 +9,56 @@ import table from "./tuned-passes.json" with { type: "json" };
 
 /** The noise levels out of 255 that each preset has a schedule for. */
 export const PASS_SIGMAS = [5, 15, 25, 50];
-export type PassTable = Record<NonlocalSettings["quality"], GroupPass[][]>;
+
+type Sizes = Pick<GroupPass, "size" | "stride" | "members" | "radius">;
+
+export interface Schedule {
+  readonly first: Sizes;
+  readonly later: Sizes;
+  /** How many later passes there are. */
+  readonly passes: number;
+  /** The input of each holds this share of the noise that the one before had. */
+  readonly decay: number;
+  /** The noise power that a pass assumes, over the one that it was given. The guide has errors too. */
+  readonly caution: number;
+  /** How much of that noise the matched plane holds. On the estimate alone, patches match by its errors. */
+  readonly match: number;
+}
+
+export type PassTable = Record<NonlocalSettings["quality"], Schedule[]>;
 
 /** The same on every device and thread count, since the result depends a little on the cut. */
 const [LARGEST_CORE, HALO] = [960, 24];
 /** No grid leaves more than this uncovered. */
 const MARGIN = 11;
 
-/** The schedule for the nearest noise level. */
+/**
+ * The first pass is guided by the noisy planes themselves, and may amplify what is below the noise. So the
+ * second takes them whole again, and from then on the ridge equals the noise, which keeps each gain from 0 to 1.
+ */
+export function passesOf({ first, later, passes, decay, caution, match }: Schedule): GroupPass[] {
+  const refinements = Array.from({ length: passes }, (_, i) => {
+    const input = decay ** i;
+    const noise = caution * input ** 2;
+    return {
+      ...later,
+      offset: (i + 1) % later.stride,
+      match: match * input,
+      guide: 0,
+      input,
+      noise,
+      ridge: noise,
+    };
+  });
+  return [{ ...first, offset: 0, match: 1, guide: 1, input: 1, noise: 1, ridge: 0.01 }, ...refinements];
+}
+
+/** The passes for the nearest noise level. */
 export function passesFor({ quality }: NonlocalSettings, sigmaOutOf255: number): GroupPass[] {
   const nearest = Math.round(
     interpolate(PASS_SIGMAS.map(Math.log), [...PASS_SIGMAS.keys()], Math.log(sigmaOutOf255)),
   );
-  return (table as PassTable)[quality][nearest];
+  return passesOf((table as PassTable)[quality][nearest]);
 }
 
 export function nonlocalFilter(
