@@ -26,7 +26,7 @@ export function mosaic(photos: readonly Image[], width: number, height: number):
   return { width, height, channels: 3, data };
 }
 
-function typical(runs: readonly Usage[]): Usage {
+function typical(runs: readonly Usage[]): Omit<Usage, "busySeconds"> {
   return {
     seconds: median(runs.map(({ seconds }) => seconds)),
     megabytes: Math.max(...runs.map(({ megabytes }) => megabytes)),

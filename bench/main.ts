@@ -6,10 +6,12 @@ import { parseArgs } from "node:util";
 import { checkChoice } from "../src/core/checks.js";
 import { messageOf } from "../src/core/errors.js";
 import { openBackend } from "../src/index.js";
+import { background, curCurve, topicCodes } from "./applications.js";
 import { coding } from "./coding.js";
 import { largeOverlap, overlap, paths } from "./flows.js";
 import { genes } from "./genes.js";
 import { largeImage } from "./large-image.js";
+import { hugeImage, manyImages, queueCost } from "./large-jobs.js";
 import { largeLearning, learning } from "./learning.js";
 import { colour, nonlocal, nonlocalGpu, realNoise } from "./nonlocal.js";
 import { treeOperators } from "./operators.js";
@@ -49,6 +51,12 @@ const SUITES: Record<string, Suite> = {
   topography,
   inpainting,
   pruning,
+  "huge-image": hugeImage,
+  "many-images": manyImages,
+  queue: queueCost,
+  background,
+  cur: curCurve,
+  topics: topicCodes,
 };
 
 const { values, positionals } = parseArgs({

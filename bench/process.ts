@@ -8,6 +8,8 @@ export interface Usage {
   readonly seconds: number;
   /** The peak resident memory, or NaN without GNU time. */
   readonly megabytes: number;
+  /** The processor time of all its threads, or NaN likewise. */
+  readonly busySeconds: number;
 }
 
 export function isInstalled(command: string, ...args: string[]): boolean {
@@ -17,11 +19,12 @@ export function isInstalled(command: string, ...args: string[]): boolean {
 export function measureProcess(command: string, args: readonly string[]): Usage {
   const line =
     process.platform === "linux" && existsSync(GNU_TIME)
-      ? [GNU_TIME, "-f", "peak %M", command, ...args]
+      ? [GNU_TIME, "-f", "peak %M %U %S", command, ...args]
       : [command, ...args];
   const start = performance.now();
   const { status, stderr } = spawnSync(line[0], line.slice(1), { encoding: "utf8" });
   const seconds = (performance.now() - start) / 1000;
   if (status !== 0) throw new Error(`${command} failed: ${stderr}`);
-  return { seconds, megabytes: (Number(/peak (\d+)/.exec(stderr)?.[1]) * 1024) / 1e6 };
+  const [, kibibytes, user, system] = Array.from(/peak (\d+) (\S+) (\S+)/.exec(stderr) ?? [], Number);
+  return { seconds, megabytes: (kibibytes * 1024) / 1e6, busySeconds: user + system };
 }

@@ -1,8 +1,12 @@
 /** The `sparseflow/pipelines` entry point: whole jobs on arrays. It runs in a browser too. */
 
 export type { Checkpoint } from "../src/learning/checkpoint.js";
+export type { Corpus } from "../src/learning/corpus.js";
 export type { Dictionary, DictionaryLike } from "../src/learning/dictionary.js";
 export type { FittedModel } from "../src/solvers/fitted-model.js";
+export { BackgroundModel, type BackgroundOptions, type Separation } from "./background/background.js";
+export { type MaskScore, overlayMask, scoreMask } from "./background/masks.js";
+export { type Cur, type CurOptions, cur, drawCur } from "./cur/cur.js";
 export { addNoise } from "./denoise/add-noise.js";
 export { type Denoised, type DenoiseOptions, denoise, estimateNoise } from "./denoise/denoise.js";
 export { psnr, ssim } from "./denoise/metrics.js";
@@ -15,3 +19,12 @@ export { type Encoded, type EncodeOptions, encode } from "./learn/encode.js";
 export { type Learned, type LearnOptions, learn } from "./learn/learn.js";
 export { drawDictionary } from "./learn/picture.js";
 export type { ImageSource } from "./learn/sources.js";
+export { drawTopics } from "./topics/picture.js";
+export {
+  type TopicModel,
+  type TopicOptions,
+  type Topics,
+  topics,
+  topicWeights,
+  topWords,
+} from "./topics/topics.js";

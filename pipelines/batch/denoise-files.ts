@@ -55,7 +55,7 @@ export interface Listener {
 /** Reading records and looking at files waits mostly on the disk. */
 const LOOKUPS_AT_ONCE = 16;
 
-export function failureOf({ input }: FileTask, cause: string): FileFailure {
+export function failureOf({ input }: Pick<FileTask, "input">, cause: string): FileFailure {
   return { input, error: cause.includes(input) ? cause : `${input}: ${cause}` };
 }
 

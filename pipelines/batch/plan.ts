@@ -48,7 +48,11 @@ function nameInFolder(name: string, format: string | undefined): string {
 }
 
 /** Returns the output path of each input. */
-function placer(path: string, several: boolean, format: string | undefined): (file: InputFile) => string {
+export function placer(
+  path: string,
+  several: boolean,
+  format: string | undefined,
+): (file: InputFile) => string {
   const looksLikeFolder = several ? !IMAGE_EXTENSIONS.includes(extensionOf(path)) : extname(path) === "";
   if (isFolder(path) || /[\\/]$/.test(path) || looksLikeFolder) {
     if (existsSync(path.replace(/(.)[\\/]$/, "$1")) && !isFolder(path))
@@ -59,7 +63,7 @@ function placer(path: string, several: boolean, format: string | undefined): (fi
   return () => path;
 }
 
-function referenceFor(folder: string, { name }: InputFile): string {
+export function referenceFor(folder: string, { name }: InputFile): string {
   const candidates = [name, ...IMAGE_EXTENSIONS.map((extension) => withExtension(name, extension))];
   return join(folder, candidates.find((candidate) => existsSync(join(folder, candidate))) ?? name);
 }

@@ -1,4 +1,4 @@
-/** Self-contained HTML pages. Cells and sections are markup, so users' text must go through `escapeMarkup`. */
+/** Self-contained HTML pages and SVG pictures. Cells and sections are markup, so users' text must go through `escapeMarkup`. */
 
 export const PAGE_START =
   '<!doctype html>\n<html lang="en">\n<meta charset="utf-8">\n<meta name="generator" content="sparseflow">';
@@ -25,4 +25,15 @@ export function htmlPage(title: string, sections: readonly string[]): string {
     `<style>${STYLE}</style>`,
   ];
   return [...head, `<h1>${title}</h1>`, ...sections, "</html>\n"].join("\n");
+}
+
+export function svgPicture(
+  width: number,
+  height: number,
+  fontSize: number,
+  parts: readonly string[],
+): string {
+  const size = `width="${width}" height="${height}"`;
+  const start = `<svg xmlns="http://www.w3.org/2000/svg" ${size} viewBox="0 0 ${width} ${height}" font-family="sans-serif" font-size="${fontSize}">`;
+  return [start, `<rect ${size} fill="#fff"/>`, ...parts, "</svg>\n"].join("\n");
 }

@@ -1,6 +1,6 @@
 /** Line charts as an SVG string. The charting libraries all need a DOM, so only the ticks are borrowed. */
 import { ticks } from "d3-array";
-import { escapeMarkup } from "./html.js";
+import { escapeMarkup, svgPicture } from "./html.js";
 
 export interface Axis {
   readonly label: string;
@@ -129,6 +129,5 @@ export function drawCharts(charts: readonly Chart[]): string {
   const groups = charts.map(
     (chart, i) => `<g transform="translate(0 ${i * HEIGHT})">\n${drawChart(chart).join("\n")}\n</g>`,
   );
-  const size = `width="${WIDTH}" height="${charts.length * HEIGHT}"`;
-  return `<svg xmlns="http://www.w3.org/2000/svg" ${size} font-family="sans-serif" font-size="12">\n<rect ${size} fill="#fff"/>\n${groups.join("\n")}\n</svg>\n`;
+  return svgPicture(WIDTH, charts.length * HEIGHT, 12, groups);
 }

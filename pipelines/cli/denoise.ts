@@ -18,7 +18,7 @@ import {
   withCommonOptions,
   withMemoryOption,
 } from "./options.js";
-import { describeDevice, EXIT, Reporter } from "./reporter.js";
+import { describeDevice, Reporter } from "./reporter.js";
 
 type Level = Pick<FilesOptions, "sigma" | "sigmaShare">;
 type Flags = CommonFlags & Omit<FilesOptions, "sigma"> & { sigma?: Level };
@@ -97,8 +97,7 @@ async function run(inputs: string[], flags: Flags): Promise<void> {
       ...(files.length + pending > 0 ? [summary] : []),
     ],
   );
-  for (const { error } of failed) reporter.error(error);
-  process.exitCode = failed.length === 0 ? EXIT.done : files.length > 0 ? EXIT.someFailed : EXIT.unusable;
+  reporter.failures(failed, files.length);
 }
 
 export function addDenoise(program: Command): void {

@@ -3,6 +3,8 @@
 import { Command, CommanderError } from "commander";
 import manifest from "../../package.json" with { type: "json" };
 import { messageOf } from "../../src/core/errors.js";
+import { addBackground } from "./background.js";
+import { addCur } from "./cur.js";
 import { addDenoise } from "./denoise.js";
 import { addEncode } from "./encode.js";
 import { addFit } from "./fit.js";
@@ -13,6 +15,7 @@ import { addLearn } from "./learn.js";
 import { addPredict } from "./predict.js";
 import { addProx } from "./prox.js";
 import { EXIT, Reporter } from "./reporter.js";
+import { addTopics } from "./topics.js";
 import { addWorker } from "./worker.js";
 
 const program = new Command("sparseflow")
@@ -28,6 +31,9 @@ for (const add of [
   addLearn,
   addEncode,
   addInpaint,
+  addBackground,
+  addCur,
+  addTopics,
   addWorker,
   addInfo,
 ])

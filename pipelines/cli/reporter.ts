@@ -58,6 +58,12 @@ export class Reporter {
     this.#aside(`Error: ${message}`);
   }
 
+  /** Lists the inputs that failed, and sets the exit status by whether any were done. */
+  failures(failed: readonly { error: string }[], done: number): void {
+    for (const { error } of failed) this.error(error);
+    if (failed.length > 0) process.exitCode = done > 0 ? EXIT.someFailed : EXIT.unusable;
+  }
+
   result(json: object, lines: readonly string[]): void {
     if (this.#flags.json) console.log(JSON.stringify(json, null, 2));
     else if (!this.#flags.quiet && lines.length > 0) console.log(printable(lines.join("\n")));

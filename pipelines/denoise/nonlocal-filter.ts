@@ -14,12 +14,11 @@ type Sizes = Pick<GroupPass, "size" | "stride" | "members" | "radius">;
 
 export interface Schedule {
   readonly first: Sizes;
-  readonly later: Sizes;
-  /** How many later passes there are. */
-  readonly passes: number;
+  /** Patches that grow from pass to pass err differently, and so correct each other. */
+  readonly later: readonly Sizes[];
   /** The input of each holds this share of the noise that the one before had. */
   readonly decay: number;
-  /** The noise power that a pass assumes, over the one that it was given. The guide has errors too. */
+  /** The noise power that a pass on 6 × 6 patches assumes, over the one that it was given. The guide has errors too. */
   readonly caution: number;
   /** How much of that noise the matched plane holds. On the estimate alone, patches match by its errors. */
   readonly match: number;
@@ -36,13 +35,13 @@ const MARGIN = 11;
  * The first pass is guided by the noisy planes themselves, and may amplify what is below the noise. So the
  * second takes them whole again, and from then on the ridge equals the noise, which keeps each gain from 0 to 1.
  */
-export function passesOf({ first, later, passes, decay, caution, match }: Schedule): GroupPass[] {
-  const refinements = Array.from({ length: passes }, (_, i) => {
+export function passesOf({ first, later, decay, caution, match }: Schedule): GroupPass[] {
+  const refinements = later.map((sizes, i) => {
     const input = decay ** i;
-    const noise = caution * input ** 2;
+    const noise = caution * Math.sqrt(6 / sizes.size) * input ** 2;
     return {
-      ...later,
-      offset: (i + 1) % later.stride,
+      ...sizes,
+      offset: (i + 1) % sizes.stride,
       match: match * input,
       guide: 0,
       input,

@@ -107,3 +107,10 @@ export function interpolate(points: readonly number[], values: readonly number[]
     ((at - points[next - 1]) / (points[next] - points[next - 1])) * (values[next] - values[next - 1])
   );
 }
+
+/** The places of the largest scores, the largest first. */
+export function topOf(scores: ArrayLike<number>, count: number): number[] {
+  return Array.from({ length: scores.length }, (_, i) => i)
+    .sort((a, b) => scores[b] - scores[a] || a - b)
+    .slice(0, count);
+}

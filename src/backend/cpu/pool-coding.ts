@@ -5,7 +5,7 @@ import type { Signals } from "../engine.js";
 import type { GreedyModel } from "./coding-tasks.js";
 import type { Pool } from "./pool.js";
 
-const NUMBERS_PER_TASK = 2 ** 19;
+const NUMBERS_PER_TASK = 2 ** 22;
 /** Sums round differently under another cut, so this one does not depend on the threads. */
 const SIGNALS_PER_SUM = 1024;
 
