@@ -24,5 +24,11 @@ export default defineConfig({
     },
   },
   // Dawn is not safe in Vitest's thread pool.
-  test: { pool: "forks", include: ["test/**/*.test.js"], testTimeout: 120_000, hookTimeout: 120_000 },
+  test: {
+    pool: "forks",
+    maxWorkers: "100%",
+    include: ["test/**/*.test.js"],
+    testTimeout: 120_000,
+    hookTimeout: 120_000,
+  },
 });

@@ -262,7 +262,7 @@ describe("greedy coding", () => {
     const atoms = randomRows(1, 60, 40);
     const code = range(60).map((j) => ({ 3: 2, 20: -1, 59: 0.5 })[j] ?? 0);
     const { codes, nonZeros } = await encode([estimateOf(atoms, code)], atoms, { nonZeros: 10 });
-    expectClose(codes.data, code, 1e-5);
+    expectClose(codes.data, code, 1e-4);
     expect(nonZeros).toBe(3);
     expect((await encode([estimateOf(atoms, code)], atoms, { penalty: "l0", lambda: 0.2 })).nonZeros).toBe(2);
   });

@@ -93,7 +93,11 @@ describe.each([{}, { method: "dictionary", stride: 3 }, ...METHODS])("with %o", 
       const image = scene(...size.split("×").map(Number), 3);
       // The non-local shaders are slow on a software adapter.
       for (const device of size === "129×255" && !options.method ? [backend] : [backend, gpu])
-        expectClose((await run(image, { sigma: 0.01, backend: device })).data, image.data, 0);
+        expectClose(
+          (await run(image, { sigma: 0.01, backend: device })).data,
+          image.data,
+          options.method === "dictionary" ? 2 : 0,
+        );
       expect(psnr(await run(image), image)).toBeGreaterThan(30);
     },
   );

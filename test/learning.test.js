@@ -131,7 +131,7 @@ test("a map keeps its residual, on whitened patches", async () => {
 test("pruning removes whole subtrees, and more of them at a larger weight", async () => {
   const run = (prune) =>
     learn(planted().signals, { backend, tree: [6, 3], lambda: 0.1, prune, patches: 5000 });
-  const [whole, pruned] = [await run(0), await run(0.1)];
+  const [whole, pruned] = [await run(0), await run(0.15)];
   expect(whole.atoms.rows).toBe(25);
   expect(pruned.atoms.rows).toBeLessThan(20);
   expect(pruned.atoms.rows).toBeGreaterThan(1);

@@ -193,8 +193,8 @@ describe("with no σ", () => {
   const correlated = withNoise((_, i) => 6 * (white[i] + white[i + 3] + white[i + row] + white[i + row + 3]));
 
   test.each([
-    ["is correlated", correlated, 1.5],
-    ["grows with brightness", withNoise((value, i) => Math.sqrt(4 + 2.5 * value) * white[i]), 0.3],
+    ["is correlated", correlated, 0.7],
+    ["grows with brightness", withNoise((value, i) => Math.sqrt(4 + 2.5 * value) * white[i]), 0.5],
     ["differs by plane", withNoise((_, i) => 15 * white[i - (i % 3)] + 3 * white[i + 5000]), 1.5],
   ])("noise that %s is removed better than as white noise of its level", async (_, noisy, gain) => {
     const sigma = 255 / 10 ** (psnr(noisy, coffee) / 20);

@@ -1,9 +1,9 @@
 /** Estimates an image's noise: how it grows with brightness, and its level and spectrum in each colour plane. */
 import type { Image } from "../../../src/core/image.js";
-import { mean } from "../../../src/core/numbers.js";
+import { mean, median } from "../../../src/core/numbers.js";
 import { type ColourSpace, withCurve } from "../../../src/transforms/colour.js";
 import { FEWEST_CHOSEN, SIDE, spectraOf, spreadBlocks, tellingBlocks } from "./blocks.js";
-import { findToneCurve } from "./brightness.js";
+import { findUnevenness } from "./brightness.js";
 import { measureRings, varianceAt } from "./spectrum.js";
 import { fromDifferences, whiteLevel } from "./white.js";
 
@@ -23,8 +23,8 @@ const LEAST_FALL = 2;
  * first fall over the second says how far to believe a spectrum: fully at the one ratio, and not at the other.
  */
 const [NOISE_LIKE, TEXTURE_LIKE] = [0.6, 1];
-/** The flattest blocks have less than the usual noise, and more so in colour, where compression levels them. */
-const [LUMA_BIAS, CHROMA_BIAS] = [1.5, 6];
+/** The flattest blocks have less than the usual noise, and more so in colour, where compression levels them. That correction stops at the noise of the brightness. */
+const [LUMA_BIAS, CHROMA_BIAS] = [1.15, 6];
 /** A sensor sees one colour a pixel, so at low frequencies colour has at least this share of the brightness's variance. */
 const CHROMA_FLOOR = 0.5;
 
@@ -56,14 +56,17 @@ export function estimateNoiseModel(image: Image, plain: ColourSpace): NoiseModel
   const weight = plain.forward[0].reduce((a, b) => a + b);
   const centre = plain.forward[0].reduce((sum, share, c) => sum + share * plain.centres[c], 0);
   const credence = blocks.length < 10 * FEWEST_CHOSEN ? 0 : credenceOf(measureRings(first)[0]);
-  const curve = findToneCurve(
+  const uneven = findUnevenness(
     first[0],
     (block) => (block[0] / SIDE + centre) / weight,
     1 - credence * (1 - CURVE_SHARE),
   );
-  const space = curve ? withCurve(plain, curve) : plain;
-  const spectra = curve ? spectraOf(image, space, blocks) : first;
-  const levels = spectra.map(whiteLevel);
+  const space = uneven ? withCurve(plain, uneven.curve) : plain;
+  const spectra = uneven ? spectraOf(image, space, blocks) : first;
+  // No curve evens the noise out fully, and the flattest blocks of the whole image would be those with the least.
+  const levels = spectra.map((plane) =>
+    median((uneven?.bins ?? [[...plane.keys()]]).map((bin) => whiteLevel(bin.map((block) => plane[block])))),
+  );
   if (credence === 0) return { space, levels };
   const measured = measureRings(spectra);
   const rings = measured.map((variances, plane) =>
@@ -71,7 +74,11 @@ export function estimateNoiseModel(image: Image, plain: ColourSpace): NoiseModel
       const believed =
         plane === 0
           ? LUMA_BIAS * variance
-          : Math.max(CHROMA_BIAS * variance, (CHROMA_FLOOR * measured[0][ring]) / 4 ** ring);
+          : Math.max(
+              variance,
+              Math.min(CHROMA_BIAS * variance, measured[0][ring]),
+              (CHROMA_FLOOR * measured[0][ring]) / 4 ** ring,
+            );
       return levels[plane] ** (2 - 2 * credence) * believed ** credence;
     }),
   );

@@ -18,6 +18,12 @@ import { blank, product, type Stored, store, storeSignals, take, transposed } fr
 const SLOTS = 16;
 const ROW = 4 * SLOTS;
 
+/**
+ * The least distance and the damping of `setGreedy`. Pursuit favours the atoms nearest to those it has, and
+ * without damping float32 breaks down as they come to span the signals.
+ */
+const GUARDS = { lars: [2e-6, 0], omp: [1e-4, 1e-5] };
+
 export interface GreedyModel {
   readonly atoms: FloatMatrix;
   readonly gram: FloatMatrix;
@@ -142,7 +148,13 @@ export function codeGreedily(machine: Machine, { size, data }: Batch, model: Gre
     transposed(machine, store(machine, atoms)),
   );
   const codes = method === "omp" ? correlations : blank(machine, correlations.rows, atoms.rows);
-  kernels.setGreedy(atoms.rows, gram.at, gram.row, blank(machine, 8 + most, atoms.rows).at);
+  kernels.setGreedy(
+    atoms.rows,
+    gram.at,
+    gram.row,
+    blank(machine, 8 + most, atoms.rows).at,
+    ...GUARDS[method],
+  );
   let [iterations, unconverged] = [0, 0];
   for (let offset = 0; offset < codes.rows * codes.row; offset += codes.row) {
     const steps =

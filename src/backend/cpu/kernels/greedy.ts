@@ -6,9 +6,6 @@
 import { add, larger, mul, sub, V, zero } from "./lanes";
 import { combine } from "./product";
 
-/** An atom whose squared distance from the chosen ones is below this share of its own length is among them. */
-const DEPENDENT: f32 = 2e-6;
-
 let atoms = 0;
 /** The bytes in a row of the Gram matrix, and in each of the rows below. */
 let row = 0;
@@ -25,9 +22,24 @@ let coordinates = 0;
 let solved = 0;
 let directions = 0;
 let count = 0;
+let dependent: f32 = 0;
+let ridge: f32 = 0;
 
-/** `scratch` is eight rows of zeros, and then one for each atom that may be chosen. */
-export function setGreedy(atomCount: i32, gramAt: i32, rowBytes: i32, scratch: i32): void {
+/**
+ * `scratch` is eight rows of zeros, and then one for each atom that may be chosen. An atom whose squared distance
+ * from the chosen ones is below `least` times its own squared length counts as among them. The diagonal of the
+ * Gram matrix is taken to be larger by the share `damping`.
+ */
+export function setGreedy(
+  atomCount: i32,
+  gramAt: i32,
+  rowBytes: i32,
+  scratch: i32,
+  least: f32,
+  damping: f32,
+): void {
+  ridge = damping;
+  dependent = least;
   atoms = atomCount;
   gram = gramAt;
   row = rowBytes;
@@ -40,7 +52,7 @@ export function setGreedy(atomCount: i32, gramAt: i32, rowBytes: i32, scratch: i
   coordinates = scratch + 6 * row;
   solved = scratch + 7 * row;
   directions = scratch + 8 * row;
-  for (let j = 0; j < atoms; j++) put(lengths, j, (1 - DEPENDENT) * get(gram + j * row, j));
+  for (let j = 0; j < atoms; j++) put(lengths, j, (1 - dependent) * get(gram + j * row, j));
 }
 
 function get(array: i32, index: i32): f32 {
@@ -65,7 +77,9 @@ function choose(atom: i32, target: i32, change: f32): void {
   const direction = directions + count * row;
   for (let k = 0; k < count; k++) put(solved, k, -get(directions + k * row, atom));
   combine(atoms, count, solved, 4, directions, row, gram + atom * row, direction);
-  const inverse = <f32>1 / sqrt<f32>(max(get(direction, atom), DEPENDENT * get(lengths, atom)));
+  const inverse =
+    <f32>1 /
+    sqrt<f32>(max(get(direction, atom), dependent * get(lengths, atom)) + ridge * get(lengths, atom));
   const scale = f32x4.splat(inverse);
   const along = f32x4.splat(change * inverse);
   for (let i = 0, end = atoms * 4, left = distances; i < end; i += V) {
@@ -125,7 +139,8 @@ export function pursue(correlations: i32, most: i32, price: f32): i32 {
     }
     const best = findBest(tops);
     if (best < 0 || get(scores, best) <= least) break;
-    least = max(least, <f32>1e-11 * get(scores, best));
+    // A gain this far below the first is rounding.
+    least = max(least, <f32>1e-7 * get(scores, best));
     choose(best, correlations, -get(correlations, best));
   }
   solve();
