@@ -135,7 +135,7 @@ function countsOf(corpus: Corpus, { vocabulary }: Corpus): SparseMatrix {
 
 export async function* topicCodes({ data, backend }: Context): AsyncIterable<Row> {
   const [cora] = await readBags(dataPath(data, "cora", "docword.txt"));
-  await writeChart("out/topics.svg", drawTopics(await topics(cora, { backend })));
+  await writeChart("out/topics.png", drawTopics(await topics(cora, { backend })));
   const fileOf = (kind: string, part: string): string =>
     dataPath(data, "20news-religion", `${kind}.${part}.txt`);
   const [train, test] = await readBags(fileOf("docword", "train"), fileOf("docword", "test"));

@@ -114,7 +114,7 @@ export async function* queueCost({ data, scratch }: Context): AsyncIterable<Row>
     };
     yield {
       workload: "estimate: workers that half a core of Redis feeds, at 1 s a job",
-      measured: (0.5 / cost).toPrecision(2),
+      measured: `${Number((0.5 / cost).toPrecision(1))}`,
     };
   } finally {
     redis.disconnect();

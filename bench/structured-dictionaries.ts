@@ -11,6 +11,8 @@ import { climb } from "./scoring.js";
 import type { Context, Row } from "./suite.js";
 import { formatTime } from "./timing.js";
 
+/** Below this, masked coding takes very long to converge, and stopping it early is a penalty of its own. */
+const LEAST_LAMBDA = 2 ** -7;
 const BIG_TREE = [40, 3, 2];
 
 /** How alike two atoms are in frequency and orientation, and in place: correlations of their energies. */
@@ -70,7 +72,7 @@ async function errorOf(
   [validation, test]: readonly Trial[],
 ): Promise<{ validation: number; test(): Promise<number> }> {
   const score = async ({ clean, given, mask }: Trial, lambda: number): Promise<number> => {
-    const options: EncodeOptions = { backend, lambda, mask, tolerance: 0.02, maxIterations: 300 };
+    const options: EncodeOptions = { backend, lambda, mask, tolerance: 0.01, maxIterations: 10_000 };
     const { codes } = await encode(given, dictionary, options);
     const estimates = await backend.engine.multiply(
       { size: codes.columns, data: codes.data },
@@ -79,9 +81,9 @@ async function errorOf(
     return (100 * sumSquares(estimates.map((value, i) => value - clean.data[i]))) / clean.rows;
   };
   const best = await climb(
-    validation.mask ? dictionary.lambda / 8 : 4 * dictionary.lambda,
-    Math.SQRT2,
-    async (lambda) => -(await score(validation, lambda)),
+    validation.mask ? 2 ** -5 : 4 * dictionary.lambda,
+    validation.mask ? 2 : Math.SQRT2,
+    async (lambda) => (lambda < LEAST_LAMBDA ? -Infinity : -(await score(validation, lambda))),
   );
   return { validation: -best.score, test: () => score(test, best.value) };
 }
@@ -94,7 +96,7 @@ async function split(
 ): Promise<{ images: Image[]; sets: FloatMatrix[] }> {
   const images = await loadSet(data, "bsd-train");
   const sets = [
-    await drawPatches(backend, images.slice(60, 80), 2000, 1, normalize),
+    await drawPatches(backend, images.slice(60, 80), 1500, 1, normalize),
     await drawPatches(backend, images.slice(80), 25_000, 2, normalize),
   ];
   return { images: images.slice(0, 60), sets };
@@ -103,7 +105,7 @@ async function split(
 export async function* inpainting({ data, backend }: Context): AsyncIterable<Row> {
   const { images, sets } = await split(data, backend, true);
   const [flats, trees]: Learned[][] = [[], []];
-  for (const lambda of [0.0625, 0.125, 0.25]) {
+  for (const lambda of [0.125, 0.25, 0.35]) {
     flats.push(await learn(images, { backend, atoms: 401, lambda, patches: 150_000 }));
     trees.push(await learn(images, { backend, tree: BIG_TREE, penalty: "tree-linf", lambda: lambda / 2 }));
   }

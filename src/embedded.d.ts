@@ -29,3 +29,8 @@ declare module "embedded:atoms" {
   const base64: string;
   export default base64;
 }
+
+declare module "*.png" {
+  const url: string;
+  export default url;
+}

@@ -4,6 +4,7 @@ import { Command, CommanderError } from "commander";
 import manifest from "../../package.json" with { type: "json" };
 import { messageOf } from "../../src/core/errors.js";
 import { addBackground } from "./background.js";
+import { addBench } from "./bench.js";
 import { addCur } from "./cur.js";
 import { addDenoise } from "./denoise.js";
 import { addEncode } from "./encode.js";
@@ -35,6 +36,7 @@ for (const add of [
   addCur,
   addTopics,
   addWorker,
+  addBench,
   addInfo,
 ])
   add(program);

@@ -18,6 +18,8 @@ export interface Search extends Selection {
 
 /** The whole cost of the other side, as a share of this one's. */
 const SLIGHT = 0.02;
+/** Dropping this share of a large selection loses next to nothing, and spares the slowest solves. */
+const SPARE = 0.04;
 const MOST_SOLVES = 24;
 /** λ falls by this factor until it selects enough, and bisection follows. */
 const DESCENT = 0.5;
@@ -47,7 +49,7 @@ function settle(
     } as Lambdas);
     const excess = outcome.counts[side] - wanted;
     if (excess >= 0 || low === 0) best = { ...outcome, lambda };
-    if (excess === 0) break;
+    if (excess >= 0 && excess <= SPARE * wanted) break;
     if (excess > 0) low = lambda;
     else high = lambda;
     onSolve(solves / MOST_SOLVES);

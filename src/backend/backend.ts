@@ -7,12 +7,14 @@ import { Pool } from "./cpu/pool.js";
 import type { Engine } from "./engine.js";
 import { type Adapter, findAdapters } from "./gpu/adapters.js";
 import { lacksGpuDriver } from "./gpu/dawn.js";
+import type { Meter } from "./gpu/meter.js";
+import { sparingGpu } from "./small-jobs.js";
 
 export const DEVICES = ["auto", "gpu", "cpu"] as const;
 const MAX_THREADS = 256;
 
 export interface BackendOptions {
-  /** "auto", the default, takes a hardware GPU or else the CPU. "gpu" takes a software adapter too. */
+  /** "auto", the default, takes a hardware GPU for all but small jobs, or else the CPU. "gpu" takes a software adapter too. */
   device?: (typeof DEVICES)[number];
   /** The number of worker threads. The default is one a core. */
   threads?: number;
@@ -37,6 +39,8 @@ export interface Backend extends AsyncDisposable {
   readonly engine: Engine;
   /** @internal */
   readonly pool: Pool;
+  /** @internal Present on a GPU. */
+  readonly meter?: Meter;
 }
 
 /** Some browsers lack the symbol; compilers then look for this one. */
@@ -53,6 +57,7 @@ export async function gpuBackend(
   adapter: Adapter,
   cpu: Backend,
   warn: (message: string) => void,
+  isSparing = false,
 ): Promise<Backend> {
   const { GpuRunner } = await import("./gpu/gpu-engine.js");
   let device: DeviceInfo = { ...cpu.device, kind: "gpu", name: adapter.name, software: adapter.software };
@@ -71,7 +76,8 @@ export async function gpuBackend(
       return device;
     },
     pool: cpu.pool,
-    engine: runner.engine,
+    engine: isSparing ? sparingGpu(runner.engine, cpu.engine) : runner.engine,
+    meter: runner.meter,
     close,
     [asyncDispose]: close,
   };
@@ -107,7 +113,7 @@ export async function openBackend(options: BackendOptions = {}): Promise<Backend
   const cpu = cpuBackend(await Pool.open(checkInteger("threads", threads, 1, MAX_THREADS)));
   const adapter = await chooseAdapter(device);
   if (!adapter) return cpu;
-  return gpuBackend(adapter, cpu, onWarning).catch((error) => {
+  return gpuBackend(adapter, cpu, onWarning, device === "auto").catch((error) => {
     const message = `The GPU ${adapter.name} did not open (${messageOf(error)}).`;
     if (device === "gpu") throw new DeviceError(`${message} Use the device "auto" or "cpu".`);
     onWarning(`${message} Using the CPU.`);

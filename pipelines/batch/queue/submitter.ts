@@ -94,7 +94,7 @@ export class Submitter<Kind extends JobKind> {
         const job = states[i];
         const tries = submissions.get(index) ?? 1;
         if (job && !job.finishedOn) left.push(index);
-        else if (await waiting.collect(index, job?.returnvalue?.warnings)) pause = 1;
+        else if (await waiting.collect(index, job?.returnvalue?.warnings)) pause = waiting.pause / 8;
         else if (job && !job.returnvalue) waiting.fail(index, job.failedReason);
         else if (tries >= MOST_SUBMISSIONS)
           waiting.fail(

@@ -42,7 +42,9 @@ function adapterFor({ flags, options }: AdapterRequest, facts: AdapterFacts): Ad
       const gpu = globalThis.navigator?.gpu ?? (await loadDawn(flags));
       const adapter = await gpu.requestAdapter(options);
       if (!adapter) throw new DeviceError("The adapter is no longer there.");
-      return adapter.requestDevice();
+      return adapter.requestDevice({
+        requiredFeatures: adapter.features.has("timestamp-query") ? ["timestamp-query"] : [],
+      });
     },
   };
 }

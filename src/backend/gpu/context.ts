@@ -3,6 +3,7 @@ import { DeviceError, messageOf } from "../../core/errors.js";
 import { BufferPool, USAGE } from "./buffers.js";
 import { Job } from "./job.js";
 import type { Kernel } from "./kernels.js";
+import { type Meter, Stopwatch } from "./meter.js";
 import { Program } from "./program.js";
 
 const MAP_READ = 1;
@@ -13,10 +14,12 @@ export class DeviceLostError extends DeviceError {}
 export class GpuContext {
   readonly #device: GPUDevice;
   readonly #pool: BufferPool;
+  readonly #meter: Meter;
   readonly #residents = new WeakMap<object, GPUBuffer[]>();
   readonly #programs = new Map<string, Program>();
 
-  constructor(device: GPUDevice) {
+  constructor(device: GPUDevice, meter: Meter) {
+    this.#meter = meter;
     this.#device = device;
     this.#pool = new BufferPool(device);
   }
@@ -26,7 +29,9 @@ export class GpuContext {
     const device = this.#device;
     const scopes = ["validation", "out-of-memory", "internal"] as const;
     for (const scope of scopes) device.pushErrorScope(scope);
-    const job = new Job(device, this.#pool, (kernel) => this.#compile(kernel));
+    const { traffic, isTiming } = this.#meter;
+    const stopwatch = isTiming && device.features.has("timestamp-query") ? new Stopwatch(device) : undefined;
+    const job = new Job(device, this.#pool, (kernel) => this.#compile(kernel), traffic, stopwatch);
     const readBack = job.finish(record(job), count * length);
     const [internal, memory, invalid] = await Promise.all(
       scopes.map(() => device.popErrorScope().catch(() => null)),
@@ -36,10 +41,15 @@ export class GpuContext {
     if (invalid) throw new DeviceError(`The GPU refused a job: ${invalid.message}`);
     try {
       await readBack.mapAsync(MAP_READ, 0, 4 * count * length);
+      const start = performance.now();
       const mapped = new Float32Array(readBack.getMappedRange(0, 4 * count * length));
       const arrays = Array.from({ length: count }, (_, i) => mapped.slice(i * length, (i + 1) * length));
       readBack.unmap();
       this.#pool.give(readBack);
+      traffic.readBacks++;
+      traffic.bytesDown += 4 * count * length;
+      traffic.readBackSeconds += (performance.now() - start) / 1000;
+      if (stopwatch) traffic.kernelSeconds = (await stopwatch.seconds()) + (traffic.kernelSeconds ?? 0);
       return arrays;
     } catch (error) {
       throw new DeviceLostError(messageOf(error));

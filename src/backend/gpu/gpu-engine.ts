@@ -5,6 +5,7 @@ import { code } from "./coding-jobs.js";
 import { DeviceLostError, GpuContext } from "./context.js";
 import { gradient } from "./gradient-jobs.js";
 import * as groupJobs from "./group-jobs.js";
+import { Meter } from "./meter.js";
 import * as patchJobs from "./patch-jobs.js";
 import { multiply } from "./product-jobs.js";
 import { prox } from "./prox-jobs.js";
@@ -21,6 +22,7 @@ export interface Recovery {
 
 export class GpuRunner {
   readonly engine: Engine = engineFrom((operation, input, settings) => this.#run(operation, input, settings));
+  readonly meter = new Meter();
   readonly #recovery: Recovery;
   /** It resolves to undefined once the CPU has taken over. */
   #context: Promise<GpuContext | undefined>;
@@ -28,7 +30,7 @@ export class GpuRunner {
 
   constructor(device: GPUDevice, recovery: Recovery) {
     this.#recovery = recovery;
-    this.#context = Promise.resolve(new GpuContext(device));
+    this.#context = Promise.resolve(new GpuContext(device, this.meter));
   }
 
   async close(): Promise<void> {
@@ -58,6 +60,6 @@ export class GpuRunner {
     const device = giveUp ? undefined : await this.#recovery.requestDevice().catch(() => undefined);
     if (device) this.#recovery.onRetry(cause);
     else this.#recovery.onFallback(cause);
-    return device && new GpuContext(device);
+    return device && new GpuContext(device, this.meter);
   }
 }

@@ -1,6 +1,7 @@
 /** Records the uploads and dispatches of one operation. */
 import { type BufferPool, USAGE } from "./buffers.js";
 import type { Kernel } from "./kernels.js";
+import type { Stopwatch, Traffic } from "./meter.js";
 import type { Params, Program } from "./program.js";
 
 const GROUPS_PER_DIMENSION = 65535;
@@ -10,9 +11,19 @@ export class Job {
   readonly #pool: BufferPool;
   readonly #compile: (kernel: Kernel) => Program;
   readonly #taken: GPUBuffer[] = [];
+  readonly #traffic: Traffic;
+  readonly #stopwatch: Stopwatch | undefined;
   #encoder: GPUCommandEncoder;
 
-  constructor(device: GPUDevice, pool: BufferPool, compile: (kernel: Kernel) => Program) {
+  constructor(
+    device: GPUDevice,
+    pool: BufferPool,
+    compile: (kernel: Kernel) => Program,
+    traffic: Traffic,
+    stopwatch?: Stopwatch,
+  ) {
+    this.#traffic = traffic;
+    this.#stopwatch = stopwatch;
     this.#device = device;
     this.#pool = pool;
     this.#compile = compile;
@@ -35,7 +46,10 @@ export class Job {
 
   /** Takes effect before all that is recorded and not yet submitted. Offsets and lengths are in words. */
   write(target: GPUBuffer, { buffer, byteOffset, byteLength }: Float32Array | Uint32Array, offset = 0): void {
+    const start = performance.now();
     if (byteLength > 0) this.#device.queue.writeBuffer(target, 4 * offset, buffer, byteOffset, byteLength);
+    this.#traffic.bytesUp += byteLength;
+    this.#traffic.uploadSeconds += (performance.now() - start) / 1000;
   }
 
   clear(target: GPUBuffer, words: number): void {
@@ -54,7 +68,7 @@ export class Job {
   ): void {
     const program = this.#compile(kernel);
     const rows = Math.ceil(groups / GROUPS_PER_DIMENSION);
-    const pass = this.#encoder.beginComputePass();
+    const pass = this.#encoder.beginComputePass(this.#stopwatch?.nextPass());
     pass.setPipeline(program.pipeline);
     pass.setBindGroup(
       0,
@@ -67,6 +81,7 @@ export class Job {
   /** Sends what is recorded so far. Long jobs call it often, so that no watchdog resets the device. */
   submit(): void {
     this.#device.queue.submit([this.#encoder.finish()]);
+    this.#traffic.submissions++;
     this.#encoder = this.#device.createCommandEncoder();
   }
 
@@ -74,6 +89,7 @@ export class Job {
   finish(result: GPUBuffer, words: number): GPUBuffer {
     const readBack = this.#pool.take(words, USAGE.readBack);
     this.copy(result, readBack, 0, words);
+    this.#stopwatch?.finish(this.#encoder);
     this.submit();
     for (const buffer of this.#taken) this.#pool.give(buffer);
     return readBack;

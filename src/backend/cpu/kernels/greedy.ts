@@ -4,7 +4,6 @@
  * then costs one pass over those rows, and they hold the Cholesky factor too.
  */
 import { add, larger, mul, sub, V, zero } from "./lanes";
-import { combine } from "./product";
 
 let atoms = 0;
 /** The bytes in a row of the Gram matrix, and in each of the rows below. */
@@ -72,21 +71,46 @@ function clear(): void {
   memory.copy(distances, lengths, row);
 }
 
+/** Stores four products with a new direction, and applies them to their distances and their targets. */
+function spread(sum: v128, scale: v128, along: v128, direction: i32, distance: i32, target: i32): void {
+  const product = mul(sum, scale);
+  v128.store(direction, product);
+  v128.store(distance, sub(v128.load(distance), mul(product, product)));
+  v128.store(target, add(v128.load(target), mul(along, product)));
+}
+
 /** Chooses an atom, and adds to `target` the multiple of its direction that moves its own entry by `change`. */
 function choose(atom: i32, target: i32, change: f32): void {
-  const direction = directions + count * row;
-  for (let k = 0; k < count; k++) put(solved, k, -get(directions + k * row, atom));
-  combine(atoms, count, solved, 4, directions, row, gram + atom * row, direction);
-  const inverse =
-    <f32>1 /
-    sqrt<f32>(max(get(direction, atom), dependent * get(lengths, atom)) + ridge * get(lengths, atom));
+  const step = row;
+  const first = directions;
+  const direction = first + count * step;
+  const own = gram + atom * step;
+  const weights = solved;
+  let left = get(own, atom);
+  for (let k = 0; k < count; k++) {
+    const product = get(first + k * step, atom);
+    put(weights, k, product);
+    left -= product * product;
+  }
+  const inverse = <f32>1 / sqrt<f32>(max(left, dependent * get(lengths, atom)) + ridge * get(lengths, atom));
   const scale = f32x4.splat(inverse);
   const along = f32x4.splat(change * inverse);
-  for (let i = 0, end = atoms * 4, left = distances; i < end; i += V) {
-    const product = mul(v128.load(direction + i), scale);
-    v128.store(direction + i, product);
-    v128.store(left + i, sub(v128.load(left + i), mul(product, product)));
-    v128.store(target + i, add(v128.load(target + i), mul(along, product)));
+  for (let i = 0, end = atoms * 4, rest = distances; i < end; i += 4 * V) {
+    let a = v128.load(own + i);
+    let b = v128.load(own + i, V);
+    let c = v128.load(own + i, 2 * V);
+    let d = v128.load(own + i, 3 * V);
+    for (let at = first + i, from = weights; at !== direction + i; at += step, from += 4) {
+      const weight = v128.load32_splat(from);
+      a = sub(a, mul(weight, v128.load(at)));
+      b = sub(b, mul(weight, v128.load(at, V)));
+      c = sub(c, mul(weight, v128.load(at, 2 * V)));
+      d = sub(d, mul(weight, v128.load(at, 3 * V)));
+    }
+    inline.always(spread(a, scale, along, direction + i, rest + i, target + i));
+    inline.always(spread(b, scale, along, direction + i + V, rest + i + V, target + i + V));
+    inline.always(spread(c, scale, along, direction + i + 2 * V, rest + i + 2 * V, target + i + 2 * V));
+    inline.always(spread(d, scale, along, direction + i + 3 * V, rest + i + 3 * V, target + i + 3 * V));
   }
   put(distances, atom, 0);
   put(direction, atom, <f32>1 / inverse);

@@ -1,0 +1,55 @@
+import { readFileSync } from "node:fs";
+import { afterAll, expect, test } from "vitest";
+import { CASES } from "../pipelines/benchmark/cases.js";
+import { denoise } from "../pipelines/index.js";
+import { sparingGpu } from "../src/backend/small-jobs.js";
+import { openBackend } from "../src/index.js";
+import { cli, scratch } from "./support/files.js";
+import { scene } from "./support/images.js";
+
+const gpu = await openBackend({ device: "gpu" });
+afterAll(() => gpu.close());
+
+test("all four runners agree on every case, and every output marks a software adapter", async () => {
+  const at = scratch();
+  const { status, stdout, stderr } = await cli(at, "bench --seconds 0 --device gpu -o report");
+  expect([status, stderr]).toEqual([0, ""]);
+  const result = JSON.parse(readFileSync(at("report/bench.json"), "utf8"));
+  expect(result.timings.map((timing) => `${timing.case} ${timing.runner}`)).toEqual(
+    CASES.flatMap(({ name }) => ["plain", "simd", "threads", "gpu"].map((runner) => `${name} ${runner}`)),
+  );
+  expect(result.gpu).toEqual(
+    expect.objectContaining({ name: gpu.device.name, software: gpu.device.software }),
+  );
+  for (const text of [stdout, readFileSync(at("report/bench.html"), "utf8")])
+    expect(text.includes("software adapter")).toBe(gpu.device.software);
+});
+
+test.each([
+  ["dct", 1],
+  ["wavelets", 1],
+  ["prox tree-linf", 1],
+  ["fista", 2],
+  ["learning step", 2],
+  ["denoising", 1],
+])("%s takes %i round trips", async (name, trips) => {
+  const { prepare, sizes } = CASES.find((entry) => entry.name === name);
+  const work = await prepare(sizes[0], gpu);
+  const { submissions, readBacks, bytesUp, bytesDown } = await gpu.meter.measure(() => work.run(gpu));
+  expect(readBacks).toBe(trips);
+  expect(submissions).toBeLessThanOrEqual(trips + 1);
+  expect(bytesUp + bytesDown).toBeLessThan(1.3 * work.bytes + 150_000);
+});
+
+test("the default denoiser reads a tile back once", async () => {
+  expect(await gpu.meter.measure(() => denoise(scene(16, 16), { backend: gpu, sigma: 20 }))).toMatchObject({
+    readBacks: 1,
+    submissions: 4,
+  });
+});
+
+test("small jobs stay on the CPU when the device is automatic", async () => {
+  const engine = sparingGpu({ prox: async () => "gpu" }, { prox: async () => "cpu" });
+  const deviceFor = (length) => engine.prox({ size: 4, data: new Float32Array(length) }, {});
+  expect([await deviceFor(400), await deviceFor(2 ** 20)]).toEqual(["cpu", "gpu"]);
+});
