@@ -1,6 +1,7 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { readMatrix } from "../src/io/matrices/read.js";
+import { readLabels } from "../src/io/matrices/targets.js";
 import { writeMatrix } from "../src/io/matrices/write.js";
 import { readStructure } from "../src/io/structures/read.js";
 import { range } from "./support/arrays.js";
@@ -136,3 +137,10 @@ test.each([
 ])("%s holding %j is refused with its cause", (name, content, kind, cause) =>
   expect(read(name, content, kind)).rejects.toThrow(cause),
 );
+
+test("labels in a first column are not taken for the names of the rows", async () => {
+  const path = scratch()("y.csv");
+  writeFileSync(path, "status,age\nyes,31\nno,40\nyes,52\nno,40\n");
+  await expect(readLabels(path, { rows: 4 })).rejects.toThrow(/status, age.*--target/);
+  expect(await readLabels(path, { rows: 4, target: "status" })).toEqual(["yes", "no", "yes", "no"]);
+});

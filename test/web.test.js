@@ -45,7 +45,7 @@ test("it says that it fell back to the CPU, and saves a denoised photograph", as
 
 test("it takes another file, names one that is no image, and learns a tree", async () => {
   await page.setInputFiles("#file", { name: "a.png", mimeType: "image/png", buffer: Buffer.from("no") });
-  await page.waitForSelector("#notice:has-text('cannot read')");
+  await page.waitForSelector("#denoise output:has-text('cannot read')");
   await page.setInputFiles("#file", {
     name: "b.png",
     mimeType: "image/png",
@@ -59,6 +59,8 @@ test("it takes another file, names one that is no image, and learns a tree", asy
 test("it benchmarks the browser's adapter, and has sent nothing anywhere", async () => {
   await page.fill("[name=seconds]", "0");
   expect(await submit("bench")).toBe("done");
+  await page.frameLocator("#report").locator("svg").first().scrollIntoViewIfNeeded();
+  await page.locator("#report").screenshot({ path: "out/web-report.png" });
   expect(await page.getAttribute("#report", "srcdoc")).toMatch(/software adapter.*WGSL \(software\)/s);
   expect(requests.filter((request) => !/^GET (blob:)?http:\/\/127\.0\.0\.1:/.test(request))).toEqual([]);
   expect(errors).toEqual([]);

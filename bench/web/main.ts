@@ -13,10 +13,6 @@ const worker = new Worker(new URL("./jobs.ts", import.meta.url), { type: "module
 const listeners: ((reply: Reply) => void)[] = [];
 let photo: Image;
 
-function notify(text: string): void {
-  find("#notice").textContent = text;
-}
-
 function start<Name extends keyof Jobs>(
   name: Name,
   input: Parameters<Jobs[Name]>[0],
@@ -60,9 +56,10 @@ function wire<Name extends keyof Jobs>(
 
 async function open(file: Blob | undefined): Promise<void> {
   if (!file) return;
-  const bitmap = await createImageBitmap(file).catch(() =>
-    notify("This browser cannot read that file as an image. Try a JPEG or a PNG."),
-  );
+  const bitmap = await createImageBitmap(file).catch(() => undefined);
+  find("#denoise output").textContent = bitmap
+    ? ""
+    : "This browser cannot read that file as an image. Try a JPEG or a PNG.";
   if (!bitmap) return;
   const { width, height } = bitmap;
   const context = new OffscreenCanvas(width, height).getContext("2d") as OffscreenCanvasRenderingContext2D;
@@ -90,7 +87,7 @@ function denoiseOptions(fields: FormData): DenoiseOptions {
 }
 
 worker.addEventListener("message", ({ data }: MessageEvent<Reply>) => {
-  if (data.warning) notify(data.warning);
+  if (data.warning) find("#notice").textContent = data.warning;
   listeners[data.id]?.(data);
 });
 start("device", undefined, ({ text, error }) => {

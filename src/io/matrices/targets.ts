@@ -17,6 +17,7 @@ export interface TargetOptions extends TableOptions {
   readonly target?: string;
   /** Whether missing entries are let through as NaN, for a mask to cover. */
   readonly allowsMissing?: boolean;
+  readonly areLabels?: boolean;
 }
 
 function checkRows(found: number, { rows }: TargetOptions): void {
@@ -37,6 +38,23 @@ function alignRows(table: Table, { rowNames: wanted, onWarning }: TargetOptions)
   return table;
 }
 
+/** A first column of words that repeat, and that the design does not have, may be the labels and not names. */
+function withRepeatedNames(table: Table, heading: string, { rowNames: known }: TargetOptions): Table {
+  const { rowNames, columnNames, lines } = table;
+  if (
+    !rowNames ||
+    new Set(rowNames).size === rowNames.length ||
+    rowNames.every((name, i) => name === known?.[i])
+  )
+    return table;
+  return {
+    ...table,
+    rowNames: undefined,
+    columnNames: columnNames && [heading, ...columnNames],
+    lines: lines.map(({ number, cells }, i) => ({ number, cells: [rowNames[i], ...cells] })),
+  };
+}
+
 /** The number of rows tells whether there is a header, which the words of labels cannot. */
 function tableOf(text: string, options: TargetOptions): Table {
   const { rows, target } = options;
@@ -55,7 +73,8 @@ function tableOf(text: string, options: TargetOptions): Table {
   const found = [judged, bare].find(fits) ?? (isHeaded(headed) ? headed : judged);
   if (!("lines" in found)) throw found;
   checkRows(found.lines.length, options);
-  const table = alignRows(found, options);
+  const corner = "lines" in bare ? (bare.rowNames?.[0] ?? bare.lines[0].cells[0]) : "";
+  const table = alignRows(options.areLabels ? withRepeatedNames(found, corner, options) : found, options);
   if (target === undefined) return table;
   const column = table.columnNames?.indexOf(target) ?? -1;
   if (column < 0)
@@ -131,5 +150,5 @@ export function readLabels(path: string, options: TargetOptions): Promise<Label[
     if (columns !== 1) throw new InputError(`it has ${columns} columns, but labels are one column`);
     return [...data];
   };
-  return readEither(path, { ...options, spacesSeparate: false }, ofMatrix, labelsOfTable);
+  return readEither(path, { ...options, spacesSeparate: false, areLabels: true }, ofMatrix, labelsOfTable);
 }
