@@ -28,7 +28,7 @@ export interface Outcome {
 export const SIDES = ["rows", "columns"] as const;
 const STOPPING = { tolerance: 1e-3, maxIterations: 300, onWarning() {} };
 /** The working set grows by at most this share of itself, plus a few, in a round. */
-const [GROWTH, FEWEST_ADDED, MOST_ROUNDS] = [0.5, 10, 12];
+const [GROWTH, FEWEST_ADDED, MOST_ROUNDS] = [0.25, 10, 20];
 
 /** The sums of magnitudes in each column of W, which stands for a row of X, and in each row of it. */
 function sumsOf({ rows, columns, data }: Matrix): Record<Side, Float64Array> {

@@ -21,9 +21,9 @@ const SLIGHT = 0.02;
 /** Dropping this share of a large selection loses next to nothing, and spares the slowest solves. */
 const SPARE = 0.04;
 const MOST_SOLVES = 24;
-/** λ falls by this factor until it selects enough, and bisection follows. */
+/** λ falls by this factor until it selects enough, and interpolation follows. */
 const DESCENT = 0.5;
-/** Bisection ends at this ratio, and the descent at this share of the largest λ. */
+/** That ends at this ratio, and the descent at this share of the largest λ. */
 const [RESOLUTION, LOWEST] = [1.005, 1e-6];
 
 function settle(
@@ -35,14 +35,17 @@ function settle(
 ): Outcome & { lambda: number } {
   const other = side === "rows" ? "columns" : "rows";
   const largest = problem.largestLambdas()[side];
-  let [low, high] = [0, largest];
+  let [low, high, tooMany, tooFew, lastGain] = [0, largest, 0, 0, 0];
   let best: (Outcome & { lambda: number }) | undefined;
   for (
     let solves = 1;
     solves <= MOST_SOLVES && high > RESOLUTION * low && high > LOWEST * largest;
     solves++
   ) {
-    const lambda = low > 0 ? Math.sqrt(low * high) : DESCENT * high;
+    // The count is about linear in log λ. Until it has been too large, the last step gives its slope.
+    const share = ((1 + SPARE / 2) * wanted - tooFew) / (low > 0 ? tooMany - tooFew : lastGain);
+    const lambda =
+      high * (low > 0 ? low / high : DESCENT) ** Math.min(low > 0 ? 0.85 : 1, Math.max(0.15, share));
     const outcome = problem.solve({
       [side]: lambda,
       [other]: (SLIGHT * lambda * wanted) / others,
@@ -50,8 +53,9 @@ function settle(
     const excess = outcome.counts[side] - wanted;
     if (excess >= 0 || low === 0) best = { ...outcome, lambda };
     if (excess >= 0 && excess <= SPARE * wanted) break;
-    if (excess > 0) low = lambda;
-    else high = lambda;
+    if (excess > 0) [low, tooMany] = [lambda, outcome.counts[side]];
+    else
+      [high, tooFew, lastGain] = [lambda, outcome.counts[side], Math.max(0, outcome.counts[side] - tooFew)];
     onSolve(solves / MOST_SOLVES);
   }
   return best as Outcome & { lambda: number };
