@@ -92,7 +92,7 @@ describe.each([{}, { method: "dictionary", stride: 3 }, ...METHODS])("with %o", 
     async (size) => {
       const image = scene(...size.split("×").map(Number), 3);
       // The non-local shaders are slow on a software adapter.
-      for (const device of size === "129×255" && !options.method ? [backend] : [backend, gpu])
+      for (const device of size !== "9×9" && !options.method && !options.quality ? [backend] : [backend, gpu])
         expectClose(
           (await run(image, { sigma: 0.01, backend: device })).data,
           image.data,

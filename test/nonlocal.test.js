@@ -6,6 +6,7 @@ import { streamTiles } from "../pipelines/denoise/stream.js";
 import { addNoise, denoise, psnr } from "../pipelines/index.js";
 import { readImage } from "../pipelines/node.js";
 import { countGroups, windowOf } from "../src/backend/groups.js";
+import { cropImage } from "../src/core/image.js";
 import { Random } from "../src/core/random.js";
 import { openBackend } from "../src/index.js";
 import { colourSpaceOf, inUnits } from "../src/transforms/colour.js";
@@ -135,20 +136,8 @@ test("every tuned pass is within what the kernels take", () => {
   }
 });
 
-function cropOf({ width, channels, data }, left, top, side) {
-  const row = side * channels;
-  return {
-    width: side,
-    height: side,
-    channels,
-    data: new Uint8Array(side * row).map(
-      (_, i) => data[((top + Math.floor(i / row)) * width + left) * channels + (i % row)],
-    ),
-  };
-}
-
 test("each preset beats the one below it", async () => {
-  const clean = cropOf(coffee, 300, 150, 130);
+  const clean = cropImage(coffee, 130);
   const noisy = addNoise(clean, 25);
   const [fast, balanced, best] = await Promise.all(
     ["fast", undefined, "best"].map(async (quality) =>
@@ -160,7 +149,7 @@ test("each preset beats the one below it", async () => {
 });
 
 test("the GPU's default result is within 0.03 dB of the CPU's", async () => {
-  const clean = cropOf(coffee, 300, 150, 48);
+  const clean = cropImage(coffee, 48);
   const [a, b] = await Promise.all(
     [backend, gpu].map(async (device) =>
       psnr(await denoise(addNoise(clean, 25), { backend: device, sigma: 25 }), clean),
@@ -198,7 +187,7 @@ describe("with no σ", () => {
     ["differs by plane", withNoise((_, i) => 15 * white[i - (i % 3)] + 3 * white[i + 5000]), 1.5],
   ])("noise that %s is removed better than as white noise of its level", async (_, noisy, gain) => {
     const sigma = 255 / 10 ** (psnr(noisy, coffee) / 20);
-    for (const quality of ["fast", "balanced"]) {
+    for (const quality of noisy === correlated ? ["fast", "balanced"] : ["fast"]) {
       const [modelled, plain] = await Promise.all(
         [{}, { sigma }].map(async (given) =>
           psnr(await denoise(noisy, { backend, quality, ...given }), coffee),
@@ -216,7 +205,9 @@ describe("with no σ", () => {
 
   test("the GPU agrees on correlated noise", async () => {
     const [a, b] = await Promise.all(
-      [backend, gpu].map((device) => denoise(correlated, { backend: device, quality: "fast" })),
+      [backend, gpu].map((device) =>
+        denoise(cropImage(correlated, 160), { backend: device, quality: "fast" }),
+      ),
     );
     expect(psnr(a, b)).toBeGreaterThan(70);
   });

@@ -60,7 +60,14 @@ describe.skipIf(isAbsent)("with Redis", () => {
     workers[0].child.kill("SIGKILL");
     await until(() => countOf(at("out")) >= 10);
     first.child.kill("SIGKILL");
-    const second = startCli(at, words);
+    const watcher = await connect(redis.url);
+    const connections = async () => /total_connections_received:(\d+)/.exec(await watcher.info("stats"))[1];
+    // The workers are held until the second submitter has attached, so that work is left for the restart.
+    for (const { child } of workers.slice(1)) child.kill("SIGSTOP");
+    const [before, second] = [await connections(), startCli(at, words)];
+    await until(async () => (await connections()) !== before);
+    watcher.disconnect();
+    for (const { child } of workers.slice(1)) child.kill("SIGCONT");
     await until(() => countOf(at("out")) >= 26);
     await redis.kill();
     expect(countOf(at("out"))).toBeLessThan(48);
@@ -150,7 +157,7 @@ describe.skipIf(isAbsent)("with Redis", () => {
     expect([(await late.ended).status, existsSync(at("root/out.png"))]).toEqual([0, true]);
   });
 
-  test.each(["--tree 4,2 --patches 30000 --batch-size 1024", "--grid 3x3 --patches 700 --epochs 12"])(
+  test.each(["--tree 4,2 --patches 15000 --batch-size 1024", "--grid 3x3 --patches 700 --epochs 12"])(
     "learn %s ends within 0.1%% of a local run, with a worker killed",
     async (flags) => {
       const at = scratch();

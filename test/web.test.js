@@ -59,7 +59,7 @@ test("it takes another file, names one that is no image, and learns a tree", asy
 test("it benchmarks the browser's adapter, and has sent nothing anywhere", async () => {
   await page.fill("[name=seconds]", "0");
   expect(await submit("bench")).toBe("done");
-  await page.frameLocator("#report").locator("svg").first().scrollIntoViewIfNeeded();
+  await page.frameLocator("#report").locator("svg").first().waitFor();
   await page.locator("#report").screenshot({ path: "out/web-report.png" });
   expect(await page.getAttribute("#report", "srcdoc")).toMatch(/software adapter.*WGSL \(software\)/s);
   expect(requests.filter((request) => !/^GET (blob:)?http:\/\/127\.0\.0\.1:/.test(request))).toEqual([]);

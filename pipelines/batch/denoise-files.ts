@@ -1,4 +1,5 @@
 /** Denoises files and folders, here or on a queue. A file that fails does so alone, and a job that stops can be run again. */
+import { existsSync } from "node:fs";
 import { type Backend, withBackend } from "../../src/backend/backend.js";
 import { checkInteger } from "../../src/core/checks.js";
 import { runLimited } from "../../src/core/concurrency.js";
@@ -103,7 +104,10 @@ async function checkPlan(
       source: i > 0 ? `the comparison of ${task.input}` : task.input,
     })),
   );
-  const ours = new Set<string>();
+  // Workers may be writing meanwhile. A record comes before its file, so whatever exists now is in the records
+  // that are read next, and whatever appears later is checked when it is to be replaced.
+  const ours = new Set(outputs.map(({ path }) => path).filter((path) => !existsSync(path)));
+  await ledger?.refresh();
   await runLimited(outputs.length, LOOKUPS_AT_ONCE, async (i) => {
     if (await ledger?.owns(outputs[i].path)) ours.add(outputs[i].path);
   });
@@ -134,7 +138,6 @@ export async function denoiseFiles(inputs: readonly string[], options: FilesOpti
   const { tasks, folder, isSingle } = await planFiles(inputs, options, options.report);
   const ledger = isSingle && queue === undefined ? undefined : new Ledger(folder);
   const context = { recipe, ledger, overwrite, onWarning };
-  await ledger?.refresh();
   await checkPlan(tasks, context, options);
 
   const outcomes = new Map<FileTask, FileResult | FileFailure>();
