@@ -14,7 +14,7 @@ function encodingOf(bytes: Buffer): string | undefined {
   return isUtf8(bytes) ? "utf-8" : undefined;
 }
 
-/** The text, with no byte-order mark and with \n as its only line end. */
+/** @internal The text, with no byte-order mark and with \n as its only line end. */
 export function decodeText(bytes: Buffer, { onWarning }: Listener): string {
   if (/^(504b0304|d0cf11e0|1f8b)/.test(bytes.toString("hex", 0, 4))) {
     throw new InputError("it is a spreadsheet or an archive, not text. Unpack it, or save it as CSV");

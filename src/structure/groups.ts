@@ -65,6 +65,7 @@ export class Groups {
   }
 }
 
+/** @internal */
 export function membersOf({ size, parts }: Groups, group: number): Int32Array {
   const seen = new Set(listAt(parts, group));
   for (const item of seen) if (item >= size) for (const inner of listAt(parts, item - size)) seen.add(inner);
@@ -73,6 +74,7 @@ export function membersOf({ size, parts }: Groups, group: number): Int32Array {
     .sort();
 }
 
+/** @internal */
 export function isNested({ size, parts }: Groups): boolean {
   return parts.items.some((item) => item >= size);
 }

@@ -18,13 +18,13 @@ function reachable(order: Int32Array, from: Int32Array, to: Int32Array): Groups 
 }
 
 /** Each vertex with all that it leads to: a variable is selected only if all its ancestors may be. */
-export function descendantGroups({ order, tails, heads }: Dag): Groups {
-  return reachable(order.toReversed(), tails, heads);
+export function descendantGroups(dag: Dag): Groups {
+  return reachable(dag.order.toReversed(), dag.tails, dag.heads);
 }
 
 /** Each vertex with all that lead to it. */
-export function ancestorGroups({ order, tails, heads }: Dag): Groups {
-  return reachable(order, heads, tails);
+export function ancestorGroups(dag: Dag): Groups {
+  return reachable(dag.order, dag.heads, dag.tails);
 }
 
 /**

@@ -16,6 +16,7 @@ export interface Photo extends Image {
   readonly metadata?: ImageMetadata;
 }
 
+/** @internal */
 export interface Codec {
   readonly name: string;
   /** The first is the usual one. */

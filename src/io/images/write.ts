@@ -64,11 +64,8 @@ function keptMetadata(
 }
 
 /** Replaces any file at `path` in one step. Floats are rounded and clamped only for integer formats. */
-export async function writeImage(
-  path: string,
-  photo: Photo,
-  { onWarning, beforeRename }: WriteImageOptions = {},
-): Promise<void> {
+export async function writeImage(path: string, photo: Photo, options: WriteImageOptions = {}): Promise<void> {
+  const { onWarning, beforeRename } = options;
   checkImage(photo);
   const codec = codecOfName(path);
   const lost: string[] = [];
