@@ -5,7 +5,14 @@ export const BINDING_FLOATS = 2 ** 25;
 const SPARE_BYTES = 2 ** 29;
 
 /** GPUBufferUsage flags, which Node does not have as globals. */
-export const USAGE = { storage: 0x80 | 0x04 | 0x08, uniform: 0x40 | 0x08, readBack: 0x01 | 0x08 } as const;
+export const USAGE = {
+  storage: 0x80 | 0x04 | 0x08,
+  uniform: 0x40 | 0x08,
+  readBack: 0x01 | 0x08,
+  resolve: 0x200 | 0x04,
+} as const;
+/** GPUMapMode.READ, likewise. */
+export const MAP_READ = 1;
 
 export class BufferPool {
   readonly #device: GPUDevice;

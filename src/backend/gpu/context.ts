@@ -1,12 +1,10 @@
 /** One WebGPU device with its compiled kernels and spare buffers. It runs jobs under error scopes. */
 import { DeviceError, messageOf } from "../../core/errors.js";
-import { BufferPool, USAGE } from "./buffers.js";
+import { BufferPool, MAP_READ, USAGE } from "./buffers.js";
 import { Job } from "./job.js";
 import type { Kernel } from "./kernels.js";
 import { type Meter, Stopwatch } from "./meter.js";
 import { Program } from "./program.js";
-
-const MAP_READ = 1;
 
 /** The device was lost or ran out of memory, through no fault of the job. */
 export class DeviceLostError extends DeviceError {}

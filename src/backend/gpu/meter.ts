@@ -1,4 +1,5 @@
 /** Counts a device's traffic, and on request times its kernels by timestamp queries. */
+import { MAP_READ, USAGE } from "./buffers.js";
 
 export interface Traffic {
   submissions: number;
@@ -32,9 +33,6 @@ export class Meter {
 
 /** WebGPU's limit on a set of queries. Any passes of a job beyond half of it are not timed. */
 const MOST_QUERIES = 4096;
-/** GPUBufferUsage flags. */
-const [RESOLVE, READ_BACK] = [0x200 | 0x04, 0x01 | 0x08];
-const MAP_READ = 1;
 
 /** The timestamps of one job's passes. */
 export class Stopwatch {
@@ -45,7 +43,7 @@ export class Stopwatch {
 
   constructor(device: GPUDevice) {
     this.#queries = device.createQuerySet({ type: "timestamp", count: MOST_QUERIES });
-    [this.#resolved, this.#readable] = [RESOLVE, READ_BACK].map((usage) =>
+    [this.#resolved, this.#readable] = [USAGE.resolve, USAGE.readBack].map((usage) =>
       device.createBuffer({ size: 8 * MOST_QUERIES, usage }),
     );
   }
