@@ -8,6 +8,8 @@ export interface NamedImage extends Image {
   readonly name: string;
 }
 
+export const DATA_OPTION = { data: { type: "string", default: "../shared/data" } } as const;
+
 export function dataPath(folder: string, ...parts: string[]): string {
   const path = join(folder, ...parts);
   if (existsSync(path)) return path;

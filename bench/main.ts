@@ -8,6 +8,7 @@ import { messageOf } from "../src/core/errors.js";
 import { openBackend } from "../src/index.js";
 import { background, curCurve, topicCodes } from "./applications.js";
 import { coding } from "./coding.js";
+import { DATA_OPTION } from "./data.js";
 import { largeOverlap, overlap, paths } from "./flows.js";
 import { genes } from "./genes.js";
 import { largeImage } from "./large-image.js";
@@ -16,7 +17,6 @@ import { largeLearning, learning } from "./learning.js";
 import { colour, nonlocal, nonlocalGpu, realNoise } from "./nonlocal.js";
 import { treeOperators } from "./operators.js";
 import { fistaGraph, overlapSolvers } from "./overlap-solvers.js";
-import { overlapTable, patchTable, pathTable, waveletTable } from "./paper-tables.js";
 import { pathRecovery } from "./path-recovery.js";
 import { methods, presets } from "./presets.js";
 import { inpainting, pruning, topography } from "./structured-dictionaries.js";
@@ -36,10 +36,6 @@ const SUITES: Record<string, Suite> = {
   "nonlocal-gpu": nonlocalGpu,
   colour,
   "real-noise": realNoise,
-  "wavelet-table": waveletTable,
-  "patch-table": patchTable,
-  "overlap-table": overlapTable,
-  "path-table": pathTable,
   "fista-graph": fistaGraph,
   "overlap-solvers": overlapSolvers,
   "tree-solvers": treeSolvers,
@@ -60,7 +56,7 @@ const SUITES: Record<string, Suite> = {
 };
 
 const { values, positionals } = parseArgs({
-  options: { data: { type: "string", default: "../shared/data" } },
+  options: DATA_OPTION,
   allowPositionals: true,
 });
 const scratch = mkdtempSync(join(tmpdir(), "sparseflow-bench-"));

@@ -8,8 +8,8 @@ export interface Trial {
   readonly noisy: Image;
 }
 
-export function withNoise(images: readonly Image[], sigma: number): Trial[] {
-  return images.map((clean, seed) => ({ clean, noisy: addNoise(clean, sigma, seed) }));
+export function withNoise(images: readonly Image[], sigma: number, draw = 0): Trial[] {
+  return images.map((clean, i) => ({ clean, noisy: addNoise(clean, sigma, draw * images.length + i) }));
 }
 
 export async function meanPsnr(trials: readonly Trial[], options: DenoiseOptions): Promise<number> {

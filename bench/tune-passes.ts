@@ -18,12 +18,12 @@ import { cropImage } from "../src/core/image.js";
 import { mean } from "../src/core/numbers.js";
 import { openBackend } from "../src/index.js";
 import { colourSpaceOf, inUnits } from "../src/transforms/colour.js";
-import { loadTuningSet } from "./data.js";
+import { DATA_OPTION, loadTuningSet } from "./data.js";
 import { climb, type Trial, withNoise } from "./scoring.js";
 
 const TABLE = "pipelines/denoise/tuned-passes.json";
 const { values, positionals } = parseArgs({
-  options: { data: { type: "string", default: "../shared/data" } },
+  options: DATA_OPTION,
   allowPositionals: true,
 });
 const quality = checkChoice("preset", positionals[0], ["balanced", "best"] as const);

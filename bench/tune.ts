@@ -22,13 +22,13 @@ import {
 import { cropImage } from "../src/core/image.js";
 import { openBackend } from "../src/index.js";
 import { WAVELETS } from "../src/transforms/wavelet.js";
-import { loadTuningSet } from "./data.js";
+import { DATA_OPTION, loadTuningSet } from "./data.js";
 import { climb, meanPsnr, withNoise } from "./scoring.js";
 
 const TABLE = "pipelines/denoise/tuned-lambdas.json";
 
 const { values, positionals } = parseArgs({
-  options: { data: { type: "string", default: "../shared/data" } },
+  options: DATA_OPTION,
   allowPositionals: true,
 });
 const images = (await loadTuningSet(values.data, 6)).map((image) => cropImage(image, 192));

@@ -6,6 +6,7 @@ import type { Backend } from "../../src/backend/backend.js";
 import type { Extent, Planes, WaveletFilter } from "../../src/backend/engine.js";
 import { type ExactProx, exactProxOn } from "../../src/backend/exact-prox.js";
 import { roundUp } from "../../src/core/numbers.js";
+import type { PenaltyName, PenaltySpec } from "../../src/penalties/catalogue.js";
 import { frequencyDag } from "../../src/structure/dag.js";
 import { waveletGroups } from "../../src/structure/grid-groups.js";
 import type { DctSettings, FlowPenalty } from "./settings.js";
@@ -27,6 +28,10 @@ async function shrinkAll(
   return Promise.all(planes.map(async (data) => (await prox({ size, data })).data));
 }
 
+export function frequencyPenalty(name: PenaltyName, size: number): PenaltySpec {
+  return { name, structure: frequencyDag(size, name === "path-l1" ? FREE_LOWEST : {}) };
+}
+
 /** Path coding on the DAG of frequencies: Mairal and Yu 2013, section 4.2. `lambda` is for noise of level 1. */
 export function pathFilter(
   { engine, pool }: Backend,
@@ -36,7 +41,7 @@ export function pathFilter(
 ): TileFilter {
   const grid = { size, stride };
   const prox = exactProxOn(pool, {
-    spec: { name, structure: frequencyDag(size, name === "path-l1" ? FREE_LOWEST : {}) },
+    spec: frequencyPenalty(name, size),
     lambda,
     keepsFirst: true,
   });
