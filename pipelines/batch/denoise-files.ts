@@ -92,12 +92,13 @@ async function runHere(
   });
 }
 
-/** Refuses, before any work, a job that would destroy something or could not write. */
+/** Refuses, before any work, a job that would destroy something or could not write. Returns what is done. */
 async function checkPlan(
   tasks: readonly FileTask[],
-  { ledger, overwrite = false }: JobContext,
+  context: JobContext,
   options: FilesOptions,
-): Promise<void> {
+): Promise<Map<FileTask, FileResult>> {
+  const { ledger, overwrite = false } = context;
   const outputs = tasks.flatMap((task) =>
     writesOf(task).map((path, i) => ({
       path,
@@ -108,8 +109,12 @@ async function checkPlan(
   // that are read next, and whatever appears later is checked when it is to be replaced.
   const ours = new Set(outputs.map(({ path }) => path).filter((path) => !existsSync(path)));
   await ledger?.refresh();
-  await runLimited(outputs.length, LOOKUPS_AT_ONCE, async (i) => {
-    if (await ledger?.owns(outputs[i].path)) ours.add(outputs[i].path);
+  const done = new Map<FileTask, FileResult>();
+  await runLimited(tasks.length, LOOKUPS_AT_ONCE, async (i) => {
+    options.signal?.throwIfAborted();
+    const result = await findDone(tasks[i], context);
+    if (result) done.set(tasks[i], result);
+    for (const path of writesOf(tasks[i])) if (result || (await ledger?.owns(path))) ours.add(path);
   });
   const { report } = options;
   if (report !== undefined && (await checkReport(report))) ours.add(report);
@@ -120,6 +125,7 @@ async function checkPlan(
     (path) => overwrite || ours.has(path),
   );
   for (const path of [...writesOf(tasks[0]), report]) if (path !== undefined) await checkWritable(path);
+  return done;
 }
 
 function checkRunning({ memory, queue, detach, report }: FilesOptions): void {
@@ -132,13 +138,13 @@ function checkRunning({ memory, queue, detach, report }: FilesOptions): void {
 
 /** `inputs` are files, folders or globs. */
 export async function denoiseFiles(inputs: readonly string[], options: FilesOptions): Promise<FilesResult> {
-  const { queue, overwrite, onWarning, signal } = options;
+  const { queue, overwrite, onWarning } = options;
   checkRunning(options);
   const recipe = await loadRecipe(recipeOf(options), onWarning);
   const { tasks, folder, isSingle } = await planFiles(inputs, options, options.report);
   const ledger = isSingle && queue === undefined ? undefined : new Ledger(folder);
   const context = { recipe, ledger, overwrite, onWarning };
-  await checkPlan(tasks, context, options);
+  const done = await checkPlan(tasks, context, options);
 
   const outcomes = new Map<FileTask, FileResult | FileFailure>();
   const shares = new Map<FileTask, number>();
@@ -152,11 +158,7 @@ export async function denoiseFiles(inputs: readonly string[], options: FilesOpti
     options.onFile?.(outcome);
     advance(task, 1);
   };
-  await runLimited(tasks.length, LOOKUPS_AT_ONCE, async (i) => {
-    signal?.throwIfAborted();
-    const done = await findDone(tasks[i], context);
-    if (done) end(tasks[i], done);
-  });
+  for (const [task, result] of done) end(task, result);
   const left = tasks.filter((task) => !outcomes.has(task));
   const listener: Listener = {
     advance: (i, fraction) => advance(left[i], fraction),

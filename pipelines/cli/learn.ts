@@ -9,6 +9,7 @@ import { codecOfName } from "../../src/io/images/formats.js";
 import { MAX_PIXELS } from "../../src/io/images/read.js";
 import { writeImage } from "../../src/io/images/write.js";
 import type { Checkpoint } from "../../src/learning/checkpoint.js";
+import type { FileFailure } from "../batch/denoise-files.js";
 import { findInputs } from "../batch/inputs.js";
 import { checkOutputs } from "../batch/outputs.js";
 import { sourceOfFiles } from "../batch/signal-files.js";
@@ -18,7 +19,7 @@ import { drawDictionary } from "../learn/picture.js";
 import { withInterrupt } from "./interrupt.js";
 import { parseCount, parseCounts, parseNumber, withCommonOptions } from "./options.js";
 import { type CodingFlags, readAtomStructure, withCodingOptions } from "./penalty-options.js";
-import { describeDevice, EXIT, Reporter } from "./reporter.js";
+import { describeDevice, Reporter } from "./reporter.js";
 
 type Flags = CodingFlags &
   Omit<LearnOptions, "structure" | "resume"> & {
@@ -70,11 +71,11 @@ async function run(inputs: string[], flags: Flags): Promise<void> {
   ];
   // A run that was killed between its two outputs still has its checkpoint.
   checkOutputs(outputs, paths, flags.overwrite || resume !== undefined);
-  const failed = new Map<string, string>();
+  const failed = new Map<string, FileFailure>();
   const source = await sourceOfFiles(paths, {
     ...flags,
     onWarning: reporter.warn,
-    onFailure: (path, error) => failed.set(path, error),
+    onFailure: (input, error) => failed.set(input, { input, error }),
   });
   const structure = await readAtomStructure(flags, flags.atoms, reporter.warn);
   const backend = await openBackend({ ...flags, onWarning: reporter.warn });
@@ -104,7 +105,8 @@ async function run(inputs: string[], flags: Flags): Promise<void> {
         ? `Stopped, with a checkpoint in ${checkpoint}. Add --resume to go on.`
         : "Stopped before the first step.",
   ).finally(() => {
-    for (const error of failed.values()) reporter.error(error);
+    // If nothing could be learned, the error that follows sets the status again.
+    reporter.failures([...failed.values()], 1);
     return backend.close();
   });
   await writeDictionary(output, learned);
@@ -129,7 +131,7 @@ async function run(inputs: string[], flags: Flags): Promise<void> {
       ...facts,
       device: backend.device,
       seconds,
-      failed: Array.from(failed, ([input, error]) => ({ input, error })),
+      failed: [...failed.values()],
     },
     [
       `Learned ${atoms.rows} atoms of ${atoms.columns} numbers from ${patches} signals in ${seconds.toFixed(1)} s on the ${describeDevice(backend.device)}.`,
@@ -137,7 +139,6 @@ async function run(inputs: string[], flags: Flags): Promise<void> {
       `Wrote the dictionary to ${output}, and its picture to ${picture}.`,
     ],
   );
-  if (failed.size > 0) process.exitCode = EXIT.someFailed;
 }
 
 export function addLearn(program: Command): void {

@@ -127,7 +127,8 @@ export async function iterateOnHost(
     const done = await advance(state, await step(state), width, shrink, model);
     iterations += running.length;
     for (const [i, block] of running.entries())
-      codes.set(state.codes.subarray(i * width, (i + 1) * width), block * width);
+      if (done[i] || round === model.maxIterations - 1)
+        codes.set(state.codes.subarray(i * width, (i + 1) * width), block * width);
     const left = running.flatMap((_, i) => (done[i] ? [] : [i]));
     if (left.length === running.length) continue;
     const keep = (data: Float32Array): Float32Array =>
