@@ -9,9 +9,9 @@ fn firstCovering(position: u32, extent: u32, step: u32) -> u32 {
 }
 
 // One thread a pixel, so neighbouring threads read neighbouring words of each segment.
-@compute @workgroup_size(PIXELS)
+@compute @workgroup_size(WORKERS)
 fn main(@builtin(workgroup_id) group: vec3u, @builtin(num_workgroups) groups: vec3u, @builtin(local_invocation_index) thread: u32) {
-  let at = groupIndex(group, groups) * PIXELS + thread;
+  let at = groupIndex(group, groups) * WORKERS + thread;
   let x = at % params.width;
   let y = at / params.width % params.height;
   let plane = at / params.width / params.height;

@@ -1,4 +1,4 @@
-// Inverts patches that are stored as patch-analyse.wgsl leaves them.
+// Inverts patches. Each frequency of all the patches is stored together, so the reads coalesce.
 // The parameters and the tiling are in lib/patch-segment.wgsl.
 
 @group(0) @binding(1) var<storage, read> frequencies: array<f32>;

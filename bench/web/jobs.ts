@@ -60,11 +60,20 @@ const JOBS = {
     });
     return { picture: drawDictionary(learned), text: `objective ${learned.objective.toFixed(4)}` };
   },
-  async bench({ seconds }: { seconds: number }, send: Send): Promise<Update> {
-    return {
-      page: benchmarkPage(await benchmark({ seconds, onProgress: (fraction) => send({ fraction }) })),
-      text: "done",
-    };
+  async bench(
+    { seconds, onlyBaseline }: { seconds: number; onlyBaseline: boolean },
+    send: Send,
+  ): Promise<Update> {
+    const baseline = await (await import("./gpu-js.js")).openGpuJs();
+    if (onlyBaseline && !baseline)
+      return { text: "This browser has no WebGPU, so gpu.js cannot be compared." };
+    const result = await benchmark({
+      seconds,
+      baseline,
+      cases: onlyBaseline ? baseline?.cases : undefined,
+      onProgress: (fraction) => send({ fraction }),
+    }).finally(() => baseline?.close());
+    return { page: benchmarkPage(result), text: "done" };
   },
 };
 

@@ -118,7 +118,7 @@ wire(
 );
 wire(
   "bench",
-  (fields) => ({ seconds: Number(fields.get("seconds")) }),
+  (fields) => ({ seconds: Number(fields.get("seconds")), onlyBaseline: fields.get("cases") === "baseline" }),
   ({ page }) => page && Object.assign(find("#report"), { srcdoc: page, hidden: false }),
 );
 

@@ -1,5 +1,6 @@
 /** Times each operation at growing sizes in plain TypeScript, in SIMD on one thread and on all, and in WGSL. */
 import { type Backend, type DeviceInfo, openBackend } from "../../src/backend/backend.js";
+import type { Engine } from "../../src/backend/engine.js";
 import type { Traffic } from "../../src/backend/gpu/meter.js";
 import { checkChoice, checkNonNegative } from "../../src/core/checks.js";
 import { DeviceError } from "../../src/core/errors.js";
@@ -8,8 +9,17 @@ import type { Watch } from "../denoise/stream.js";
 import { CASES, type Case, TREE, type Workload } from "./cases.js";
 import { plainBackend } from "./plain.js";
 
-export const RUNNERS = ["plain", "simd", "threads", "gpu"] as const;
+export const RUNNERS = ["plain", "simd", "threads", "gpu", "baseline"] as const;
 export type Runner = (typeof RUNNERS)[number];
+
+/** Another library's way to run some of the cases on the GPU. */
+export interface Baseline {
+  readonly cases: readonly string[];
+  /** The operations that those cases call. */
+  readonly engine: Partial<Engine>;
+  /** Its name, with what is known of how it ran. */
+  describe(): string;
+}
 
 export interface BenchmarkOptions extends Watch {
   /** The names of the cases to run. The default is all. */
@@ -19,6 +29,7 @@ export interface BenchmarkOptions extends Watch {
   /** "cpu" leaves the GPU out, and "gpu" insists on one. By default any adapter is timed, a software one too. */
   device?: "auto" | "gpu" | "cpu";
   threads?: number;
+  baseline?: Baseline;
 }
 
 export interface Timing {
@@ -38,6 +49,7 @@ export interface Timing {
 export interface Benchmark {
   readonly cpu: DeviceInfo;
   readonly gpu?: DeviceInfo;
+  readonly baseline?: string;
   readonly timings: readonly Timing[];
   /** By case: its unit, and the size from which the GPU beat all the threads, or null if it did not. */
   readonly cases: readonly {
@@ -125,7 +137,7 @@ function gpuWinsFrom(timings: readonly Timing[]): number | null {
 }
 
 export async function benchmark(options: BenchmarkOptions = {}): Promise<Benchmark> {
-  const { seconds = 60, device = "auto", threads, onProgress, signal } = options;
+  const { seconds = 60, device = "auto", threads, baseline, onProgress, signal } = options;
   const names = CASES.map(({ name }) => name);
   const chosen = (options.cases ?? names).map(
     (name) => CASES[names.indexOf(checkChoice("case", name, names))],
@@ -149,7 +161,10 @@ export async function benchmark(options: BenchmarkOptions = {}): Promise<Benchma
     if (gpu) backends.set("gpu", gpu);
     const byCase: Timing[][] = [];
     for (const entry of chosen) {
-      byCase.push(await sweep(entry, backends, seconds / chosen.length / backends.size, signal));
+      const runners = new Map(backends);
+      if (baseline?.cases.includes(entry.name))
+        runners.set("baseline", { ...all, engine: { ...all.engine, ...baseline.engine } });
+      byCase.push(await sweep(entry, runners, seconds / chosen.length / runners.size, signal));
       onProgress?.(byCase.length / chosen.length);
     }
     if (gpu?.device.kind === "cpu")
@@ -157,6 +172,7 @@ export async function benchmark(options: BenchmarkOptions = {}): Promise<Benchma
     return {
       cpu: all.device,
       gpu: adapter,
+      baseline: baseline?.describe(),
       timings: byCase.flat(),
       cases: chosen.map(({ name, unit }, i) => ({ name, unit, gpuWinsFrom: gpuWinsFrom(byCase[i]) })),
     };

@@ -7,12 +7,13 @@ const HEADINGS = ["Size", "Runner", "Time, ms", "GFLOPS", "GB/s", "Upload, kerne
 
 const short = (value: number): string => String(Number(value.toPrecision(3)));
 
-function labelOf({ cpu, gpu }: Benchmark, runner: Runner): string {
+function labelOf({ cpu, gpu, baseline }: Benchmark, runner: Runner): string {
   return {
     plain: "TypeScript",
     simd: "SIMD, 1 thread",
     threads: `SIMD, all ${cpu.threads}`,
     gpu: gpu?.software ? "WGSL (software)" : "WGSL",
+    baseline: `${baseline}${gpu?.software ? ", software" : ""}`,
   }[runner];
 }
 

@@ -4,28 +4,23 @@
 
 // From `codes` on, the fields are the first rows of the parts of StateRows. `signals` is the length of a row.
 struct Params {
-  signals: u32, atoms: u32, size: u32, nodes: u32, iterations: u32, first: u32, nonNegative: u32,
+  signals: u32, atoms: u32, size: u32, nodes: u32, iterations: u32, first: u32, nonNegative: u32, backward: u32,
   lambda: f32, tolerance: f32, relaxation: f32,
   codes: u32, signal: u32, mask: u32, known: u32, point: u32, values: u32, dual: u32, work: u32, momentum: u32,
 }
 
 @group(0) @binding(0) var<uniform> params: Params;
 @group(0) @binding(1) var<storage, read_write> state: array<f32>;
-// The forward matrix and then the backward one.
-@group(0) @binding(2) var<storage, read> matrices: array<f32>;
+// The forward matrix, and from `backward` on the other one. coding-product.wgsl gives their layout.
+@group(0) @binding(2) var<storage, read> matrices: array<vec4f>;
 // Each signal's iterations so far, negated once it is done.
 @group(0) @binding(3) var<storage, read_write> progress: array<f32>;
 
 // Outside the products, a team of threads shares the rows of each signal.
 const TEAM = THREADS / TILE_COLUMNS;
-const LEFT_ALONG_DEPTH = 1u;
-const RIGHT_ALONG_DEPTH = 0u;
-
 var<private> signal: u32;
 var<private> member: u32;
 var<private> live: bool;
-// The product in hand: where its matrix starts, its rows, its depth, and the first row of its right factor.
-var<private> factors: vec4u;
 
 var<workgroup> partials: array<vec4f, THREADS>;
 var<workgroup> unfinished: atomic<u32>;
@@ -34,42 +29,13 @@ var<workgroup> running: u32;
 fn load(row: u32) -> f32 { return state[row * params.signals + signal]; }
 fn store(row: u32, x: f32) { if (live) { state[row * params.signals + signal] = x; } }
 
-fn left(row: u32, k: u32) -> f32 {
-  if (row >= factors.y || k >= factors.z) { return 0.0; }
-  return matrices[factors.x + row * factors.z + k];
-}
-
-fn right(k: u32, column: u32) -> f32 {
-  if (k >= factors.z) { return 0.0; }
-  return state[(factors.w + k) * params.signals + column];
-}
-
-// out = base + matrix · input, where all but the matrix are rows of the state.
-fn applyMatrix(matrix: u32, rows: u32, depth: u32, input: u32, base: u32, out: u32, masked: bool, thread: u32) {
-  factors = vec4u(matrix, rows, depth, input);
-  let first = signal - signal % TILE_COLUMNS;
-  for (var top = 0u; top < rows; top += TILE_ROWS) {
-    let sums = tileProduct(top, first, depth, thread);
-    let corner = vec2u(top, first) + cornerOf(thread);
-    for (var i = 0u; i < 4u && corner.x + i < rows; i++) {
-      for (var j = 0u; j < 4u; j++) {
-        let at = (corner.x + i) * params.signals + corner.y + j;
-        var x = state[base * params.signals + at] + sums[i][j];
-        if (masked) { x *= state[params.mask * params.signals + at]; }
-        state[out * params.signals + at] = x;
-      }
-    }
-  }
-  storageBarrier();
-}
-
 // values = point + B·(signal − D·point)
 fn takeStep(thread: u32) {
   if (GRAM != 0u) {
     applyMatrix(0u, params.atoms, params.atoms, params.point, params.known, params.values, false, thread);
   } else {
     applyMatrix(0u, params.size, params.atoms, params.point, params.signal, params.known, params.mask != params.known, thread);
-    applyMatrix(params.size * params.atoms, params.atoms, params.size, params.known, params.point, params.values, false, thread);
+    applyMatrix(params.backward, params.atoms, params.size, params.known, params.point, params.values, false, thread);
   }
 }
 
@@ -90,7 +56,7 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) th
   var taken = progress[signal];
   live = taken >= 0.0;
   if (GRAM != 0u && params.first != 0u) {
-    applyMatrix(params.atoms * params.atoms, params.atoms, params.size, params.signal, params.known, params.known, false, thread);
+    applyMatrix(params.backward, params.atoms, params.size, params.signal, params.known, params.known, false, thread);
   }
   for (var i = 0u; i < params.iterations; i++) {
     if (live && member == 0u) { atomicStore(&unfinished, 1u); }

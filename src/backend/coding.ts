@@ -106,7 +106,7 @@ export function partOfBatch({ size, data, mask, start }: Batch, first: number, c
   return { size, data: cut(data), mask: mask && cut(mask), start: start && cut(start) };
 }
 
-function join(arrays: readonly Float32Array[]): Float32Array {
+export function joinArrays(arrays: readonly Float32Array[]): Float32Array {
   const joined = new Float32Array(arrays.reduce((sum, { length }) => sum + length, 0));
   let at = 0;
   for (const array of arrays) {
@@ -126,8 +126,8 @@ export function joinCoded(parts: readonly Coded[]): Coded {
   if (parts.length === 1) return parts[0];
   const all = (key: keyof Wants): Float32Array[] => parts.map((part) => part[key] as Float32Array);
   return {
-    codes: parts[0].codes && join(all("codes")),
-    estimates: parts[0].estimates && join(all("estimates")),
+    codes: parts[0].codes && joinArrays(all("codes")),
+    estimates: parts[0].estimates && joinArrays(all("estimates")),
     statistics: parts[0].statistics && sumInOrder(all("statistics")),
     iterations: parts.reduce((sum, { iterations }) => sum + iterations, 0),
     unconverged: parts.reduce((sum, { unconverged }) => sum + unconverged, 0),

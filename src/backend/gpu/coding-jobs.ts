@@ -1,11 +1,13 @@
 /** Sparse coding on the device. Codes and iterates stay there, and only the progress is read on the way. */
 import { ownersOfItems, positionsByKey } from "../../core/adjacency.js";
+import type { FloatMatrix } from "../../core/matrix.js";
 import { roundUp } from "../../core/numbers.js";
 import {
   type Batch,
   type Coded,
   type CodingModel,
   type Copies,
+  joinArrays,
   joinCoded,
   layOutState,
   partOfBatch,
@@ -40,6 +42,19 @@ function packCopies(copies: Copies): Record<string, Uint32Array> {
   };
 }
 
+function packedLength({ rows, columns }: FloatMatrix): number {
+  return roundUp(rows, 4) * roundUp(columns, 4);
+}
+
+/** Column after column, with zeros up to multiples of four on both sides. */
+function packMatrix(matrix: FloatMatrix): Float32Array {
+  const { rows, columns, data } = matrix;
+  const [packed, height] = [new Float32Array(packedLength(matrix)), roundUp(rows, 4)];
+  for (let i = 0; i < rows; i++)
+    for (let k = 0; k < columns; k++) packed[k * height + i] = data[i * columns + k];
+  return packed;
+}
+
 /** What the kernel reads and never changes, by the names of its bindings. */
 function tablesOf({
   forward,
@@ -47,12 +62,9 @@ function tablesOf({
   copies,
   shrinkage: { tree },
 }: CodingModel): Record<string, Float32Array | Uint32Array> {
-  const matrices = new Float32Array(forward.data.length + backward.data.length);
-  matrices.set(forward.data);
-  matrices.set(backward.data, forward.data.length);
   const none = new Uint32Array();
   return {
-    matrices,
+    matrices: joinArrays([forward, backward].map(packMatrix)),
     ...(copies ? packCopies(copies) : { nodes: tree?.records ?? none, order: tree?.order ?? none }),
   };
 }
@@ -130,6 +142,7 @@ function codePart(gpu: GpuContext, batch: Batch, model: CodingModel, rows: State
   const params = {
     ...rows,
     signals,
+    backward: packedLength(model.forward) / 4,
     atoms: atoms.rows,
     size: atoms.columns,
     nodes: model.copies?.weights.length ?? shrinkage.tree?.nodes ?? 0,

@@ -9,6 +9,7 @@ import groupFinish from "../../../shaders/group-finish.wgsl?raw";
 import groupMatch from "../../../shaders/group-match.wgsl?raw";
 import groupShrink from "../../../shaders/group-shrink.wgsl?raw";
 import coding from "../../../shaders/lib/coding.wgsl?raw";
+import codingProduct from "../../../shaders/lib/coding-product.wgsl?raw";
 import codingProx from "../../../shaders/lib/coding-prox.wgsl?raw";
 import common from "../../../shaders/lib/common.wgsl?raw";
 import designBlock from "../../../shaders/lib/design-block.wgsl?raw";
@@ -17,14 +18,14 @@ import patchForward from "../../../shaders/lib/patch-forward.wgsl?raw";
 import patchInverse from "../../../shaders/lib/patch-inverse.wgsl?raw";
 import patchSegment from "../../../shaders/lib/patch-segment.wgsl?raw";
 import threshold from "../../../shaders/lib/threshold.wgsl?raw";
-import tileProduct from "../../../shaders/lib/tile-product.wgsl?raw";
 import tree from "../../../shaders/lib/tree.wgsl?raw";
 import waveletLevel from "../../../shaders/lib/wavelet-level.wgsl?raw";
 import lossGradient from "../../../shaders/loss-gradient.wgsl?raw";
 import matrixProduct from "../../../shaders/matrix-product.wgsl?raw";
-import patchAnalyse from "../../../shaders/patch-analyse.wgsl?raw";
+import patchColumns from "../../../shaders/patch-columns.wgsl?raw";
 import patchFilter from "../../../shaders/patch-filter.wgsl?raw";
 import patchGather from "../../../shaders/patch-gather.wgsl?raw";
+import patchRows from "../../../shaders/patch-rows.wgsl?raw";
 import patchSynthesise from "../../../shaders/patch-synthesise.wgsl?raw";
 import patchWiener from "../../../shaders/patch-wiener.wgsl?raw";
 import proxSeparable from "../../../shaders/prox-separable.wgsl?raw";
@@ -33,11 +34,12 @@ import transpose from "../../../shaders/transpose.wgsl?raw";
 import waveletForest from "../../../shaders/wavelet-forest.wgsl?raw";
 import waveletJoin from "../../../shaders/wavelet-join.wgsl?raw";
 import waveletSplit from "../../../shaders/wavelet-split.wgsl?raw";
+import { unroll } from "./unroll.js";
 
 const PARTS = {
-  codeAdmm: [tileProduct, coding, threshold, tree, codingProx, codeAdmm],
-  codeCopies: [tileProduct, coding, codeCopies],
-  codeFista: [tileProduct, coding, threshold, tree, codingProx, codeFista],
+  codeAdmm: [coding, codingProduct, threshold, tree, codingProx, codeAdmm],
+  codeCopies: [coding, codingProduct, codeCopies],
+  codeFista: [coding, codingProduct, threshold, tree, codingProx, codeFista],
   convolve: [convolve],
   designBackward: [designBlock, designBackward],
   designForward: [designBlock, designForward],
@@ -45,10 +47,11 @@ const PARTS = {
   groupMatch: [groupPlanes, groupMatch],
   groupShrink: [groupPlanes, groupShrink],
   lossGradient: [lossGradient],
-  matrixProduct: [tileProduct, matrixProduct],
-  patchAnalyse: [patchSegment, patchForward, patchAnalyse],
+  matrixProduct: [matrixProduct],
+  patchColumns: [patchSegment, patchColumns],
   patchFilter: [patchSegment, patchForward, patchInverse, threshold, tree, patchFilter],
   patchGather: [patchSegment, patchGather],
+  patchRows: [patchSegment, patchRows],
   patchSynthesise: [patchSegment, patchInverse, patchSynthesise],
   patchWiener: [patchSegment, patchForward, patchInverse, patchWiener],
   proxSeparable: [threshold, proxSeparable],
@@ -72,5 +75,5 @@ export interface Kernel {
 
 export function sourceOf({ name, constants, prelude = "" }: Kernel): string {
   const header = Object.entries(constants).map(([key, value]) => `const ${key} = ${value}u;`);
-  return [...header, prelude, common, ...PARTS[name]].join("\n");
+  return unroll([...header, prelude, common, ...PARTS[name]].join("\n"));
 }

@@ -54,14 +54,24 @@ class Segments {
     );
   }
 
+  /** Runs a kernel whose threads are independent of each other. */
+  spread(
+    job: Job,
+    name: Kernel["name"],
+    threads: number,
+    planes: number,
+    buffers: Record<string, GPUBuffer>,
+  ): void {
+    const kernel = {
+      name,
+      constants: { ...this.#constants, WORKERS: THREADS },
+      prelude: dctSource(this.#constants.SIZE),
+    };
+    job.dispatch(kernel, Math.ceil((planes * threads) / THREADS), { ...this.#params, planes }, buffers);
+  }
+
   gather(job: Job, planes: number, segments: GPUBuffer, pixels: GPUBuffer): GPUBuffer {
-    const kernel = { name: "patchGather", constants: { ...this.#constants, PIXELS: THREADS } } as const;
-    job.dispatch(
-      kernel,
-      Math.ceil((planes * this.pixels) / THREADS),
-      { ...this.#params, planes },
-      { segments, pixels },
-    );
+    this.spread(job, "patchGather", this.pixels, planes, { segments, pixels });
     return pixels;
   }
 }
@@ -98,12 +108,18 @@ export function filterPatches(
 export function analysePatches(gpu: GpuContext, planes: Planes, grid: PatchGrid): Promise<Float32Array[]> {
   const layout = new Segments(planes, grid);
   const length = layout.patches * grid.size ** 2;
+  const columns = countPatches(planes, grid)[1] * planes.width;
   const record = (job: Job, pixels: GPUBuffer, count: number): GPUBuffer => {
-    const frequencies = job.buffer(count * length);
-    layout.dispatch(job, "patchAnalyse", count, { pixels, frequencies });
-    return transpose(job, frequencies, grid.size ** 2, count * layout.patches);
+    const [strips, frequencies] = [job.buffer(count * columns * grid.size), job.buffer(count * length)];
+    layout.spread(job, "patchColumns", columns, count, { pixels, strips });
+    layout.spread(job, "patchRows", layout.patches * grid.size, count, { strips, frequencies });
+    return frequencies;
   };
-  return runOnPlanes(gpu, planes, { largest: Math.max(length, layout.pixels), length, record });
+  return runOnPlanes(gpu, planes, {
+    largest: Math.max(length, layout.pixels, columns * grid.size),
+    length,
+    record,
+  });
 }
 
 export function synthesisePatches(

@@ -9,7 +9,8 @@ import type { Job } from "./job.js";
 export const THREADS = 128;
 /** Fewer threads a workgroup spread a small batch of trees over more of the GPU. */
 const TREE_THREADS = 64;
-const TILE = 32;
+/** The numbers that a thread of a transposition moves: two sectors of 32 bytes. */
+const RUN = 16;
 
 export function penaltyCode({ penalty }: Shrinkage): number {
   return BATCH_PENALTIES.indexOf(penalty);
@@ -22,9 +23,9 @@ export function uploadTree(job: Job, tree: FlatTree | undefined): { nodes: GPUBu
 
 export function transpose(job: Job, source: GPUBuffer, rows: number, columns: number): GPUBuffer {
   const transposed = job.buffer(rows * columns);
-  const groups = Math.ceil(rows / TILE) * Math.ceil(columns / TILE);
+  const groups = Math.ceil((rows * Math.ceil(columns / RUN)) / THREADS);
   job.dispatch(
-    { name: "transpose", constants: { THREADS, TILE } },
+    { name: "transpose", constants: { THREADS, RUN } },
     groups,
     { rows, columns },
     { source, transposed },
