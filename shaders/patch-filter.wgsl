@@ -1,5 +1,5 @@
 // Extracts, transforms, shrinks and inverts patches, which never leave their threads.
-// The parameters and the tiling are in lib/patch-segment.wgsl.
+// The parameters and the tiling are in lib/patch-segment.wgsl. The host writes shrinkPatch for the tree.
 
 @group(0) @binding(1) var<storage, read> noisy: array<f32>;
 
@@ -16,13 +16,11 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(num_workgroups) groups: ve
   let segment = findSegment(groupIndex(group, groups));
   if (segment.plane >= params.planes) { return; }
   analysePatch(0u, segment, thread);
-  if (PENALTY >= TREE_L0) {
-    let mean = coefficients[0];
-    shrinkTree(AREA, params.lambda);
-    coefficients[0] = mean;
-  }
+  let mean = coefficients[0];
+  shrinkPatch(params.lambda);
+  coefficients[0] = mean;
   var kept = 1.0;
-  for (var j = 1u; j < AREA; j++) {
+  /* unroll */ for (var j = 1u; j < AREA; j++) {
     coefficients[j] = threshold(coefficients[j], params.lambda);
     kept += f32(coefficients[j] != 0.0);
   }

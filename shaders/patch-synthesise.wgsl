@@ -9,6 +9,6 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(num_workgroups) groups: ve
   if (segment.plane >= params.planes) { return; }
   let patches = params.planes * params.down * params.across;
   let mine = min(firstPatch(segment) + thread, patches - 1u);
-  for (var j = 0u; j < AREA; j++) { coefficients[j] = frequencies[j * patches + mine]; }
+  /* unroll */ for (var j = 0u; j < AREA; j++) { coefficients[j] = frequencies[j * patches + mine]; }
   synthesisePatch(segment, thread, 1.0);
 }

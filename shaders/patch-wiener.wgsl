@@ -20,7 +20,7 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(num_workgroups) groups: ve
   var estimate = coefficients;
   analysePatch(NOISY, segment, thread);
   var noiseLeft = 1.0;
-  for (var j = 1u; j < AREA; j++) {
+  /* unroll */ for (var j = 1u; j < AREA; j++) {
     let power = estimate[j] * estimate[j];
     let gain = power / (power + params.lambda);
     coefficients[j] *= gain;

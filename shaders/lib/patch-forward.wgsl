@@ -5,16 +5,16 @@ fn analysePatch(image: u32, segment: Segment, thread: u32) {
   for (var x = thread; x < SPAN; x += THREADS) {
     let at = corner + min(segment.first * STRIDE + x, params.width - 1u);
     var column: Line;
-    for (var y = 0u; y < SIZE; y++) { column[y] = pixel(image, at + y * params.width); }
+    /* unroll */ for (var y = 0u; y < SIZE; y++) { column[y] = pixel(image, at + y * params.width); }
     column = dct(column);
-    for (var v = 0u; v < SIZE; v++) { strip[v * SPAN + x] = column[v]; }
+    /* unroll */ for (var v = 0u; v < SIZE; v++) { strip[v * SPAN + x] = column[v]; }
   }
   workgroupBarrier();
-  for (var v = 0u; v < SIZE; v++) {
+  /* unroll */ for (var v = 0u; v < SIZE; v++) {
     var row: Line;
-    for (var x = 0u; x < SIZE; x++) { row[x] = strip[v * SPAN + thread * STRIDE + x]; }
+    /* unroll */ for (var x = 0u; x < SIZE; x++) { row[x] = strip[v * SPAN + thread * STRIDE + x]; }
     row = dct(row);
-    for (var u = 0u; u < SIZE; u++) { coefficients[v * SIZE + u] = row[u]; }
+    /* unroll */ for (var u = 0u; u < SIZE; u++) { coefficients[v * SIZE + u] = row[u]; }
   }
   workgroupBarrier();
 }

@@ -4,11 +4,11 @@
 @group(0) @binding(5) var<storage, read_write> segments: array<f32>;
 
 fn invertRows(weight: f32) {
-  for (var v = 0u; v < SIZE; v++) {
+  /* unroll */ for (var v = 0u; v < SIZE; v++) {
     var row: Line;
-    for (var u = 0u; u < SIZE; u++) { row[u] = coefficients[v * SIZE + u]; }
+    /* unroll */ for (var u = 0u; u < SIZE; u++) { row[u] = coefficients[v * SIZE + u]; }
     row = inverseDct(row);
-    for (var x = 0u; x < SIZE; x++) { coefficients[v * SIZE + x] = row[x] * weight; }
+    /* unroll */ for (var x = 0u; x < SIZE; x++) { coefficients[v * SIZE + x] = row[x] * weight; }
   }
 }
 
@@ -16,11 +16,11 @@ fn synthesisePatch(segment: Segment, thread: u32, weight: f32) {
   invertRows(weight);
   for (var i = thread; i < (SIZE + 1u) * SPAN; i += THREADS) { strip[i] = 0.0; }
   // Patches start STRIDE apart, so they can add STRIDE columns each without meeting.
-  for (var x = 0u; x < SIZE; x++) {
+  /* unroll */ for (var x = 0u; x < SIZE; x++) {
     if (x % STRIDE == 0u) { workgroupBarrier(); }
     if (segment.first + thread < params.across) {
       let at = thread * STRIDE + x;
-      for (var v = 0u; v < SIZE; v++) { strip[v * SPAN + at] += coefficients[v * SIZE + x]; }
+      /* unroll */ for (var v = 0u; v < SIZE; v++) { strip[v * SPAN + at] += coefficients[v * SIZE + x]; }
       strip[SIZE * SPAN + at] += weight;
     }
   }
@@ -28,9 +28,9 @@ fn synthesisePatch(segment: Segment, thread: u32, weight: f32) {
   let start = segment.index * (SIZE + 1u) * SPAN;
   for (var x = thread; x < SPAN; x += THREADS) {
     var column: Line;
-    for (var v = 0u; v < SIZE; v++) { column[v] = strip[v * SPAN + x]; }
+    /* unroll */ for (var v = 0u; v < SIZE; v++) { column[v] = strip[v * SPAN + x]; }
     column = inverseDct(column);
-    for (var y = 0u; y < SIZE; y++) { segments[start + y * SPAN + x] = column[y]; }
+    /* unroll */ for (var y = 0u; y < SIZE; y++) { segments[start + y * SPAN + x] = column[y]; }
     segments[start + SIZE * SPAN + x] = strip[SIZE * SPAN + x];
   }
 }

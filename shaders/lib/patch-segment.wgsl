@@ -16,7 +16,6 @@ struct Params {
 @group(0) @binding(0) var<uniform> params: Params;
 
 const SPAN = (THREADS - 1u) * STRIDE + SIZE;
-const AREA = SIZE * SIZE;
 
 // SIZE rows of vertical frequencies, and one row of weights.
 var<workgroup> strip: array<f32, (SIZE + 1u) * SPAN>;

@@ -1,4 +1,4 @@
-// The prox of the tree penalties on one signal a thread: Jenatton et al. 2011. All threads walk the same
+// The prox of the tree penalties on one signal a thread, for any tree. All threads walk the same
 // nodes, so they do not diverge and their reads of the tree are broadcasts.
 // The kernel supplies variable(j), setVariable(j, x), work(node) and setWork(node, x).
 
@@ -18,16 +18,9 @@ fn findFactors(count: u32, lambda: f32) {
       let x = variable(order[i]);
       squares += x * x;
     }
-    if (PENALTY == TREE_L2) {
-      let norm = sqrt(squares);
-      let left = max(norm - lambda * node.weight, 0.0);
-      setWork(node.parent, work(node.parent) + left * left);
-      setWork(k, left / max(norm, 1e-30));
-    } else {
-      let gain = squares - 2.0 * lambda * node.weight;
-      setWork(node.parent, work(node.parent) + max(gain, 0.0));
-      setWork(k, f32(gain > 0.0));
-    }
+    let scaled = scaleGroup(squares, lambda * node.weight);
+    setWork(node.parent, work(node.parent) + scaled.y);
+    setWork(k, scaled.x);
   }
 }
 
@@ -41,21 +34,13 @@ fn scaleDownward(count: u32) {
   }
 }
 
-// Clips a group at the level that cuts `radius` off its sum of magnitudes, found by Newton's method.
 fn clipGroup(node: Node, radius: f32) {
   var level = 0.0;
   var rising = true;
   while (rising) {
-    var sum = 0.0;
-    var count = 0.0;
-    var top = 0.0;
-    for (var i = node.first; i < node.end; i++) {
-      let magnitude = abs(variable(order[i]));
-      sum += select(0.0, magnitude, magnitude > level);
-      count += f32(magnitude > level);
-      top = max(top, magnitude);
-    }
-    let next = max((sum - radius) / max(count, 1.0), top - radius);
+    var tally = vec3f();
+    for (var i = node.first; i < node.end; i++) { tally = tallyAbove(tally, variable(order[i]), level); }
+    let next = nextLevel(tally, radius);
     rising = node.end - node.first > 1u && next > level;
     level = max(level, next);
   }

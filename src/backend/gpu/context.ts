@@ -86,7 +86,7 @@ export class GpuContext {
   }
 
   #compile(kernel: Kernel): Program {
-    const key = JSON.stringify([kernel.name, kernel.constants]);
+    const key = JSON.stringify([kernel.name, kernel.constants]) + kernel.prelude;
     const program = this.#programs.get(key) ?? new Program(this.#device, kernel);
     this.#programs.set(key, program);
     return program;

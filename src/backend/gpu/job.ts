@@ -14,6 +14,8 @@ export class Job {
   readonly #traffic: Traffic;
   readonly #stopwatch: Stopwatch | undefined;
   #encoder: GPUCommandEncoder;
+  /** Consecutive dispatches share a pass, since some drivers drain the device between two. */
+  #pass: GPUComputePassEncoder | undefined;
 
   constructor(
     device: GPUDevice,
@@ -53,11 +55,11 @@ export class Job {
   }
 
   clear(target: GPUBuffer, words: number): void {
-    this.#encoder.clearBuffer(target, 0, 4 * words);
+    this.#outsidePass().clearBuffer(target, 0, 4 * words);
   }
 
   copy(source: GPUBuffer, target: GPUBuffer, offset: number, words: number): void {
-    this.#encoder.copyBufferToBuffer(source, 0, target, 4 * offset, 4 * words);
+    this.#outsidePass().copyBufferToBuffer(source, 0, target, 4 * offset, 4 * words);
   }
 
   dispatch(
@@ -68,19 +70,19 @@ export class Job {
   ): void {
     const program = this.#compile(kernel);
     const rows = Math.ceil(groups / GROUPS_PER_DIMENSION);
-    const pass = this.#encoder.beginComputePass(this.#stopwatch?.nextPass());
+    this.#pass ??= this.#encoder.beginComputePass(this.#stopwatch?.nextPass());
+    const pass = this.#pass;
     pass.setPipeline(program.pipeline);
     pass.setBindGroup(
       0,
       program.bind({ ...buffers, params: this.upload([program.pack(params)], USAGE.uniform) }),
     );
     pass.dispatchWorkgroups(Math.ceil(groups / rows), rows);
-    pass.end();
   }
 
   /** Sends what is recorded so far. Long jobs call it often, so that no watchdog resets the device. */
   submit(): void {
-    this.#device.queue.submit([this.#encoder.finish()]);
+    this.#device.queue.submit([this.#outsidePass().finish()]);
     this.#traffic.submissions++;
     this.#encoder = this.#device.createCommandEncoder();
   }
@@ -93,5 +95,11 @@ export class Job {
     this.submit();
     for (const buffer of this.#taken) this.#pool.give(buffer);
     return readBack;
+  }
+
+  #outsidePass(): GPUCommandEncoder {
+    this.#pass?.end();
+    this.#pass = undefined;
+    return this.#encoder;
   }
 }

@@ -19,6 +19,7 @@ import patchInverse from "../../../shaders/lib/patch-inverse.wgsl?raw";
 import patchSegment from "../../../shaders/lib/patch-segment.wgsl?raw";
 import threshold from "../../../shaders/lib/threshold.wgsl?raw";
 import tree from "../../../shaders/lib/tree.wgsl?raw";
+import treeNode from "../../../shaders/lib/tree-node.wgsl?raw";
 import waveletLevel from "../../../shaders/lib/wavelet-level.wgsl?raw";
 import lossGradient from "../../../shaders/loss-gradient.wgsl?raw";
 import matrixProduct from "../../../shaders/matrix-product.wgsl?raw";
@@ -37,9 +38,9 @@ import waveletSplit from "../../../shaders/wavelet-split.wgsl?raw";
 import { unroll } from "./unroll.js";
 
 const PARTS = {
-  codeAdmm: [coding, codingProduct, threshold, tree, codingProx, codeAdmm],
+  codeAdmm: [coding, codingProduct, threshold, treeNode, tree, codingProx, codeAdmm],
   codeCopies: [coding, codingProduct, codeCopies],
-  codeFista: [coding, codingProduct, threshold, tree, codingProx, codeFista],
+  codeFista: [coding, codingProduct, threshold, treeNode, tree, codingProx, codeFista],
   convolve: [convolve],
   designBackward: [designBlock, designBackward],
   designForward: [designBlock, designForward],
@@ -49,13 +50,13 @@ const PARTS = {
   lossGradient: [lossGradient],
   matrixProduct: [matrixProduct],
   patchColumns: [patchSegment, patchColumns],
-  patchFilter: [patchSegment, patchForward, patchInverse, threshold, tree, patchFilter],
+  patchFilter: [patchSegment, patchForward, patchInverse, threshold, treeNode, tree, patchFilter],
   patchGather: [patchSegment, patchGather],
   patchRows: [patchSegment, patchRows],
   patchSynthesise: [patchSegment, patchInverse, patchSynthesise],
   patchWiener: [patchSegment, patchForward, patchInverse, patchWiener],
   proxSeparable: [threshold, proxSeparable],
-  proxTree: [tree, proxTree],
+  proxTree: [treeNode, tree, proxTree],
   transpose: [transpose],
   waveletForest: [waveletForest],
   waveletJoin: [waveletLevel, waveletJoin],
@@ -71,9 +72,12 @@ export interface Kernel {
   readonly constants: Readonly<Record<string, number>>;
   /** Generated WGSL that the kernel calls. */
   readonly prelude?: string;
+  /** Leaves the marked loops as they are. */
+  readonly staysRolled?: boolean;
 }
 
-export function sourceOf({ name, constants, prelude = "" }: Kernel): string {
+export function sourceOf({ name, constants, prelude = "", staysRolled }: Kernel): string {
   const header = Object.entries(constants).map(([key, value]) => `const ${key} = ${value}u;`);
-  return unroll([...header, prelude, common, ...PARTS[name]].join("\n"));
+  const source = [...header, prelude, common, ...PARTS[name]].join("\n");
+  return staysRolled ? source : unroll(source);
 }

@@ -7,9 +7,12 @@ import type { Kernel } from "./kernels.js";
 import { runOnPlanes } from "./plane-jobs.js";
 import type { Params } from "./program.js";
 import { penaltyCode, THREADS, transpose, uploadTree } from "./prox-jobs.js";
+import { treeSource } from "./tree-source.js";
 
 /** Half the default limit on workgroup memory, so that several workgroups fit on a core. */
 const STRIP_FLOATS = 2048;
+/** A larger patch would not fit in registers anyway, and takes seconds to compile as straight-line code. */
+const LARGEST_UNROLLED = 8;
 
 /** The segments of a grid, and their sizes for one plane. */
 class Segments {
@@ -29,7 +32,7 @@ class Segments {
     this.#groups = Math.ceil(across / threads) * down;
     this.floats = Math.max(this.#groups * stripOf(threads), this.pixels);
     this.#params = { width, height, across, down };
-    this.#constants = { THREADS: threads, SIZE: size, STRIDE: stride };
+    this.#constants = { THREADS: threads, SIZE: size, AREA: size * size, STRIDE: stride };
   }
 
   dispatch(
@@ -40,11 +43,13 @@ class Segments {
     pass?: PatchPass,
   ): void {
     const { shrinkage, weighted = false } = pass ?? {};
-    const PENALTY = shrinkage && shrinkage.penalty !== "wiener" ? penaltyCode(shrinkage) : 0;
+    const prox = shrinkage?.penalty === "wiener" ? undefined : shrinkage;
+    const staysRolled = this.#constants.SIZE > LARGEST_UNROLLED;
     const kernel = {
       name,
-      constants: { ...this.#constants, PENALTY },
-      prelude: dctSource(this.#constants.SIZE),
+      staysRolled,
+      constants: { ...this.#constants, PENALTY: prox ? penaltyCode(prox) : 0 },
+      prelude: dctSource(this.#constants.SIZE) + (prox ? treeSource(prox, staysRolled) : ""),
     };
     job.dispatch(
       kernel,
