@@ -5,8 +5,6 @@
 
 const SPAN = 2u * RADIUS;
 const SEARCHED = SPAN + SIZE;
-// A thread compares runs of four offsets, which share their reads.
-const RUNS = (SPAN * SPAN / 4u + THREADS - 1u) / THREADS;
 const ROUNDS = 16u;
 const NONE = 0xffffffffu;
 
@@ -15,6 +13,7 @@ var<workgroup> area: array<f32, SEARCHED * SEARCHED>;
 var<workgroup> tallies: array<atomic<u32>, 3u * ROUNDS>;
 var<workgroup> chosen: array<u32, THREADS>;
 
+// A thread compares RUNS runs of four offsets, which share their reads.
 var<private> keys: array<vec4u, RUNS>;
 
 // A key is a distance with the number of its offset in the last 11 bits, so no two are equal.
@@ -37,7 +36,7 @@ fn keysOf(first: u32) -> vec4u {
 
 fn countBelow(limit: u32) -> u32 {
   var counts = vec4u();
-  for (var i = 0u; i < RUNS; i++) { counts += vec4u(keys[i] < vec4u(limit)); }
+  /* unroll */ for (var i = 0u; i < RUNS; i++) { counts += vec4u(keys[i] < vec4u(limit)); }
   return dot(counts, vec4u(1u));
 }
 
@@ -57,13 +56,24 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) th
     keys[i] = vec4u(NONE);
     if (first < SPAN * SPAN) { keys[i] = keysOf(first); }
   }
-  // The largest limit with at most MEMBERS keys below it, two bits a round.
+  // A limit with MEMBERS keys below it, two bits a round. Once it is found, the rounds that are left only wait.
   var limit = 0u;
+  var below = 0u;
   for (var round = 0u; round < ROUNDS; round++) {
     let step = 1u << (30u - 2u * round);
-    for (var j = 0u; j < 3u; j++) { atomicAdd(&tallies[3u * round + j], countBelow(limit + (j + 1u) * step)); }
+    let isOpen = below < MEMBERS;
+    for (var j = 0u; j < 3u && isOpen; j++) {
+      let count = countBelow(limit + (j + 1u) * step);
+      if (count > 0u) { atomicAdd(&tallies[3u * round + j], count); }
+    }
     workgroupBarrier();
-    for (var j = 0u; j < 3u; j++) { limit += step * u32(atomicLoad(&tallies[3u * round + j]) <= MEMBERS); }
+    for (var j = 0u; j < 3u && isOpen; j++) {
+      let tally = atomicLoad(&tallies[3u * round + j]);
+      if (tally <= MEMBERS) {
+        limit += step;
+        below = tally;
+      }
+    }
   }
   chosen[thread] = countBelow(limit);
   workgroupBarrier();

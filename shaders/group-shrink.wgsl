@@ -9,17 +9,23 @@ const AREA = SIZE * SIZE;
 const QUADS = MEMBERS / 4u;
 const_assert QUADS * (QUADS + 1u) / 2u <= THREADS && MEMBERS <= THREADS;
 
-// One workgroup for a group in a plane. A thread has in turn a 4 × 4 block of the Gram matrix, a row of its
-// factor, and a pixel of all the members.
+// One workgroup for a group in a plane. A thread keeps a 4 × 4 block of the Gram matrix in registers until it is
+// factored, and then takes one pixel of all the members.
 var<workgroup> corners: array<u32, MEMBERS>;
 var<workgroup> totals: array<vec2f, MEMBERS>;
 // One line of every member of the guide.
 var<workgroup> line: array<vec4f, SIZE * QUADS>;
-// The lower triangle, row by row. Column j becomes that of L in LDLᵀ, times D[j].
-var<workgroup> lower: array<f32, MEMBERS * (MEMBERS + 1u) / 2u>;
-var<workgroup> pivots: array<f32, MEMBERS>;
+// The blocks of the Cholesky factor L, row by row. One on the diagonal is stored as its inverse, transposed.
+var<workgroup> lower: array<mat4x4f, QUADS * (QUADS + 1u) / 2u>;
 
 fn entry(i: u32, j: u32) -> u32 { return i * (i + 1u) / 2u + j; }
+
+// One pixel of four members.
+fn gatherQuad(quad: u32, shift: u32, share: f32) -> vec4f {
+  var pixels = vec4f();
+  /* unroll */ for (var i = 0u; i < 4u; i++) { pixels[i] = mixed(corners[4u * quad + i] + shift, share); }
+  return pixels;
+}
 
 // The means of the guide and of the input over the whole group.
 fn findMeans(thread: u32) -> vec2f {
@@ -37,45 +43,57 @@ fn findMeans(thread: u32) -> vec2f {
   return sum / f32(MEMBERS * AREA);
 }
 
-fn findGram(mean: f32, thread: u32) {
-  let down = u32(sqrt(f32(2u * thread) + 0.5) - 0.5);
-  let across = thread - entry(down, 0u);
+fn findGram(mean: f32, down: u32, across: u32, thread: u32) -> mat4x4f {
   var block = mat4x4f();
   for (var y = 0u; y < SIZE; y++) {
     for (var slot = thread; slot < SIZE * QUADS; slot += THREADS) {
-      var quad = vec4f();
-      for (var i = 0u; i < 4u; i++) { quad[i] = mixed(corners[slot / SIZE * 4u + i] + y * params.width + slot % SIZE, params.guide); }
-      line[slot] = quad - mean;
+      line[slot] = gatherQuad(slot / SIZE, y * params.width + slot % SIZE, params.guide) - mean;
     }
     workgroupBarrier();
     for (var x = 0u; x < SIZE && down < QUADS; x++) {
       let a = line[down * SIZE + x];
       let b = line[across * SIZE + x];
-      block += mat4x4f(a.x * b, a.y * b, a.z * b, a.w * b);
+      block += mat4x4f(a * b.x, a * b.y, a * b.z, a * b.w);
     }
     workgroupBarrier();
   }
-  for (var i = 0u; i < 4u && down < QUADS; i++) {
-    for (var j = 0u; j < 4u && 4u * across + j <= 4u * down + i; j++) { lower[entry(4u * down + i, 4u * across + j)] = block[i][j]; }
+  return block;
+}
+
+// The inverse of the Cholesky factor of block + shift · I, transposed. No pivot may fall below the shift.
+fn invertFactor(block: mat4x4f, shift: f32) -> mat4x4f {
+  var inverse = mat4x4f(1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1);
+  var rest = block + shift * inverse;
+  /* unroll */ for (var j = 0u; j < 4u; j++) {
+    let scale = inverseSqrt(max(rest[j][j], shift));
+    let column = scale * rest[j];
+    inverse[j] *= scale;
+    /* unroll */ for (var k = 0u; k < 4u; k++) {
+      if (k > j) {
+        rest[k] -= column[k] * column;
+        inverse[k] -= column[k] * inverse[j];
+      }
+    }
   }
-  workgroupBarrier();
+  return inverse;
 }
 
 // The ridge is at least what keeps float32 from breaking down.
-fn factor(thread: u32) {
-  var trace = 0.0;
-  for (var i = 0u; i < MEMBERS; i++) { trace += lower[entry(i, i)]; }
-  let shift = params.ridge * f32(AREA) + 2e-7 * trace;
-  for (var j = 0u; j < MEMBERS; j++) {
-    workgroupBarrier();
-    let pivot = 1.0 / max(lower[entry(j, j)] + shift, shift);
-    if (thread == j) { pivots[j] = pivot; }
-    if (thread > j && thread < MEMBERS) {
-      let multiplier = lower[entry(thread, j)] * pivot;
-      for (var k = j + 1u; k <= thread; k++) { lower[entry(thread, k)] -= multiplier * lower[entry(k, j)]; }
-    }
-  }
+fn factor(gram: mat4x4f, down: u32, across: u32) {
+  var block = gram;
+  let isMine = down < QUADS;
+  if (isMine && down == across) { totals[down].x = block[0][0] + block[1][1] + block[2][2] + block[3][3]; }
   workgroupBarrier();
+  var trace = 0.0;
+  for (var i = 0u; i < QUADS; i++) { trace += totals[i].x; }
+  let shift = params.ridge * f32(AREA) + 2e-7 * trace;
+  for (var j = 0u; j < QUADS; j++) {
+    if (down == j && across == j) { lower[entry(j, j)] = invertFactor(block, shift); }
+    workgroupBarrier();
+    if (isMine && down > j && across == j) { lower[entry(down, j)] = block * lower[entry(j, j)]; }
+    workgroupBarrier();
+    if (isMine && across > j) { block -= lower[entry(down, j)] * transpose(lower[entry(across, j)]); }
+  }
 }
 
 @compute @workgroup_size(THREADS)
@@ -85,25 +103,29 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) th
   if (thread < MEMBERS) { corners[thread] = plane * pixels + matches[group.x / params.planes * MEMBERS + thread]; }
   workgroupBarrier();
   let means = findMeans(thread);
-  findGram(means.x, thread);
-  factor(thread);
+  let down = u32(sqrt(f32(2u * thread) + 0.5) - 0.5);
+  let across = thread - entry(down, 0u);
+  factor(findGram(means.x, down, across, thread), down, across);
   for (var pixel = thread; pixel < AREA; pixel += THREADS) {
     let shift = pixel / SIZE * params.width + pixel % SIZE;
     let weight = UNIT * window[pixel / SIZE] * window[pixel % SIZE];
-    var z: array<f32, MEMBERS>;
-    for (var i = 0u; i < MEMBERS; i++) {
-      var sum = mixed(corners[i] + shift, params.input) - means.y;
+    var z: array<vec4f, QUADS>;
+    for (var i = 0u; i < QUADS; i++) {
+      var sum = gatherQuad(i, shift, params.input) - means.y;
       for (var j = 0u; j < i; j++) { sum -= lower[entry(i, j)] * z[j]; }
-      z[i] = sum * pivots[i];
+      z[i] = sum * lower[entry(i, i)];
     }
-    for (var done = 0u; done < MEMBERS; done++) {
-      let i = MEMBERS - 1u - done;
-      var sum = 0.0;
-      for (var j = i + 1u; j < MEMBERS; j++) { sum += lower[entry(j, i)] * z[j]; }
-      z[i] -= sum * pivots[i];
-      let removed = clamp(params.noise * f32(AREA) * z[i], -params.most, params.most);
-      atomicAdd(&sums[corners[i] + shift], i32(round(weight * removed)));
-      if (plane == 0u) { atomicAdd(&sums[params.planes * pixels + corners[i] + shift], i32(round(weight))); }
+    for (var done = 0u; done < QUADS; done++) {
+      let i = QUADS - 1u - done;
+      var sum = z[i];
+      for (var j = i + 1u; j < QUADS; j++) { sum -= z[j] * lower[entry(j, i)]; }
+      z[i] = lower[entry(i, i)] * sum;
+      let removed = clamp(params.noise * f32(AREA) * z[i], vec4f(-params.most), vec4f(params.most));
+      /* unroll */ for (var k = 0u; k < 4u; k++) {
+        let at = corners[4u * i + k] + shift;
+        atomicAdd(&sums[at], i32(round(weight * removed[k])));
+        if (plane == 0u) { atomicAdd(&sums[params.planes * pixels + at], i32(round(weight))); }
+      }
     }
   }
 }

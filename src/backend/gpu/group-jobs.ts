@@ -7,6 +7,7 @@ import { THREADS } from "./prox-jobs.js";
 
 /** Enough to fill a large GPU, and few enough to keep a submission short. */
 const GROUPS_PER_SUBMISSION = 2 ** 14;
+const MATCHERS = 64;
 const TILE = 32;
 
 export function filterGroups(
@@ -33,7 +34,15 @@ export function filterGroups(
       for (let first = 0; first < across * down; first += GROUPS_PER_SUBMISSION) {
         const count = Math.min(GROUPS_PER_SUBMISSION, across * down - first);
         job.dispatch(
-          { name: "groupMatch", constants: { ...sizes, THREADS: 64, RADIUS: pass.radius } },
+          {
+            name: "groupMatch",
+            constants: {
+              ...sizes,
+              THREADS: MATCHERS,
+              RADIUS: pass.radius,
+              RUNS: Math.ceil(pass.radius ** 2 / MATCHERS),
+            },
+          },
           count,
           { ...params, first },
           buffers,
