@@ -12,7 +12,7 @@ const RATIO = 2 ** 0.125;
 const PATCH_SIZES = [6, 8, 10, 12, 14, 16];
 const TRAINING = ["house", "peppers", "cameraman"];
 /** Single patches do not affect each other, so a regular sample of them estimates the mean of all. */
-const SINGLE_PATCHES = { size: 10, stride: 3 };
+const SINGLE_PATCHES = { size: 10, stride: 5 };
 
 function split({ images }: Materials, sigma: number): [training: Trial[], test: Trial[]] {
   const trials = withNoise(images, sigma);

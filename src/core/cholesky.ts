@@ -10,27 +10,43 @@ export class GrowingCholesky {
     this.#factor = new Float64Array(capacity * capacity);
   }
 
-  /** Solves L·x = b in place, and returns ‖x‖². */
+  /** Solves L·x = b in place, and returns ‖x‖². Both solves take two rows at a time, which share their reads. */
   forward(b: Float64Array): number {
+    const { size, capacity } = this;
     const factor = this.#factor;
-    let squares = 0;
-    for (let i = 0, row = 0; i < this.size; i++, row += this.capacity) {
-      let sum = b[i];
-      for (let k = 0; k < i; k++) sum -= factor[row + k] * b[k];
-      b[i] = sum / factor[row + i];
-      squares += b[i] * b[i];
+    if (size % 2 === 1) b[0] /= factor[0];
+    for (let i = size % 2; i < size; i += 2) {
+      const row = i * capacity;
+      const next = row + capacity;
+      let first = b[i];
+      let second = b[i + 1];
+      for (let k = 0; k < i; k++) {
+        const x = b[k];
+        first -= factor[row + k] * x;
+        second -= factor[next + k] * x;
+      }
+      b[i] = first / factor[row + i];
+      b[i + 1] = (second - factor[next + i] * b[i]) / factor[next + i + 1];
     }
+    let squares = 0;
+    for (let i = 0; i < size; i++) squares += b[i] * b[i];
     return squares;
   }
 
   /** Solves Lᵀ·x = b in place. */
   backward(b: Float64Array): void {
+    const { size, capacity } = this;
     const factor = this.#factor;
-    for (let i = this.size - 1, row = i * this.capacity; i >= 0; i--, row -= this.capacity) {
-      const x = b[i] / factor[row + i];
-      b[i] = x;
-      for (let k = 0; k < i; k++) b[k] -= factor[row + k] * x;
+    for (let i = size - 2; i >= 0; i -= 2) {
+      const row = i * capacity;
+      const next = row + capacity;
+      const second = b[i + 1] / factor[next + i + 1];
+      const first = (b[i] - factor[next + i] * second) / factor[row + i];
+      b[i] = first;
+      b[i + 1] = second;
+      for (let k = 0; k < i; k++) b[k] = b[k] - factor[next + k] * second - factor[row + k] * first;
     }
+    if (size % 2 === 1) b[0] /= factor[0];
   }
 
   /** Adds a vector, given `forward` of its products with the others and its squared distance from their span. */

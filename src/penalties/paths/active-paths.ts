@@ -8,7 +8,8 @@
 import { GrowingCholesky } from "../../core/cholesky.js";
 import type { DagPaths } from "../../flow/dag-paths.js";
 
-const MOST_ACTIVE = 160;
+/** The work grows as the cube of the active constraints, and that of capacity scaling only with the graph. */
+const mostActive = (size: number): number => Math.min(size, 160, Math.round(13 * Math.cbrt(size)));
 /** For entries of at most 1, a violation this small is rounding. */
 const TOLERANCE = 1e-13;
 /** The Gram matrix is of small integers, so a vector this near the span of the others is in it. */
@@ -24,6 +25,9 @@ export class ActivePaths {
   readonly #cholesky: GrowingCholesky;
   readonly #active: Constraint[] = [];
   readonly #multipliers: Float64Array;
+  /** For the constraint in hand: its products with the active ones, and how far their multipliers have fallen. */
+  readonly #products: Float64Array;
+  readonly #fallen: Float64Array;
   readonly #solved: Float64Array;
   readonly #direction: Float64Array;
   readonly #kappa: Float64Array;
@@ -31,10 +35,12 @@ export class ActivePaths {
 
   constructor(paths: DagPaths) {
     const size = paths.path.length;
-    const capacity = Math.min(size, MOST_ACTIVE) + 1;
+    const capacity = mostActive(size) + 1;
     this.#paths = paths;
     this.#cholesky = new GrowingCholesky(capacity);
     this.#multipliers = new Float64Array(capacity);
+    this.#products = new Float64Array(capacity);
+    this.#fallen = new Float64Array(capacity);
     this.#solved = new Float64Array(capacity);
     this.#direction = new Float64Array(capacity);
     this.#kappa = new Float64Array(size);
@@ -71,27 +77,35 @@ export class ActivePaths {
     return { vertices, sign: 1 };
   }
 
-  /** Sets `direction` to the constraint's coordinates in the active ones. Returns its squared distance from them. */
-  #project({ vertices, sign }: Constraint): number {
+  #findProducts({ vertices, sign }: Constraint): void {
     const marks = this.#marks;
-    const solved = this.#solved;
     const active = this.#active;
     for (let k = 0; k < vertices.length; k++) marks[vertices[k]] = sign;
     for (let i = 0; i < active.length; i++) {
       const others = active[i].vertices;
       let shared = 0;
       for (let k = 0; k < others.length; k++) shared += marks[others[k]];
-      solved[i] = shared * active[i].sign;
+      this.#products[i] = shared * active[i].sign;
+      this.#fallen[i] = 0;
     }
     for (let k = 0; k < vertices.length; k++) marks[vertices[k]] = 0;
+  }
+
+  /** Sets `direction` to the constraint's coordinates in the active ones. Returns its squared distance from them. */
+  #project({ vertices }: Constraint): number {
+    const solved = this.#solved;
+    const count = this.#active.length;
+    for (let i = 0; i < count; i++) solved[i] = this.#products[i];
     const distance = vertices.length - this.#cholesky.forward(solved);
-    for (let i = 0; i < active.length; i++) this.#direction[i] = solved[i];
+    for (let i = 0; i < count; i++) this.#direction[i] = solved[i];
     this.#cholesky.backward(this.#direction);
     return distance > DEPENDENT ? distance : 0;
   }
 
   #shift({ vertices, sign }: Constraint, amount: number): void {
-    for (let k = 0; k < vertices.length; k++) this.#kappa[vertices[k]] += sign * amount;
+    const kappa = this.#kappa;
+    const change = sign * amount;
+    for (let k = 0; k < vertices.length; k++) kappa[vertices[k]] += change;
   }
 
   /** Raises a constraint's multiplier until it holds, dropping those whose multipliers fall to 0 on the way. */
@@ -99,6 +113,8 @@ export class ActivePaths {
     const multipliers = this.#multipliers;
     const direction = this.#direction;
     const active = this.#active;
+    const fallen = this.#fallen;
+    this.#findProducts(constraint);
     for (let left = violation, raised = 0; ; ) {
       const distance = this.#project(constraint);
       let step = distance > 0 ? left / distance : Infinity;
@@ -110,22 +126,34 @@ export class ActivePaths {
         }
       }
       if (step === Infinity) return false;
-      this.#shift(constraint, -step);
       for (let i = 0; i < active.length; i++) {
         multipliers[i] -= step * direction[i];
-        this.#shift(active[i], step * direction[i]);
+        fallen[i] += step * direction[i];
       }
       raised += step;
       left -= step * distance;
       if (blocking < 0) {
+        this.#shift(constraint, -raised);
+        for (let i = 0; i < active.length; i++) this.#shift(active[i], fallen[i]);
         multipliers[active.length] = raised;
         active.push(constraint);
         this.#cholesky.append(this.#solved, distance);
         return true;
       }
-      multipliers.copyWithin(blocking, blocking + 1, active.length);
-      active.splice(blocking, 1);
-      this.#cholesky.remove(blocking);
+      this.#drop(blocking);
     }
+  }
+
+  #drop(index: number): void {
+    const active = this.#active;
+    this.#shift(active[index], this.#fallen[index]);
+    for (let i = index + 1; i < active.length; i++) {
+      active[i - 1] = active[i];
+      this.#multipliers[i - 1] = this.#multipliers[i];
+      this.#products[i - 1] = this.#products[i];
+      this.#fallen[i - 1] = this.#fallen[i];
+    }
+    active.pop();
+    this.#cholesky.remove(index);
   }
 }
