@@ -12,7 +12,17 @@ import {
 } from "../coding.js";
 import type { Signals } from "../engine.js";
 import { LANES, type Machine, VECTOR } from "./machine.js";
-import { blank, product, type Stored, store, storeSignals, take, transposed } from "./matrices.js";
+import {
+  BAND,
+  blank,
+  product,
+  type Stored,
+  store,
+  storeSignals,
+  take,
+  transposed,
+  view,
+} from "./matrices.js";
 
 /** The signals that are solved side by side. One that is done hands its slot to the next. */
 const SLOTS = 16;
@@ -39,27 +49,18 @@ export function multiply(machine: Machine, { size, data }: Signals, matrix: Floa
   return take(machine, product(machine, storeSignals(machine, size, data), store(machine, matrix))).data;
 }
 
-function deliver(
-  machine: Machine,
-  codes: Stored,
-  atoms: FloatMatrix,
-  wants: Wants,
-): Pick<Coded, keyof Wants> {
-  let estimates: Float32Array | undefined;
-  if (wants.estimates) {
-    const [{ at, row }, out] = [store(machine, atoms), blank(machine, codes.rows, atoms.columns)];
-    for (let i = 0; i < codes.rows; i++)
-      machine.kernels.addEstimate(
-        codes.at + i * codes.row,
-        atoms.rows,
-        at,
-        row,
-        atoms.columns,
-        out.at + i * out.row,
-      );
-    estimates = take(machine, out).data;
-  }
-  return { estimates, codes: wants.codes ? take(machine, codes).data : undefined };
+function estimatesOf(machine: Machine, codes: Stored, atoms: Stored): Stored {
+  const out = blank(machine, codes.rows, atoms.columns);
+  for (let i = 0; i < codes.rows; i++)
+    machine.kernels.addEstimate(
+      codes.at + i * codes.row,
+      atoms.rows,
+      atoms.at,
+      atoms.row,
+      atoms.columns,
+      out.at + i * out.row,
+    );
+  return out;
 }
 
 /** Returns a step of the method, which gives the bits of the slots that are done. */
@@ -134,37 +135,62 @@ export function code(machine: Machine, { size, data, mask, start }: Batch, model
       fill(slot);
     }
   }
-  return { ...deliver(machine, codes, atoms, model.wants), iterations, unconverged };
+  const { wants } = model;
+  const estimates = wants.estimates
+    ? take(machine, estimatesOf(machine, codes, store(machine, atoms))).data
+    : undefined;
+  return { estimates, codes: wants.codes ? take(machine, codes).data : undefined, iterations, unconverged };
+}
+
+function codeBand(
+  machine: Machine,
+  correlations: Stored,
+  model: GreedyModel,
+  most: number,
+): [Stored, number[]] {
+  const { kernels } = machine;
+  const { method, lambda, nonNegative = false } = model;
+  const { at, rows, columns, row } = correlations;
+  const codes = method === "omp" ? correlations : blank(machine, rows, columns);
+  const steps: number[] = [];
+  for (let offset = 0; offset < rows * row; offset += row) {
+    steps.push(
+      method === "omp"
+        ? kernels.pursue(at + offset, most, 2 * lambda)
+        : kernels.followPath(at + offset, codes.at + offset, lambda, nonNegative, most),
+    );
+  }
+  return [codes, steps];
 }
 
 export function codeGreedily(machine: Machine, { size, data }: Batch, model: GreedyModel): Coded {
-  const { kernels } = machine;
-  const { atoms, method, lambda, nonZeros = Infinity, nonNegative = false } = model;
-  const most = Math.min(nonZeros, atoms.rows, size);
-  const gram = store(machine, model.gram);
-  const correlations = product(
-    machine,
-    storeSignals(machine, size, data),
-    transposed(machine, store(machine, atoms)),
-  );
-  const codes = method === "omp" ? correlations : blank(machine, correlations.rows, atoms.rows);
-  kernels.setGreedy(
+  const { atoms, method, wants, nonZeros = Infinity } = model;
+  const [count, most] = [data.length / size, Math.min(nonZeros, atoms.rows, size)];
+  const [gram, stored] = [store(machine, model.gram), store(machine, atoms)];
+  const columns = transposed(machine, stored);
+  machine.kernels.setGreedy(
     atoms.rows,
     gram.at,
     gram.row,
     blank(machine, 8 + most, atoms.rows).at,
     ...GUARDS[method],
   );
+  const codes = wants.codes ? new Float32Array(count * atoms.rows) : undefined;
+  const estimates = wants.estimates ? new Float32Array(data.length) : undefined;
   let [iterations, unconverged] = [0, 0];
-  for (let offset = 0; offset < codes.rows * codes.row; offset += codes.row) {
-    const steps =
-      method === "omp"
-        ? kernels.pursue(codes.at + offset, most, 2 * lambda)
-        : kernels.followPath(correlations.at + offset, codes.at + offset, lambda, nonNegative, most);
-    if (steps < 0) unconverged++;
-    else iterations += steps;
+  for (let first = 0; first < count; first += BAND) {
+    machine.scoped(() => {
+      const signals = storeSignals(machine, size, data.subarray(first * size, (first + BAND) * size));
+      const [found, steps] = codeBand(machine, product(machine, signals, columns), model, most);
+      for (const taken of steps) {
+        if (taken < 0) unconverged++;
+        else iterations += taken;
+      }
+      estimates?.set(view(machine, estimatesOf(machine, found, stored)), first * size);
+      codes?.set(view(machine, found), first * atoms.rows);
+    });
   }
-  return { ...deliver(machine, codes, atoms, model.wants), iterations, unconverged };
+  return { codes, estimates, iterations, unconverged };
 }
 
 export function sumStatistics(

@@ -13,20 +13,25 @@ export interface Block extends Planes {
 /** Its square still fits float32 when summed over a patch. */
 export const OUTSIDE = 1e17;
 
-function storeMix(
+/** Returns what makes a mixture of one plane's estimate and its noisy form, with the noisy one's share. */
+function mixerOf(
   machine: Machine,
   { width, height, data, estimates }: Block,
   plane: number,
-  share: number,
-): Stored {
-  const [noisy, estimate] = [data[plane], estimates[plane]];
-  const mixed = share === 1 ? noisy : new Float32Array(noisy.length);
-  if (share !== 1)
-    for (let i = 0; i < mixed.length; i++) mixed[i] = estimate[i] + share * (noisy[i] - estimate[i]);
-  const stored = store(machine, { rows: height, columns: width, data: mixed });
-  // A vector may be read from past the last patch.
-  machine.zeros(1);
-  return stored;
+): (share: number) => Stored {
+  const storeCopy = (source: Float32Array): Stored => {
+    const stored = store(machine, { rows: height, columns: width, data: source });
+    // A vector may be read from past the last patch.
+    machine.zeros(1);
+    return stored;
+  };
+  const [noisy, estimate] = [data[plane], estimates[plane]].map(storeCopy);
+  return (share) => {
+    if (share === 0 || share === 1) return share === 1 ? noisy : estimate;
+    const mixed = blank(machine, height + 1, width);
+    machine.kernels.mix(estimate.at, noisy.at, share, (height * noisy.row) / VECTOR, mixed.at);
+    return mixed;
+  };
 }
 
 function storeWindow(machine: Machine, size: number): number {
@@ -44,12 +49,13 @@ export function shrinkGroups(machine: Machine, block: Block, pass: GroupPass): F
     { ...pass, offset: 0 },
   );
   const cells = size / stride;
-  const matched = storeMix(machine, block, 0, pass.match);
-  const planes = block.data.map((_, plane) => {
-    const guide = storeMix(machine, block, plane, pass.guide);
+  const mixers = block.data.map((_, plane) => mixerOf(machine, block, plane));
+  const matched = mixers[0](pass.match);
+  const planes = mixers.map((mix) => {
+    const guide = mix(pass.guide);
     return {
       guide,
-      input: pass.input === pass.guide ? guide : storeMix(machine, block, plane, pass.input),
+      input: pass.input === pass.guide ? guide : mix(pass.input),
       sums: blank(machine, height + 1, width),
     };
   });
@@ -59,7 +65,7 @@ export function shrinkGroups(machine: Machine, block: Block, pass: GroupPass): F
   const [tables, matches, patches] = [
     machine.allocate((cells * tableRow) / VECTOR),
     machine.allocate(members),
-    blank(machine, members, size * size + 4),
+    blank(machine, 2 * members, size * size + 4),
   ];
   kernels.setMatching(matched.row, stride, cells, radius, machine.allocate(table / VECTOR));
   kernels.setGroups(size, members, matched.row, patches.at, patches.row, storeWindow(machine, size), matches);
@@ -76,8 +82,8 @@ export function shrinkGroups(machine: Machine, block: Block, pass: GroupPass): F
       const corner = cornerOf(x, y);
       kernels.selectMatches(tables + x * table, tableRow, members, matches);
       for (const { guide, input, sums } of planes) {
-        kernels.shrinkGroup(guide.at + corner, input.at + corner, pass.ridge * size * size);
-        kernels.scatter(sums.at + corner, pass.noise * size * size, MOST_REMOVED);
+        const factor = kernels.shrinkGroup(guide.at + corner, input.at + corner, pass.ridge * size * size);
+        kernels.scatter(sums.at + corner, factor * pass.noise * size * size, MOST_REMOVED);
       }
       kernels.scatter(weights.at + corner, 0, 0);
     }

@@ -24,6 +24,7 @@ type KernelName =
   | "shrinkGroup"
   | "copyStrided"
   | "followPath"
+  | "mix"
   | "multiply"
   | "pursue"
   | "divide"

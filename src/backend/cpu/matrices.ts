@@ -11,7 +11,7 @@ export interface Stored {
 }
 
 /** Rows of the left factor that go through all of the right one together, and stay in cache. */
-const BAND = 64;
+export const BAND = 64;
 
 /** An odd number of cache lines a row keeps a column from falling into a few sets of the cache. */
 export function blank(machine: Machine, rows: number, columns: number): Stored {
@@ -22,21 +22,26 @@ export function blank(machine: Machine, rows: number, columns: number): Stored {
 export function store(machine: Machine, { rows, columns, data }: FloatMatrix): Stored {
   const stored = blank(machine, rows, columns);
   const step = stored.row / 4;
-  const view = machine.floats(stored.at, rows * step);
-  view.set(data);
+  const floats = machine.floats(stored.at, rows * step);
+  floats.set(data);
   for (let i = rows - 1; i >= 0; i--) {
-    view.copyWithin(i * step, i * columns, (i + 1) * columns);
-    view.fill(0, i * step + columns, (i + 1) * step);
+    floats.copyWithin(i * step, i * columns, (i + 1) * columns);
+    floats.fill(0, i * step + columns, (i + 1) * step);
   }
   return stored;
 }
 
-/** Reads a matrix out, and leaves its memory in disorder. */
-export function take(machine: Machine, { at, rows, columns, row }: Stored): FloatMatrix {
+/** Closes up the rows of a matrix in place, which leaves it in disorder, and returns a view of them. */
+export function view(machine: Machine, { at, rows, columns, row }: Stored): Float32Array {
   const step = row / 4;
-  const view = machine.floats(at, rows * step);
-  for (let i = 1; i < rows; i++) view.copyWithin(i * columns, i * step, i * step + columns);
-  return { rows, columns, data: view.slice(0, rows * columns) };
+  const floats = machine.floats(at, rows * step);
+  for (let i = 1; i < rows; i++) floats.copyWithin(i * columns, i * step, i * step + columns);
+  return floats.subarray(0, rows * columns);
+}
+
+/** The same, as a copy. */
+export function take(machine: Machine, stored: Stored): FloatMatrix {
+  return { rows: stored.rows, columns: stored.columns, data: view(machine, stored).slice() };
 }
 
 export function transposed(machine: Machine, { at, rows, columns, row }: Stored): Stored {

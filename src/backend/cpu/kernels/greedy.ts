@@ -71,16 +71,34 @@ function clear(): void {
   memory.copy(distances, lengths, row);
 }
 
-/** Stores four products with a new direction, and applies them to their distances and their targets. */
-function spread(sum: v128, scale: v128, along: v128, direction: i32, distance: i32, target: i32): void {
-  const product = mul(sum, scale);
-  v128.store(direction, product);
-  v128.store(distance, sub(v128.load(distance), mul(product, product)));
-  v128.store(target, add(v128.load(target), mul(along, product)));
+/** The fall in the squared residual that four atoms offer. Its division is the slowest step of pursuit. */
+function keepGain(correlation: v128, distance: v128, at: i32, tops: v128): v128 {
+  return inline.always(keepScore(f32x4.div(mul(correlation, correlation), distance), distance, at, tops));
 }
 
-/** Chooses an atom, and adds to `target` the multiple of its direction that moves its own entry by `change`. */
-function choose(atom: i32, target: i32, change: f32): void {
+/** Stores four products with a new direction, applies them to their distances and targets, and may score them. */
+function spread(
+  product: v128,
+  along: v128,
+  i: i32,
+  direction: i32,
+  target: i32,
+  tops: v128,
+  isScored: bool,
+): v128 {
+  const distance = sub(v128.load(distances + i), mul(product, product));
+  const moved = add(v128.load(target + i), mul(along, product));
+  v128.store(direction + i, product);
+  v128.store(distances + i, distance);
+  v128.store(target + i, moved);
+  return isScored ? inline.always(keepGain(moved, distance, scores + i, tops)) : tops;
+}
+
+/**
+ * Chooses an atom, and adds to the first `length` entries of `target` the multiple of its direction that moves its
+ * own by `change`. Scoring them on the way hides the divisions behind the products, and returns the best scores.
+ */
+function choose(atom: i32, target: i32, change: f32, length: i32, isScored: bool): v128 {
   const step = row;
   const first = directions;
   const direction = first + count * step;
@@ -95,7 +113,9 @@ function choose(atom: i32, target: i32, change: f32): void {
   const inverse = <f32>1 / sqrt<f32>(max(left, dependent * get(lengths, atom)) + ridge * get(lengths, atom));
   const scale = f32x4.splat(inverse);
   const along = f32x4.splat(change * inverse);
-  for (let i = 0, end = atoms * 4, rest = distances; i < end; i += 4 * V) {
+  let tops = zero();
+  put(distances, atom, 0);
+  for (let i = 0; i < 4 * length; i += 4 * V) {
     let a = v128.load(own + i);
     let b = v128.load(own + i, V);
     let c = v128.load(own + i, 2 * V);
@@ -107,15 +127,15 @@ function choose(atom: i32, target: i32, change: f32): void {
       c = sub(c, mul(weight, v128.load(at, 2 * V)));
       d = sub(d, mul(weight, v128.load(at, 3 * V)));
     }
-    inline.always(spread(a, scale, along, direction + i, rest + i, target + i));
-    inline.always(spread(b, scale, along, direction + i + V, rest + i + V, target + i + V));
-    inline.always(spread(c, scale, along, direction + i + 2 * V, rest + i + 2 * V, target + i + 2 * V));
-    inline.always(spread(d, scale, along, direction + i + 3 * V, rest + i + 3 * V, target + i + 3 * V));
+    tops = inline.always(spread(mul(a, scale), along, i, direction, target, tops, isScored));
+    tops = inline.always(spread(mul(b, scale), along, i + V, direction, target, tops, isScored));
+    tops = inline.always(spread(mul(c, scale), along, i + 2 * V, direction, target, tops, isScored));
+    tops = inline.always(spread(mul(d, scale), along, i + 3 * V, direction, target, tops, isScored));
   }
-  put(distances, atom, 0);
   put(direction, atom, <f32>1 / inverse);
   put(coordinates, count, change * inverse);
   store<i32>(chosen + 4 * count++, atom);
+  return tops;
 }
 
 /** Turns the coordinates into weights on the chosen atoms, in `solved`. */
@@ -152,20 +172,17 @@ function keepScore(score: v128, distance: v128, at: i32, tops: v128): v128 {
 export function pursue(correlations: i32, most: i32, price: f32): i32 {
   clear();
   let least = price;
+  let tops = zero();
+  for (let i = 0; i < atoms * 4; i += V)
+    tops = inline.always(keepGain(v128.load(correlations + i), v128.load(distances + i), scores + i, tops));
   while (count < most) {
-    let tops = zero();
-    for (let i = 0, end = atoms * 4, left = distances, out = scores; i < end; i += V) {
-      const correlation = v128.load(correlations + i);
-      const distance = v128.load(left + i);
-      tops = inline.always(
-        keepScore(f32x4.div(mul(correlation, correlation), distance), distance, out + i, tops),
-      );
-    }
     const best = findBest(tops);
     if (best < 0 || get(scores, best) <= least) break;
     // A gain this far below the first is rounding.
     least = max(least, <f32>1e-7 * get(scores, best));
-    choose(best, correlations, -get(correlations, best));
+    tops = inline.always(
+      choose(best, correlations, -get(correlations, best), count + 1 < most ? atoms : 0, true),
+    );
   }
   solve();
   memory.fill(correlations, 0, row);
@@ -175,7 +192,7 @@ export function pursue(correlations: i32, most: i32, price: f32): i32 {
 
 function enter(atom: i32, sign: f32): void {
   put(signs, count, sign);
-  choose(atom, rates, sign - get(rates, atom));
+  inline.always(choose(atom, rates, sign - get(rates, atom), atoms, false));
 }
 
 /** Atoms seldom leave, so the others are simply chosen again. */

@@ -7,7 +7,7 @@ export { setState, setSteps } from "./coding-state";
 export { setDct } from "./dct";
 export { followPath, pursue, setGreedy } from "./greedy";
 export { deinterleave, interleave } from "./interleave";
-export { addShifted, divide } from "./lanes";
+export { addShifted, divide, mix } from "./lanes";
 export { compareCells, selectMatches, setMatching } from "./matching";
 export {
   analyseRow,

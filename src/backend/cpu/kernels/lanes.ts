@@ -40,6 +40,15 @@ export function divide(sums: i32, weights: i32, count: i32, target: i32): void {
   }
 }
 
+/** target = first + share · (second − first) */
+export function mix(first: i32, second: i32, share: f32, count: i32, target: i32): void {
+  const factor = f32x4.splat(share);
+  for (let i = 0; i < count * V; i += V) {
+    const start = v128.load(first + i);
+    v128.store(target + i, add(start, mul(factor, sub(v128.load(second + i), start))));
+  }
+}
+
 /** target(x, y) += scale · source(x + dx, y + dy), cyclically, for 0 ≤ dx < width and 0 ≤ dy < height. */
 export function addShifted(
   source: i32,

@@ -5,8 +5,9 @@ function startFrom(base: i32, offset: i32): v128 {
   return base ? v128.load(base + offset) : zero();
 }
 
-/** Two rows of 16 results stay in eight registers. */
+/** Two rows of 16 results, or else of 12, stay in registers. */
 function twoRows(
+  isWide: bool,
   left: i32,
   leftRow: i32,
   leftStep: i32,
@@ -20,11 +21,11 @@ function twoRows(
   let a0 = startFrom(base, 0);
   let a1 = startFrom(base, V);
   let a2 = startFrom(base, 2 * V);
-  let a3 = startFrom(base, 3 * V);
+  let a3 = isWide ? startFrom(base, 3 * V) : zero();
   let b0 = startFrom(base, outRow);
   let b1 = startFrom(base, outRow + V);
   let b2 = startFrom(base, outRow + 2 * V);
-  let b3 = startFrom(base, outRow + 3 * V);
+  let b3 = isWide ? startFrom(base, outRow + 3 * V) : zero();
   let from = left;
   let at = right;
   do {
@@ -39,21 +40,23 @@ function twoRows(
     const x2 = v128.load(at, 2 * V);
     a2 = add(a2, mul(a, x2));
     b2 = add(b2, mul(b, x2));
-    const x3 = v128.load(at, 3 * V);
-    a3 = add(a3, mul(a, x3));
-    b3 = add(b3, mul(b, x3));
+    if (isWide) {
+      const x3 = v128.load(at, 3 * V);
+      a3 = add(a3, mul(a, x3));
+      b3 = add(b3, mul(b, x3));
+    }
     from += leftStep;
     at += rightRow;
   } while (at !== rightEnd);
-  inline.always(storeFour(out, a0, a1, a2, a3));
-  inline.always(storeFour(out + outRow, b0, b1, b2, b3));
+  inline.always(storeRow(isWide, out, a0, a1, a2, a3));
+  inline.always(storeRow(isWide, out + outRow, b0, b1, b2, b3));
 }
 
-function storeFour(at: i32, a: v128, b: v128, c: v128, d: v128): void {
+function storeRow(isWide: bool, at: i32, a: v128, b: v128, c: v128, d: v128): void {
   v128.store(at, a);
   v128.store(at, b, V);
   v128.store(at, c, 2 * V);
-  v128.store(at, d, 3 * V);
+  if (isWide) v128.store(at, d, 3 * V);
 }
 
 /** out = base + left·right for one row, whose length is rounded up to 16. The depth may be 0. */
@@ -80,7 +83,7 @@ export function combine(
       a3 = add(a3, mul(a, v128.load(at, 3 * V)));
       from += leftStep;
     }
-    inline.always(storeFour(out + x, a0, a1, a2, a3));
+    inline.always(storeRow(true, out + x, a0, a1, a2, a3));
   }
 }
 
@@ -101,15 +104,25 @@ export function multiply(
   out: i32,
   outRow: i32,
 ): void {
-  for (let x = 0; x < columns * 4; x += 4 * V) {
+  for (let x = 0, vectors = (columns + 3) >> 2; vectors > 0; ) {
+    // Strips are narrow when that takes no more of them.
+    const width = (vectors + 2) / 3 > (vectors + 3) >> 2 ? 4 : 3;
     const end = right + x + depth * rightRow;
     for (let y = 0; y + 1 < rows; y += 2) {
       const at = y * outRow + x;
       const from = left + y * leftRow;
-      inline.always(
-        twoRows(from, leftRow, leftStep, right + x, rightRow, end, base ? base + at : 0, out + at, outRow),
-      );
+      const start = base ? base + at : 0;
+      if (width === 4)
+        inline.always(
+          twoRows(true, from, leftRow, leftStep, right + x, rightRow, end, start, out + at, outRow),
+        );
+      else
+        inline.always(
+          twoRows(false, from, leftRow, leftStep, right + x, rightRow, end, start, out + at, outRow),
+        );
     }
+    x += width * V;
+    vectors -= width;
   }
   if (rows & 1) {
     const at = (rows - 1) * outRow;

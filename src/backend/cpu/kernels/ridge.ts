@@ -1,18 +1,15 @@
 /** The joint shrinkage of one group of patches, as GroupPass defines it, with the lanes along a patch. */
 import { add, addTo, larger, mul, smaller, sub, V, zero } from "./lanes";
-import { combine, multiply } from "./product";
+import { factor, MATRIX, PITCH, solve } from "./ldl";
+import { multiply } from "./product";
 
-/** The bytes in a row of the square matrices: 64 members, and a cache line to spread a column over the sets. */
-const PITCH = 320;
-const GRAM = memory.data(64 * PITCH, 64);
-/** Row i holds minus the entries of row i of L, in LDLᵀ. */
-const FACTOR = memory.data(64 * PITCH, 64);
-const PIVOTS = memory.data(64 * 4, 16);
+/** GᵀY, for patches of up to 32 pixels. */
+const CROSS = memory.data(32 * PITCH, 64);
 
 let side = 0;
 let members = 0;
 let row = 0;
-/** The bytes in a row of `patches`, which holds one member a row. */
+/** The bytes in a row of `patches`, which holds one member a row, and then as many rows again. */
 let pitch = 0;
 let patches = 0;
 /** Each row of the window is padded with zeros to 16 numbers. */
@@ -43,13 +40,13 @@ function total(x: v128): f32 {
 }
 
 /** Copies the members, less the mean of them all. A side is even, so a patch is a whole number of vectors. */
-function gather(corner: i32): void {
+function gather(corner: i32, stack: i32): void {
   const line = 4 * side;
   const length = line * side;
   const step = row;
   let sum = zero();
   for (let i = 0; i < members; i++) {
-    const first = patches + i * pitch;
+    const first = stack + i * pitch;
     for (
       let to = first, from = corner + load<i32>(offsets + 4 * i);
       to < first + length;
@@ -61,7 +58,7 @@ function gather(corner: i32): void {
   }
   const mean = f32x4.splat(total(sum) / <f32>(members * side * side));
   for (let i = 0; i < members; i++)
-    for (let at = patches + i * pitch, end = at + length; at < end; at += V)
+    for (let at = stack + i * pitch, end = at + length; at < end; at += V)
       v128.store(at, sub(v128.load(at), mean));
 }
 
@@ -101,69 +98,35 @@ function gramBlock(two: i32, four: i32, step: i32, length: i32, out: i32): void 
   v128.store(out, inline.always(totals(b0, b1, b2, b3)), PITCH);
 }
 
-/** LDLᵀ of the Gram matrix plus a ridge, which is at least what keeps float32 from breaking down. */
-function factor(ridge: f32): void {
+function findGram(): void {
   const count = members;
-  const gram = <i32>GRAM;
-  let trace: f32 = 0;
   for (let i = 0; i < count; i += 2) {
     for (let j = i & ~3; j < count; j += 4)
       inline.always(
-        gramBlock(patches + i * pitch, patches + j * pitch, pitch, 4 * side * side, gram + i * PITCH + 4 * j),
+        gramBlock(
+          patches + i * pitch,
+          patches + j * pitch,
+          pitch,
+          4 * side * side,
+          <i32>MATRIX + i * PITCH + 4 * j,
+        ),
       );
-    trace += load<f32>(gram + i * (PITCH + 4)) + load<f32>(gram + (i + 1) * (PITCH + 4));
-  }
-  const shift = ridge + <f32>2e-7 * trace;
-  for (let i = 0; i < count; i++) {
-    const multipliers = <i32>FACTOR + i * PITCH;
-    for (let j = 0; j < i; j++)
-      store<f32>(multipliers + 4 * j, -load<f32>(gram + j * PITCH + 4 * i) * load<f32>(PIVOTS + 4 * j));
-    const first = i & ~3;
-    const own = gram + i * PITCH + 4 * first;
-    for (let x = 0; x < 4 * V; x += V) v128.store(gram + i * PITCH + 4 * count + x, zero());
-    inline.always(combine(count - first, i, multipliers, 4, gram + 4 * first, PITCH, own, own));
-    store<f32>(PIVOTS + 4 * i, <f32>1 / max(load<f32>(gram + i * (PITCH + 4)) + shift, shift));
   }
 }
 
-/** target = a·target + b·source */
-function blendRow(target: i32, a: f32, source: i32, b: f32): void {
-  const first = f32x4.splat(a);
-  const second = f32x4.splat(b);
-  for (let i = 0, end = 4 * side * side; i < end; i += V)
-    v128.store(target + i, add(mul(first, v128.load(target + i)), mul(second, v128.load(source + i))));
-}
-
-/** Multiplies the members by the inverse of the factored matrix, two rows at a time. */
-function solve(): void {
-  const count = members;
+/** With many small members the other side is cheaper, since r·(GGᵀ + r·I)⁻¹·Y = Y − G·(GᵀG + r·I)⁻¹·GᵀY. */
+function shrinkByPixels(guide: i32, input: i32, ridge: f32): f32 {
   const area = side * side;
-  const lower = <i32>FACTOR;
-  for (let i = 0; i < count; i += 2) {
-    const pair = patches + i * pitch;
-    if (i > 0) multiply(2, area, i, lower + i * PITCH, PITCH, 4, patches, pitch, pair, pair, pitch);
-    blendRow(pair + pitch, 1, pair, load<f32>(lower + (i + 1) * PITCH + 4 * i));
-  }
-  for (let i = count - 2; i >= 0; i -= 2) {
-    const pair = patches + i * pitch;
-    blendRow(pair, load<f32>(PIVOTS + 4 * i), pair, 0);
-    blendRow(pair + pitch, load<f32>(PIVOTS + 4 * i, 4), pair, 0);
-    if (i + 2 < count)
-      multiply(
-        2,
-        area,
-        count - i - 2,
-        lower + (i + 2) * PITCH + 4 * i,
-        4,
-        PITCH,
-        pair + 2 * pitch,
-        pitch,
-        pair,
-        pair,
-        pitch,
-      );
-    blendRow(pair, 1, pair + pitch, load<f32>(lower + (i + 1) * PITCH + 4 * i));
-  }
+  const guides = patches + members * pitch;
+  const cross = <i32>CROSS;
+  gather(guide, guides);
+  gather(input, patches);
+  multiply(area, area, members, guides, 4, pitch, guides, pitch, 0, <i32>MATRIX, PITCH);
+  multiply(area, area, members, guides, 4, pitch, patches, pitch, 0, cross, PITCH);
+  const shift = factor(area, ridge);
+  solve(area, cross, PITCH, area, -1);
+  multiply(members, area, area, guides, pitch, 4, cross, PITCH, patches, patches, pitch);
+  return <f32>1 / shift;
 }
 
 /** Adds each member times the window to a plane; with a gain of 0, the window itself. */
@@ -189,10 +152,13 @@ export function scatter(corner: i32, gain: f32, most: f32): void {
   }
 }
 
-/** Leaves the members of the input, times (GGᵀ + ridge·I)⁻¹, for `scatter`. */
-export function shrinkGroup(guide: i32, input: i32, ridge: f32): void {
-  gather(guide);
-  factor(ridge);
-  if (input !== guide) gather(input);
-  solve();
+/** Leaves the members of the input, times (GGᵀ + ridge·I)⁻¹, for `scatter`. Returns a factor that they still lack. */
+export function shrinkGroup(guide: i32, input: i32, ridge: f32): f32 {
+  if (2 * side * side <= members) return shrinkByPixels(guide, input, ridge);
+  gather(guide, patches);
+  findGram();
+  factor(members, ridge);
+  if (input !== guide) gather(input, patches);
+  solve(members, patches, pitch, side * side, 1);
+  return 1;
 }
