@@ -2,7 +2,19 @@ import { isAbsolute } from "node:path";
 import { defineConfig } from "vite";
 import { embed } from "./scripts/embed-plugin.js";
 
-export default defineConfig({
+const SHADER_TESTS = "{benchmark,coding,denoise,devices,engines,fit,learning,nonlocal}";
+
+/** What `vitest --mode <name>` runs in place of the whole suite. */
+const MODES = {
+  docs: { include: ["test/docs/examples.js"] },
+  llvmpipe: {
+    include: [`test/${SHADER_TESTS}.test.js`],
+    setupFiles: ["test/support/llvmpipe.js"],
+    env: { EGL_PLATFORM: "surfaceless", LIBGL_ALWAYS_SOFTWARE: "1", VK_ICD_FILENAMES: "none" },
+  },
+};
+
+export default defineConfig(({ mode }) => ({
   plugins: [embed()],
   logLevel: "warn",
   build: {
@@ -30,5 +42,6 @@ export default defineConfig({
     include: ["test/**/*.test.js"],
     testTimeout: 120_000,
     hookTimeout: 120_000,
+    ...MODES[mode],
   },
-});
+}));

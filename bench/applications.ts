@@ -1,5 +1,7 @@
 /** Background subtraction, CUR and topics, on the papers' experiments. */
+
 import { readdirSync } from "node:fs";
+import { overlayMask } from "../pipelines/background/masks.js";
 import { drawCharts } from "../pipelines/charts/line-chart.js";
 import {
   BackgroundModel,
@@ -7,7 +9,6 @@ import {
   cur,
   drawTopics,
   fit,
-  overlayMask,
   predict,
   scoreMask,
   sideBySide,

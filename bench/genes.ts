@@ -46,7 +46,7 @@ export async function* genes({ data }: Context): AsyncIterable<Row> {
         size: coefficients.length,
         orient: true,
       });
-      facts.push(`${(network.structure as Dag).countComponents(coefficients)} components`);
+      facts.push(`${(network.structure as Dag).components(coefficients).length} components`);
     }
     yield { workload: `${set} ${flags}`, measured: [...facts, formatTime(seconds)].join(", ") };
   }

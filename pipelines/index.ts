@@ -1,15 +1,19 @@
-/** The `sparseflow/pipelines` entry point: whole jobs on arrays. It runs in a browser too. */
+/**
+ * Whole jobs on arrays. It runs in a browser too.
+ * @module sparseflow/pipelines
+ */
 
 export type { Checkpoint } from "../src/learning/checkpoint.js";
 export type { Corpus } from "../src/learning/corpus.js";
-export type { Dictionary, DictionaryLike } from "../src/learning/dictionary.js";
+export type { Dictionary, DictionaryLike, PatchShape, Preprocessing } from "../src/learning/dictionary.js";
 export type { FittedModel } from "../src/solvers/fitted-model.js";
 export { BackgroundModel, type BackgroundOptions, type Separation } from "./background/background.js";
-export { type MaskScore, overlayMask, scoreMask } from "./background/masks.js";
-export { type Cur, type CurOptions, cur, drawCur } from "./cur/cur.js";
+export { type MaskScore, scoreMask } from "./background/masks.js";
+export { type Cur, type CurOptions, cur } from "./cur/cur.js";
 export { addNoise } from "./denoise/add-noise.js";
 export { type Denoised, type DenoiseOptions, denoise, estimateNoise } from "./denoise/denoise.js";
 export { psnr, ssim } from "./denoise/metrics.js";
+export type { DenoiseSettings } from "./denoise/settings.js";
 export { sideBySide } from "./denoise/side-by-side.js";
 export type { Validation } from "./fit/cross-validation.js";
 export { type FitOptions, type FitResult, fit } from "./fit/fit.js";

@@ -1,4 +1,7 @@
-/** The `sparseflow/node` entry point: files. */
+/**
+ * Files of images, dictionaries and models, and jobs on folders of images.
+ * @module sparseflow/node
+ */
 
 export { readDictionary, writeDictionary } from "../src/io/dictionaries.js";
 export type { ImageMetadata, Photo } from "../src/io/images/codec.js";

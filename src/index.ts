@@ -1,4 +1,7 @@
-/** The `sparseflow` entry point: structures, penalties, transforms and devices. It runs in a browser too. */
+/**
+ * Structures, penalties, transforms and devices. It runs in a browser too.
+ * @module sparseflow
+ */
 export { type Backend, type BackendOptions, type DeviceInfo, openBackend } from "./backend/backend.js";
 export { DeviceError, InputError, SparseflowError } from "./core/errors.js";
 export type { Image, Samples } from "./core/image.js";
@@ -7,11 +10,13 @@ export { denseDesign } from "./designs/dense.js";
 export type { Design } from "./designs/design.js";
 export { type DctShape, dctDesign, waveletDesign } from "./designs/implicit.js";
 export { type DesignLike, sparseDesign } from "./designs/sparse.js";
+export type { LossName } from "./losses/catalogue.js";
 export { hinge } from "./losses/hinge.js";
 export { logistic, weightedLogistic } from "./losses/logistic.js";
 export type { Label, Loss } from "./losses/loss.js";
 export { multinomial } from "./losses/multinomial.js";
 export { type Responses, square } from "./losses/square.js";
+export type { PenaltyName, Structure } from "./penalties/catalogue.js";
 export { type ElasticNetOptions, elasticNet, ridge } from "./penalties/elastic-net.js";
 export { groupL2, groupLinf } from "./penalties/group.js";
 export { l0 } from "./penalties/l0.js";

@@ -90,6 +90,7 @@ test.each([
   ["denoise a.png -o out.png --sigma abc", /--sigma.*abc/],
   ["denoise a.png -o out.png --patch 3", /patch.*4 to 16/],
   ["denoise a.png -o out.png --threads 0", /threads/],
+  ["denoise a.png  -o out", /name of an input is empty/],
   ["denoise a.png", /--output/],
   ["sharpen", /unknown command/],
 ])("'%s' is refused, and nothing is written", async (words, message) => {

@@ -129,7 +129,7 @@ test("a chain of a million vertices works", () => {
     u.map((value) => (value > 1 ? 4 : 0)),
     0,
   );
-  expect(chain.countComponents(w)).toBe(1000);
+  expect(chain.components(w)).toHaveLength(1000);
   expectClose(
     pathL1(chain).prox(u, 1),
     u.map((value) => (value > 1 ? 2.7 : 0)),

@@ -13,6 +13,7 @@ import type { Penalty } from "../../src/penalties/penalty.js";
 import { followLasso } from "../../src/solvers/lars.js";
 import { BACKGROUND_PENALTIES, type BackgroundPenalty, foregroundPenalty } from "./penalties.js";
 
+/** The options of a {@link BackgroundModel}. */
 export interface BackgroundOptions {
   /** "overlap-linf", the default, is all 3 × 3 squares; "group-linf" is squares that do not overlap; "l1" is none. */
   penalty?: BackgroundPenalty;
@@ -20,6 +21,7 @@ export interface BackgroundOptions {
   lambda?: number;
 }
 
+/** A frame's foreground and background. */
 export interface Separation {
   /** 255 on the foreground, and 0 elsewhere. */
   readonly mask: Image;
@@ -39,6 +41,7 @@ const TRIAL_FRAMES = 3;
 /** Two levels of an 8-bit frame. */
 const LEAST_LAMBDA = 2 / 255;
 
+/** Finds the foreground in the frames of a fixed camera. */
 export class BackgroundModel {
   readonly lambda: number;
   readonly #shape: Omit<Image, "data">;
@@ -75,6 +78,7 @@ export class BackgroundModel {
     this.lambda = lambda === undefined ? this.#usualLambda() : checkNonNegative("lambda", lambda);
   }
 
+  /** Separates one frame, which has the shape of the training frames. */
   subtract(frame: Image): Separation {
     const { lambda } = this;
     const y = this.#read(frame, new Float64Array(this.#design.rows));

@@ -9,6 +9,7 @@ import {
   selectChannels,
 } from "../../src/core/image.js";
 
+/** How well a mask matches the truth. */
 export interface MaskScore {
   /** The share of pixels that are right. */
   readonly accuracy: number;
@@ -17,7 +18,7 @@ export interface MaskScore {
   readonly recall: number;
 }
 
-/** In both, the foreground is what is brighter than half of white. */
+/** Compares a mask with the true one. In both, the foreground is what is brighter than half of white. */
 export function scoreMask(mask: Image, truth: Image): MaskScore {
   if (mask.width !== truth.width || mask.height !== truth.height)
     throw new InputError(

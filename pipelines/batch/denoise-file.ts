@@ -25,6 +25,7 @@ interface Facts extends Pick<Denoised, "width" | "height" | "channels" | "sigma"
   readonly ssim?: number;
 }
 
+/** One file that is done. */
 export interface FileResult extends FileTask, Facts {
   /** Whether an earlier run had done it already. */
   readonly skipped: boolean;

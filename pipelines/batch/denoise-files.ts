@@ -13,6 +13,7 @@ import { type FileTask, type Places, planFiles, readsOf, writesOf } from "./plan
 import { dictionaryFileOf, loadRecipe, type Recipe, recipeOf } from "./recipe.js";
 import { checkReport, writeReport } from "./report.js";
 
+/** The options of {@link denoiseFiles}. */
 export interface FilesOptions extends Places, Recipe {
   /** Without one, a backend is opened for this call and closed after it. */
   backend?: Backend;
@@ -30,16 +31,19 @@ export interface FilesOptions extends Places, Recipe {
   onProgress?: (fraction: number) => void;
   /** Called as each file ends. */
   onFile?: (outcome: FileResult | FileFailure) => void;
+  /** Hears of whatever an output cannot hold, and of a lost GPU or server. */
   onWarning?: (message: string) => void;
   /** Stops the job and rejects with the signal's reason. Finished files stay, and no other is left in part. */
   signal?: AbortSignal;
 }
 
+/** One file that could not be done, with the cause. */
 export interface FileFailure {
   readonly input: string;
   readonly error: string;
 }
 
+/** How each file of a job ended. */
 export interface FilesResult {
   readonly files: FileResult[];
   readonly failed: FileFailure[];
@@ -136,7 +140,7 @@ function checkRunning({ memory, queue, detach, report }: FilesOptions): void {
     );
 }
 
-/** `inputs` are files, folders or globs. */
+/** Denoises files, folders or globs, and skips what an earlier run has done. A file that fails does not stop the rest. */
 export async function denoiseFiles(inputs: readonly string[], options: FilesOptions): Promise<FilesResult> {
   const { queue, overwrite, onWarning } = options;
   checkRunning(options);

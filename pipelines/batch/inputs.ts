@@ -26,6 +26,7 @@ async function search(folder: string, pattern: string, output: string): Promise<
 }
 
 async function expand(argument: string, output: string): Promise<InputFile[]> {
+  if (argument === "") throw new InputError("The name of an input is empty.");
   const found = await stat(argument).catch(() => undefined);
   if (!found?.isDirectory() && (found || !isDynamicPattern(argument)))
     return [{ path: argument, name: basename(argument) }];

@@ -8,11 +8,12 @@ import type { Watch } from "../denoise/stream.js";
 import { times, transposed } from "./algebra.js";
 import { SIDES } from "./convex.js";
 import { sampleByLeverage } from "./sampling.js";
-import { type Search, searchConvex } from "./search.js";
+import { searchConvex } from "./search.js";
 import { project, type Selection } from "./selection.js";
 
 export const CUR_METHODS = ["convex", "sampling"] as const;
 
+/** The options of {@link cur}. */
 export interface CurOptions extends Watch {
   /** How many of each to choose. */
   rows: number;
@@ -27,7 +28,11 @@ export interface CurOptions extends Watch {
 }
 
 /** The rows and the columns are listed from the strongest down. The factors are of the centred matrix. */
-export interface Cur extends Selection, Partial<Pick<Search, "lambdas" | "counts">> {
+export interface Cur extends Selection {
+  /** Under the convex method, the λ that settled each side. */
+  readonly lambdas?: { rows: number; columns: number };
+  /** How many each λ selected, before the weakest were dropped or the nearest added. */
+  readonly counts?: { rows: number; columns: number };
   readonly c: Matrix;
   /** C⁺·X·R⁺ */
   readonly u: Matrix;
@@ -59,6 +64,7 @@ function unit(matrix: Matrix): [x: Matrix, factor: number] {
   return [scaled(matrix, factor), factor];
 }
 
+/** Approximates a matrix by C·U·R, where C is some of its own columns and R some of its rows. */
 export function cur(source: MatrixLike, options: CurOptions): Cur {
   const given = toMatrix("the matrix", source);
   const { method = "convex", center = true, seed = 0 } = options;

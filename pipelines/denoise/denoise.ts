@@ -17,10 +17,11 @@ import { defaultLambda, degreeOf } from "./lambdas.js";
 import { estimateNoiseModel, type NoiseModel, whiteNoise } from "./noise/model.js";
 import { whitened } from "./noise/whitening.js";
 import { nonlocalFilter, passesFor } from "./nonlocal-filter.js";
-import { type MethodOptions, resolveSettings, type Settings } from "./settings.js";
+import { type DenoiseSettings, type MethodOptions, resolveSettings } from "./settings.js";
 import { type PreparedMethod, streamTiles, type Watch } from "./stream.js";
 import { waveletFilter } from "./wavelet-filter.js";
 
+/** The options of {@link denoise}. */
 export interface DenoiseOptions extends MethodOptions, Watch {
   /** Without one, a backend is opened for this call and closed after it. */
   backend?: Backend;
@@ -37,7 +38,7 @@ export interface DenoiseOptions extends MethodOptions, Watch {
 export interface Denoised extends Image {
   /** The noise level that was given or estimated. */
   readonly sigma: number;
-  readonly settings: Settings & { readonly lambda?: number };
+  readonly settings: DenoiseSettings & { readonly lambda?: number };
 }
 
 /** Noise or a threshold below this share of the largest sample is more than float32 can resolve. */
@@ -58,7 +59,7 @@ async function prepareMethod(
   noisy: Image,
   sigma: number,
   space: ColourSpace,
-  settings: Settings,
+  settings: DenoiseSettings,
   options: DenoiseOptions,
 ): Promise<PreparedMethod> {
   if (settings.method === "dictionary")
@@ -87,7 +88,7 @@ function noiseOf(noisy: Image, { sigma, lambda }: DenoiseOptions): NoiseModel & 
 async function denoiseOn(
   backend: Backend,
   noisy: Image,
-  settings: Settings,
+  settings: DenoiseSettings,
   options: DenoiseOptions,
 ): Promise<Denoised> {
   const { strength = 1 } = options;

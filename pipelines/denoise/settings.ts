@@ -41,6 +41,7 @@ export interface MethodOptions {
   stride?: number;
 }
 
+/** @inline */
 export interface DctSettings {
   readonly method: "dct";
   readonly quality?: "fast";
@@ -49,6 +50,7 @@ export interface DctSettings {
   readonly stride: number;
 }
 
+/** @inline */
 export interface WaveletSettings {
   readonly method: "wavelet";
   readonly penalty: DenoisePenalty;
@@ -56,6 +58,7 @@ export interface WaveletSettings {
   readonly spins: number;
 }
 
+/** @inline */
 export interface DictionarySettings {
   readonly method: "dictionary";
   readonly dictionary: "built-in" | "self" | "given";
@@ -64,14 +67,19 @@ export interface DictionarySettings {
   readonly stride: number;
 }
 
+/** @inline */
 export interface NonlocalSettings {
   readonly method: "nonlocal";
   readonly quality: "balanced" | "best";
 }
 
-/** The methods on a fixed transform, whose default λ comes from a table. */
+/**
+ * The methods on a fixed transform, whose default λ comes from a table.
+ * @inline
+ */
 export type TransformSettings = DctSettings | WaveletSettings;
-export type Settings = TransformSettings | DictionarySettings | NonlocalSettings;
+/** A method, with each of its options as given or by default. */
+export type DenoiseSettings = TransformSettings | DictionarySettings | NonlocalSettings;
 
 type Method = (typeof METHODS)[number];
 
@@ -145,7 +153,7 @@ function dictionarySettings(options: MethodOptions): DictionarySettings {
   };
 }
 
-export function resolveSettings(options: MethodOptions): Settings {
+export function resolveSettings(options: MethodOptions): DenoiseSettings {
   if (options.lambda !== undefined) checkNonNegative("lambda", options.lambda);
   const method = chooseMethod(options);
   if (method === "nonlocal") return { method, quality: options.quality === "best" ? "best" : "balanced" };

@@ -12,6 +12,7 @@ import type { Solution } from "../../src/solvers/problem.js";
 import { classOf, scoresOf } from "./predict.js";
 import { denseRows, type Samples, selectRows } from "./samples.js";
 
+/** How each λ did on held-out samples. */
 export interface Validation {
   readonly folds: number;
   readonly lambdas: readonly number[];

@@ -24,6 +24,7 @@ import { chooseSolver, type SolverName, solverNamed } from "../../src/solvers/so
 import { crossValidate, type Validation } from "./cross-validation.js";
 import { columnScales, divideColumns, type Samples, toSamples } from "./samples.js";
 
+/** The options of {@link fit}. */
 export interface FitOptions
   extends Omit<PenaltySpec, "name" | "warmStart">,
     GridOptions,
@@ -172,6 +173,7 @@ async function search(
   return { solver, chosen, path, validation };
 }
 
+/** Fits a penalised linear model, at one λ, along a path, or at the λ that cross-validation chooses. */
 export async function fit(options: FitOptions): Promise<FitResult> {
   const {
     penalty: name,

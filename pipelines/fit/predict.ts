@@ -10,6 +10,7 @@ import { logPartition } from "../../src/losses/multinomial.js";
 import type { FittedModel } from "../../src/solvers/fitted-model.js";
 import type { Estimate } from "../../src/solvers/problem.js";
 
+/** What a model says of some samples. */
 export interface Prediction {
   /** X·w + b: one row a sample, and one column a response. */
   readonly scores: Matrix;
@@ -37,6 +38,7 @@ export function classOf(scores: Float64Array, sample: number, samples: number): 
   return best;
 }
 
+/** Applies a model to the rows of x, whose columns are in the order that it was fitted on. */
 export function predict(model: FittedModel, x: MatrixLike | SparseMatrix): Prediction {
   const design = toDesign(x);
   const { rows, columns } = design;

@@ -24,6 +24,7 @@ import { noiseLambda } from "../learn/noise-lambda.js";
 import { atomsInPlanes } from "../learn/preprocess.js";
 import { fill } from "./fill.js";
 
+/** The options of {@link inpaint}. */
 export interface InpaintOptions extends Pick<PenaltyChoice, "penalty">, Watch {
   /** Without one, a backend is opened for this call and closed after it. */
   backend?: Backend;
@@ -35,6 +36,7 @@ export interface InpaintOptions extends Pick<PenaltyChoice, "penalty">, Watch {
   stride?: number;
 }
 
+/** An image with its missing pixels filled. */
 export interface Inpainted extends Image {
   /** The number of pixels that were filled. */
   readonly missing: number;
@@ -73,7 +75,7 @@ function replaceMissing(image: Image, known: Image, source: ArrayLike<number>): 
       data[i * channels + c] = source[(i * channels + c) % source.length];
 }
 
-/** White in the mask marks a missing pixel, whose value may be anything. The others and alpha stay exactly. */
+/** Fills the pixels that are white in the mask, whose values may be anything. The others and alpha stay exactly. */
 export async function inpaint(damaged: Image, mask: Image, options: InpaintOptions = {}): Promise<Inpainted> {
   const { width, height, channels, range } = damaged;
   checkImageShape(damaged);

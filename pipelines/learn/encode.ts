@@ -26,7 +26,7 @@ import { CODING_SOLVERS, type CodingLimits, type CodingSolver, openCoder } from 
 import { type Measures, measure } from "./measure.js";
 import { preprocess } from "./preprocess.js";
 
-/** The penalty, its structure and λ default to the dictionary's. */
+/** The options of {@link encode}. The penalty, its structure and λ default to the dictionary's. */
 export interface EncodeOptions extends PenaltyChoice, CodingLimits, Watch {
   /** Without one, a backend is opened for this call and closed after it. */
   backend?: Backend;
@@ -40,7 +40,7 @@ export interface EncodeOptions extends PenaltyChoice, CodingLimits, Watch {
   solver?: CodingSolver;
 }
 
-/** The figures are means over the signals. */
+/** The result of {@link encode}. Its figures are means over the signals. */
 export interface Encoded {
   /** One a row. */
   readonly codes: FloatMatrix;
@@ -110,6 +110,7 @@ function checkOptions({ nonZeros, tolerance, maxIterations, solver }: EncodeOpti
   if (solver !== undefined) checkChoice("solver", solver, CODING_SOLVERS);
 }
 
+/** The code α of each row x, minimising ½‖x − Dα‖² + λ·Ω(α) in float32. */
 export async function encode(
   signals: MatrixLike,
   dictionaryLike: DictionaryLike,

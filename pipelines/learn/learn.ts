@@ -15,6 +15,7 @@ import { type LearnSettings, type Plan, patchShapeFor, planFor } from "./setting
 import { type ImageSource, imageSource, rowSource, type SignalSource } from "./sources.js";
 import { DRAWS, SignalStream } from "./stream.js";
 
+/** The options of {@link learn}. */
 export interface LearnOptions extends LearnSettings {
   /** Without one, a backend is opened for this call and closed after it. */
   backend?: Backend;
@@ -32,6 +33,7 @@ export interface LearnOptions extends LearnSettings {
   codeBatch?: CodeBatch;
 }
 
+/** A dictionary, with how well it does. */
 export interface Learned extends Dictionary {
   readonly lambda: number;
   /** The mean of ½‖x − Dα‖² + λ·Ω(α), and of the number of non-zeros, on held-out signals. */

@@ -18,6 +18,7 @@ import { meanOf, productOf, startingTopics, toDistribution } from "./start.js";
 
 export const TOPIC_PENALTIES = ["tree-l2", "tree-linf", "l1"] as const;
 
+/** The options of {@link topics}. */
 export interface TopicOptions extends Watch {
   /** Without one, a backend is opened for this call and closed after it. */
   backend?: Backend;
@@ -34,6 +35,7 @@ export interface TopicOptions extends Watch {
   seed?: number;
 }
 
+/** A tree of topics over a vocabulary. */
 export interface TopicModel extends Vocabulary {
   /** The parent of each topic, or -1. */
   readonly parents: readonly number[];
@@ -43,6 +45,7 @@ export interface TopicModel extends Vocabulary {
   readonly lambda: number;
 }
 
+/** A model, with the weights of the documents that it was learned from. */
 export interface Topics extends TopicModel {
   /** For each document, the weight of each topic. */
   readonly weights: FloatMatrix;
@@ -67,6 +70,7 @@ function specFor({ penalty, parents }: Pick<TopicModel, "penalty" | "parents">):
   };
 }
 
+/** Learns a tree of topics from texts or bags of words. A document uses a topic only with all those above it. */
 export async function topics(
   source: Corpus | readonly string[],
   options: TopicOptions = {},

@@ -13,6 +13,7 @@ import { sparingGpu } from "./small-jobs.js";
 export const DEVICES = ["auto", "gpu", "cpu"] as const;
 const MAX_THREADS = 256;
 
+/** The options of {@link openBackend}. */
 export interface BackendOptions {
   /** "auto", the default, takes a hardware GPU for all but small jobs, or else the CPU. "gpu" takes a software adapter too. */
   device?: (typeof DEVICES)[number];
@@ -22,6 +23,7 @@ export interface BackendOptions {
   onWarning?: (message: string) => void;
 }
 
+/** What a backend runs on. */
 export interface DeviceInfo {
   readonly kind: "gpu" | "cpu";
   readonly name: string;
@@ -34,6 +36,7 @@ export interface DeviceInfo {
 export interface Backend extends AsyncDisposable {
   /** What does the work now. It becomes the CPU if the GPU is lost for good. */
   readonly device: DeviceInfo;
+  /** Ends its threads, and frees the GPU. */
   close(): Promise<void>;
   /** @internal */
   readonly engine: Engine;
@@ -103,6 +106,7 @@ export async function withBackend<T>(
   return body(backend).finally(() => backend.close());
 }
 
+/** Opens a device for the jobs of `sparseflow/pipelines`. It rejects with a `DeviceError` if "gpu" cannot be had. */
 export async function openBackend(options: BackendOptions = {}): Promise<Backend> {
   const {
     device = "auto",

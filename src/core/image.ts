@@ -3,6 +3,7 @@ import { checkInteger, checkLength, findNonFinite } from "./checks.js";
 import { InputError } from "./errors.js";
 import { maxAbs } from "./numbers.js";
 
+/** The arrays that an image's samples may be in. */
 export type Samples = Uint8Array | Uint8ClampedArray | Uint16Array | Float32Array | Float64Array;
 
 /** Rows of interleaved samples, from the top left. */

@@ -33,6 +33,7 @@ function mapRows(
   return byColumns({ rows, columns, data });
 }
 
+/** The sizes of a {@link dctDesign}. */
 export interface DctShape {
   /** The samples: a line, or with `height` an image. */
   readonly width: number;

@@ -5,6 +5,7 @@ import type { MatrixLike, SparseMatrix } from "../core/matrix.js";
 import { denseDesign } from "./dense.js";
 import type { Design } from "./design.js";
 
+/** Copies a sparse matrix, one sample a row. A product then costs one step an entry. */
 export function sparseDesign({ rows, columns, rowOf, columnOf, values }: SparseMatrix): Design {
   checkInteger("rows", rows, 1, 2 ** 28);
   checkInteger("columns", columns, 1, 2 ** 28);

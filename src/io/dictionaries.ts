@@ -9,7 +9,6 @@ import { PENALTY_NAMES, structureKindOf } from "../penalties/catalogue.js";
 import { jsonOfStructure } from "../structure/json.js";
 import { extensionOf, readWith } from "./files.js";
 import { matrixOfNpy, readMatrix } from "./matrices/read.js";
-import type { TableOptions } from "./matrices/table.js";
 import { unpackNpz, writeNpz } from "./npz.js";
 import { parseJson, structureOfJson } from "./structures/json.js";
 
@@ -104,7 +103,7 @@ export function readStored(path: string): Promise<Stored> {
 /** Reads an .npz dictionary, or a plain matrix of atoms from any other matrix file. */
 export async function readDictionary(
   path: string,
-  options: Pick<TableOptions, "onWarning"> = {},
+  options: { onWarning?: (message: string) => void } = {},
 ): Promise<Dictionary> {
   return extensionOf(path) === "npz"
     ? (await readStored(path)).dictionary
@@ -145,6 +144,7 @@ export async function writeStored(
   await writeNpz(path, Object.fromEntries(shaped), { [META]: JSON.stringify(meta) });
 }
 
+/** Writes an .npz that NumPy opens, and replaces any file at `path` in one step. */
 export function writeDictionary(path: string, dictionary: Dictionary): Promise<void> {
   return writeStored(path, { dictionary });
 }

@@ -42,6 +42,7 @@ function findDamage({
   return Object.entries(sound).find(([, isSound]) => !isSound)?.[0];
 }
 
+/** Reads a model file. One of a newer version is refused. */
 export function readModel(path: string): Promise<FittedModel> {
   return readWith(path, (bytes) => {
     const { format, version, ...model } = Object(parseJson(decodeText(bytes, {})));
@@ -57,6 +58,7 @@ export function readModel(path: string): Promise<FittedModel> {
   });
 }
 
+/** Writes a model as JSON, and replaces any file at `path` in one step. */
 export async function writeModel(path: string, model: FittedModel): Promise<void> {
   const damage = findDamage(model);
   if (damage)

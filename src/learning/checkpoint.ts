@@ -1,6 +1,7 @@
 /** All that a run of learning needs to go on as if it had never stopped. */
 import type { Dictionary } from "./dictionary.js";
 
+/** The state of a run of `learn`. Pass it back whole as `resume`. */
 export interface Checkpoint {
   readonly dictionary: Dictionary;
   /** The steps that are done. */

@@ -37,6 +37,7 @@ export interface PenaltyChoice {
   readonly l1Ratio?: number;
 }
 
+/** Atoms, with the penalty and the preprocessing that they were learned under. */
 export interface Dictionary extends PenaltyChoice {
   /** One a row. */
   readonly atoms: FloatMatrix;

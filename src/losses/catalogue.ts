@@ -10,6 +10,10 @@ import { square } from "./square.js";
 
 const CLASSIFIERS = { logistic, "weighted-logistic": weightedLogistic, multinomial, hinge };
 
+/**
+ * The losses, as `fit` and model files name them.
+ * @useDeclaredType
+ */
 export type LossName = "square" | keyof typeof CLASSIFIERS;
 export const LOSS_NAMES = ["square", ...Object.keys(CLASSIFIERS)] as LossName[];
 

@@ -10,7 +10,7 @@ const HINGE: Margin = {
   prox: (alpha, step) => Math.min(1, Math.max(0, alpha + step)),
 };
 
-/** The labels are any two values. */
+/** The mean of max(0, 1 − yz). The labels are any two values. */
 export function hinge(labels: ArrayLike<Label>): Loss {
   return marginLoss("hinge", HINGE, labels, false);
 }

@@ -26,7 +26,7 @@ const LOGISTIC: Margin = {
   prox: entropyProx,
 };
 
-/** The labels are any two values. */
+/** The mean of log(1 + exp(−yz)). The labels are any two values. */
 export function logistic(labels: ArrayLike<Label>): Loss {
   return marginLoss("logistic", LOGISTIC, labels, false);
 }

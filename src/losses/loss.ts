@@ -9,6 +9,7 @@ export interface Loss {
   readonly responses: number;
   /** The labels in sorted order, for a classification loss. Of two, the second is the positive one. */
   readonly classes?: readonly Label[];
+  /** f(z) */
   value(z: Float64Array): number;
   /** @internal A bound on the second derivative, or Infinity if f is not smooth. */
   readonly curvature: number;
@@ -28,4 +29,5 @@ export interface Loss {
   };
 }
 
+/** The name of a class. */
 export type Label = number | string;

@@ -11,6 +11,7 @@ export function logPartition(z: Float64Array, sample: number, samples: number): 
   return top + Math.log(sum);
 }
 
+/** Softmax regression, with one prediction for each distinct label. */
 export function multinomial(labels: ArrayLike<Label>): Loss {
   const { classes, codes } = encodeLabels(labels);
   const n = codes.length;

@@ -18,6 +18,7 @@ import { treeL0 } from "./tree-l0.js";
 import { treeL2 } from "./tree-l2.js";
 import { treeLinf } from "./tree-linf.js";
 
+/** What a structured penalty is defined on. */
 export type Structure = Tree | Groups | Dag;
 export type StructureKind = "tree" | "groups" | "dag";
 
@@ -36,6 +37,10 @@ const STRUCTURED = {
   "path-l1": ["dag", pathL1],
 } as const;
 
+/**
+ * The penalties, as options and files name them.
+ * @useDeclaredType
+ */
 export type PenaltyName = keyof typeof PLAIN | keyof typeof STRUCTURED;
 export const PENALTY_NAMES = [...Object.keys(PLAIN), ...Object.keys(STRUCTURED)] as PenaltyName[];
 

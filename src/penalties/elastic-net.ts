@@ -5,11 +5,13 @@ import { softThreshold, sumAbs } from "../core/numbers.js";
 import { l1 } from "./l1.js";
 import { definePenalty, type Penalty, type PenaltyOptions } from "./penalty.js";
 
+/** The options of {@link elasticNet}. */
 export interface ElasticNetOptions extends PenaltyOptions {
   /** α, from 0 to 1. The default is 0.5. */
   l1Ratio?: number;
 }
 
+/** α‖w‖₁ + ½(1 − α)‖w‖²: correlated variables enter together. */
 export function elasticNet({ l1Ratio = 0.5, ...options }: ElasticNetOptions = {}): Penalty {
   if (checkNonNegative("l1Ratio", l1Ratio) > 1)
     throw new InputError(`l1Ratio must be at most 1, but is ${l1Ratio}.`);

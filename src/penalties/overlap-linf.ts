@@ -12,6 +12,7 @@ import { GroupNetwork } from "./overlap/group-network.js";
 import { OverlapProx } from "./overlap/prox.js";
 import type { Norm, NormOptions } from "./penalty.js";
 
+/** The options of {@link overlapLinf}. */
 export interface OverlapOptions extends NormOptions {
   /**
    * Whether each prox starts from the flow of the one before, which is faster on similar inputs. It is on by

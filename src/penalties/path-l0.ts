@@ -7,6 +7,7 @@ import type { Dag } from "../structure/dag.js";
 import { PathNetwork, type SelectedPath } from "./paths/path-network.js";
 import { checkedVector, definePenalty, type Penalty, type PenaltyOptions } from "./penalty.js";
 
+/** What a path-coding penalty offers beyond its prox. */
 export interface PathSelection {
   /** The paths that cover w at the least cost, which is `value(w)`. */
   paths(w: ArrayLike<number>): SelectedPath[];

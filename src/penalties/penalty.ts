@@ -35,11 +35,13 @@ export interface Norm extends Penalty {
   dualNorm(kappa: ArrayLike<number>): number;
 }
 
+/** The options of every penalty. */
 export interface PenaltyOptions {
   /** Adds the constraint w ≥ 0. */
   nonNegative?: boolean;
 }
 
+/** The options of the structured norms. */
 export interface NormOptions extends PenaltyOptions {
   /** Adds this multiple of ‖w‖₁ to the norm, as in the sparse group lasso. The default is 0. */
   l1?: number;

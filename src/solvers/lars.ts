@@ -5,6 +5,7 @@
 import { checkNonNegative } from "../core/checks.js";
 import { ActiveColumns, type Gram, gramOf, type LeastSquares } from "./gram.js";
 
+/** The result of {@link lars} or {@link omp}. */
 export interface GreedySolution {
   readonly coefficients: Float64Array;
   /** The number of times that a variable entered or left. */
@@ -53,6 +54,7 @@ export function followLasso(gram: Gram, lambda: number, nonNegative: boolean): G
   return { coefficients: w, iterations, converged: level <= lambda, measure: "exact" };
 }
 
+/** The lasso, argmin ½‖y − Xw‖² + λ‖w‖₁, exactly, by following its path down from λmax. */
 export function lars(options: LeastSquares & { lambda: number; nonNegative?: boolean }): GreedySolution {
   return followLasso(
     gramOf(options),

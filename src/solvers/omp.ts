@@ -8,7 +8,7 @@ import { maxAbs } from "../core/numbers.js";
 import { ActiveColumns, gramOf, type LeastSquares } from "./gram.js";
 import type { GreedySolution } from "./lars.js";
 
-/** It stops short of `nonZeros` if the fit is already perfect. */
+/** Orthogonal matching pursuit, on columns of one length. It stops short of `nonZeros` if the fit is already perfect. */
 export function omp(options: LeastSquares & { nonZeros: number }): GreedySolution {
   const gram = gramOf(options);
   const { correlations } = gram;

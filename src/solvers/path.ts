@@ -5,6 +5,7 @@ import { startOfPath } from "./lambda-max.js";
 import { Problem, type ProblemOptions, type Solution, type StoppingOptions, stoppingOf } from "./problem.js";
 import { chooseSolver, type SolverName, solverNamed } from "./solvers.js";
 
+/** The values of λ on a path. */
 export interface GridOptions {
   /** The values of λ, in the order to solve them. The default is a geometric grid down from λmax. */
   lambdas?: readonly number[];
@@ -14,6 +15,7 @@ export interface GridOptions {
   ratio?: number;
 }
 
+/** The options of {@link solvePath}. */
 export interface PathOptions extends ProblemOptions, StoppingOptions, GridOptions {
   /** The default suits the loss and the penalty. */
   solver?: SolverName;
@@ -44,6 +46,7 @@ export function gridFor(problem: Problem, { lambdas, steps = 25, ratio }: GridOp
   return Array.from({ length: steps }, (_, i) => first * last ** (i / (steps - 1)));
 }
 
+/** One solution for each λ of a grid, each started from the one before. */
 export function solvePath(options: PathOptions): Solution[] {
   const [problem, stopping] = [new Problem(options), stoppingOf(options)];
   const lambdas = gridFor(problem, options);

@@ -7,6 +7,7 @@ import type { Penalty } from "../penalties/penalty.js";
 import { repeatPenalty } from "../penalties/repeat.js";
 import { Model } from "./model.js";
 
+/** The problem loss(X·w + b) + λ·Ω(w), less its λ. */
 export interface ProblemOptions {
   /** One row a sample. */
   design: DesignLike;
@@ -17,6 +18,7 @@ export interface ProblemOptions {
   intercept?: boolean;
 }
 
+/** The w and b of the predictions X·w + b. */
 export interface Estimate {
   /** Each response's coefficients in turn. */
   readonly coefficients: Float64Array;
@@ -24,6 +26,7 @@ export interface Estimate {
   readonly intercepts: Float64Array;
 }
 
+/** When a solver stops, and who hears of it. */
 export interface StoppingOptions {
   /** The value of `gap` at which to stop. The default is 1e-6. */
   tolerance?: number;
@@ -35,12 +38,14 @@ export interface StoppingOptions {
   onWarning?: (message: string) => void;
 }
 
+/** The options of every iterative solver. */
 export interface SolveOptions extends ProblemOptions, StoppingOptions {
   lambda: number;
   /** An earlier result to start from. */
   start?: Pick<Estimate, "coefficients"> & Partial<Estimate>;
 }
 
+/** How far a solver has got. */
 export interface Progress {
   readonly iterations: number;
   readonly objective: number;
@@ -52,6 +57,7 @@ export interface Progress {
   readonly measure: "duality-gap" | "step";
 }
 
+/** What a solver returns. It has `converged` if its `gap` is within the tolerance. */
 export interface Solution extends Estimate, Progress {
   readonly lambda: number;
   readonly converged: boolean;

@@ -13,6 +13,7 @@ import { chooseSolver, solverNamed } from "./solvers.js";
 /** Separable classes have no unpenalised optimum, so a ridge this small, beside a feature's curvature, stays. */
 const TINY_RIDGE = 1e-4;
 
+/** The options of {@link refit}. */
 export interface RefitOptions extends Omit<ProblemOptions, "penalty"> {
   /** Its non-zeros are the support. */
   coefficients: ArrayLike<number>;
@@ -51,6 +52,7 @@ function ridgeOn(kept: Uint8Array, nonNegative: boolean | undefined): Penalty {
   };
 }
 
+/** Fits the selected features again with no penalty, which undoes the shrinkage. */
 export function refit({
   design: source,
   loss,

@@ -66,7 +66,14 @@ const runLars: Solver = (problem, lambda, _, stopping) => {
   return { ...outcome, iterations: path.iterations + outcome.iterations };
 };
 
-const SOLVERS = {
+export const SOLVER_NAMES = ["fista", "ista", "admm", "linearised-admm", "active-set", "lars"] as const;
+/**
+ * The solvers, as `solvePath` and `fit` name them.
+ * @useDeclaredType
+ */
+export type SolverName = (typeof SOLVER_NAMES)[number];
+
+const SOLVERS: Record<SolverName, Solver> = {
   fista: runFista,
   ista: runContinued,
   admm: runAdmm,
@@ -74,9 +81,6 @@ const SOLVERS = {
   "active-set": runActiveSet,
   lars: runLars,
 };
-
-export type SolverName = keyof typeof SOLVERS;
-export const SOLVER_NAMES = Object.keys(SOLVERS) as SolverName[];
 
 const MOST_FOR_LARS = 500;
 const FEWEST_FOR_ACTIVE_SET = 300;

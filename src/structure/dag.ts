@@ -9,6 +9,7 @@ import { MAX_INDEX } from "./groups.js";
 /** From, to, and a cost that defaults to 1. */
 export type Arc = readonly [from: number, to: number, cost?: number];
 
+/** What it costs to start and to end a path. */
 export interface DagOptions {
   /** The cost of starting a path anywhere. The default is 1. With the other defaults, a path g costs γ + |g|. */
   gamma?: number;
@@ -54,6 +55,7 @@ function topologicalOrder(size: number, tails: Int32Array, heads: Int32Array): I
   );
 }
 
+/** A directed acyclic graph over the variables, with the costs of its paths. */
 export class Dag {
   /** The number of vertices, which are the variables. */
   readonly size: number;
@@ -119,10 +121,6 @@ export class Dag {
     );
     const lists = Array.from(roots, (_, root) => (w[root] === 0 ? [] : [...listAt(byRoot, root)]));
     return lists.filter((list) => list.length > 0).sort((a, b) => b.length - a.length || a[0] - b[0]);
-  }
-
-  countComponents(w: ArrayLike<number>): number {
-    return this.components(w).length;
   }
 }
 

@@ -4,6 +4,7 @@ import { InputError } from "../core/errors.js";
 import { Groups, MAX_INDEX } from "./groups.js";
 import { checkWaveletShape } from "./wavelet-bands.js";
 
+/** The options of {@link squareGroups}. */
 export interface SquareOptions {
   /** Whether squares wrap around the edges. */
   cyclic?: boolean;

@@ -2,6 +2,7 @@
 import { type Lists, listAt, packLists } from "../core/adjacency.js";
 import { checkInteger, weightsOrOnes } from "../core/checks.js";
 
+/** The options of {@link Groups.fromLists}. */
 export interface GroupsOptions {
   /** One non-negative weight a group. The default is 1. */
   weights?: ArrayLike<number>;
@@ -11,6 +12,7 @@ export interface GroupsOptions {
 
 export const MAX_INDEX = 2 ** 30;
 
+/** Weighted sets of variables, which may overlap. */
 export class Groups {
   /** The number of variables. */
   readonly size: number;

@@ -3,12 +3,13 @@ import { checkInteger, checkLength, weightsOrOnes } from "../core/checks.js";
 import { InputError } from "../core/errors.js";
 import { describeCycle } from "./cycle.js";
 
+/** The options of {@link Tree.fromParents}. */
 export interface TreeOptions {
   /** One non-negative weight a node. The default is 1. */
   weights?: ArrayLike<number>;
   /** The variables held by each node: any number, or none. By default node i holds variable i. */
   variables?: readonly ArrayLike<number>[];
-  /** The inverse of `variables`, in its place: the node that holds each variable, or -1 for none. */
+  /** @internal The inverse of `variables`, in its place: the node that holds each variable, or -1 for none. */
   owners?: ArrayLike<number>;
   /** With `variables`, how many variables there are. The default is the largest index plus 1. */
   size?: number;
@@ -16,6 +17,7 @@ export interface TreeOptions {
 
 const MAX_BALANCED = 2 ** 24;
 
+/** A tree or forest whose nodes hold the variables. A node with all its descendants is a group. */
 export class Tree {
   /** The number of variables. */
   readonly size: number;

@@ -3,8 +3,13 @@ import { checkChoice, checkLength } from "../core/checks.js";
 import { checkWaveletShape } from "../structure/wavelet-bands.js";
 
 export const WAVELETS = ["haar", "db3"] as const;
+/**
+ * The orthonormal wavelets. Both wrap around the edges.
+ * @useDeclaredType
+ */
 export type WaveletName = (typeof WAVELETS)[number];
 
+/** The size of an image, and the transform to take of it. */
 export interface WaveletShape {
   readonly width: number;
   readonly height: number;
@@ -84,6 +89,7 @@ export function waveletTransform(pixels: ArrayLike<number>, shape: WaveletShape)
   return data;
 }
 
+/** The pixels whose {@link waveletTransform} is `coefficients`. */
 export function inverseWaveletTransform(coefficients: ArrayLike<number>, shape: WaveletShape): Float64Array {
   const data = checkedCopy(coefficients, shape);
   for (let level = shape.levels - 1; level >= 0; level--) transformLevel(data, shape, level, join);

@@ -12,6 +12,7 @@ export interface ImageMetadata {
   readonly density?: number;
 }
 
+/** An image with its file's metadata, which `writeImage` carries over. */
 export interface Photo extends Image {
   readonly metadata?: ImageMetadata;
 }

@@ -8,6 +8,7 @@ import { loadSharp } from "./load-sharp.js";
 
 export const MAX_PIXELS = 250_000_000;
 
+/** The options of {@link readImage}. */
 export interface ReadImageOptions {
   /** A larger image is refused from its header. The default is 250 million. */
   maxPixels?: number;

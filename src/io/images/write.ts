@@ -14,6 +14,7 @@ import { extensionOf, writeAtomically } from "../files.js";
 import type { Codec, ImageMetadata, Photo } from "./codec.js";
 import { codecOfName } from "./formats.js";
 
+/** The options of {@link writeImage}. */
 export interface WriteImageOptions {
   /** Hears of depth or metadata that the format cannot hold. */
   onWarning?: (message: string) => void;

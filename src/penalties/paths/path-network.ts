@@ -8,6 +8,7 @@ import { DagPaths } from "../../flow/dag-paths.js";
 import { GROUND, MinCostFlow } from "../../flow/min-cost-flow.js";
 import type { Dag } from "../../structure/dag.js";
 
+/** One path of a cover, from its first vertex to its last. */
 export interface SelectedPath {
   readonly vertices: number[];
   /** η: the cost of its start, arcs and stop. */

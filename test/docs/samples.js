@@ -1,0 +1,71 @@
+/** Small inputs under the names that the manual's examples use. */
+import { writeFileSync } from "node:fs";
+import { addNoise } from "../../pipelines/index.js";
+import { readImage, writeImage } from "../../pipelines/node.js";
+import { Random } from "../../src/core/random.js";
+import { writeAtomically } from "../../src/io/files.js";
+import { writeMatrix } from "../../src/io/matrices/write.js";
+
+const [SIDE, SAMPLES, GENES] = [96, 40, 64];
+const THEMES = ["star orbit planet comet", "cell gene protein enzyme", "court judge trial verdict"];
+
+const imageOf = (channels, sampleAt) => ({
+  width: SIDE,
+  height: SIDE,
+  channels,
+  data: new Uint8Array(SIDE * SIDE * channels).map((_, at) =>
+    sampleAt(Math.floor(at / channels) % SIDE, Math.floor(at / channels / SIDE), at % channels),
+  ),
+});
+
+async function writeImages(at) {
+  const { width, data } = await readImage("assets/coffee.png");
+  const crop = (left) => imageOf(3, (x, y, c) => data[3 * ((y + 100) * width + x + left) + c]);
+  const clean = crop(100);
+  const noisy = (image, sigma, seed) => ({ ...addNoise(image, sigma, seed), range: 255 });
+  const intruded = imageOf(3, (x, y, c) => (Math.max(x, y) < 30 ? 255 : clean.data[3 * (y * SIDE + x) + c]));
+  const images = {
+    "clean.png": clean,
+    "noisy.png": noisy(clean, 25),
+    "noisy.jpg": noisy(clean, 25),
+    "scratched.png": clean,
+    "scratches.png": imageOf(1, (x, y) => 255 * (x === y)),
+    "video/0.png": intruded,
+  };
+  for (let i = 0; i < 4; i++) {
+    images[`photos/${i}.png`] = images[`shared/photos/${i}.png`] = noisy(crop(100 * i), 10, i);
+    images[`empty/${i}.png`] = noisy(clean, 2, i);
+  }
+  for (const [name, image] of Object.entries(images)) await writeImage(at(name), image, { onWarning() {} });
+}
+
+async function writeMatrices(at, random) {
+  const normal = (rows) => ({
+    rows,
+    columns: GENES,
+    data: new Float64Array(rows * GENES).map(() => random.normal()),
+  });
+  const columnNames = Array.from({ length: GENES }, (_, j) => `gene${j}`);
+  const genes = { ...normal(SAMPLES), columnNames };
+  const labels = Array.from({ length: SAMPLES }, (_, i) => (genes.data[i * GENES] > 0 ? "mutant" : "normal"));
+  const groups = Array.from({ length: 15 }, (_, g) => Array.from({ length: 8 }, (_, j) => 4 * g + j));
+  const pathways = (gap) =>
+    groups.map((group, g) => `path${g}${gap}${group.map((j) => columnNames[j]).join("\t")}`);
+  for (const name of ["genes.csv", "X.csv", "new-samples.csv"]) await writeMatrix(at(name), genes);
+  for (const name of ["signals.npy", "patches.npy"]) await writeMatrix(at(name), normal(500));
+  for (const name of ["status.csv", "labels.csv"]) writeFileSync(at(name), labels.join("\n"));
+  writeFileSync(at("pathways.gmt"), pathways("\ta pathway\t").join("\n"));
+  writeFileSync(at("pathways.tsv"), pathways("\t").join("\n"));
+  writeFileSync(at("groups.json"), JSON.stringify({ groups }));
+}
+
+export async function writeSamples(at) {
+  const random = new Random(1);
+  await writeImages(at);
+  await writeMatrices(at, random);
+  for (let i = 0; i < 60; i++) {
+    const words = THEMES[i % THEMES.length].split(" ");
+    const text = Array.from({ length: 12 }, () => words[Math.floor(random.uniform() * words.length)]);
+    await writeAtomically(at("papers", `${i}.txt`), [text.join(" ")]);
+  }
+}
