@@ -10,13 +10,16 @@ import { scene } from "./support/images.js";
 const gpu = await openBackend({ device: "gpu" });
 afterAll(() => gpu.close());
 
-test("all four runners agree on every case, and every output marks a software adapter", async () => {
+test("all runners agree on every case, and every output marks a software adapter", async () => {
   const at = scratch();
   const { status, stdout, stderr } = await cli(at, "bench --seconds 0 --device gpu -o report");
-  expect([status, stderr]).toEqual([0, ""]);
+  // Dawn itself writes these lines when it opens some adapters.
+  expect([status, stderr.replace(/^Warning: maxDynamic.*\n/gm, "")]).toEqual([0, ""]);
   const result = JSON.parse(readFileSync(at("report/bench.json"), "utf8"));
   expect(result.timings.map((timing) => `${timing.case} ${timing.runner}`)).toEqual(
-    CASES.flatMap(({ name }) => ["plain", "simd", "threads", "gpu"].map((runner) => `${name} ${runner}`)),
+    CASES.flatMap(({ name, lacksPlain }) =>
+      [...(lacksPlain ? [] : ["plain"]), "simd", "threads", "gpu"].map((runner) => `${name} ${runner}`),
+    ),
   );
   expect(result.gpu).toEqual(
     expect.objectContaining({ name: gpu.device.name, software: gpu.device.software }),

@@ -162,6 +162,7 @@ export async function benchmark(options: BenchmarkOptions = {}): Promise<Benchma
     const byCase: Timing[][] = [];
     for (const entry of chosen) {
       const runners = new Map(backends);
+      if (entry.lacksPlain) runners.delete("plain");
       if (baseline?.cases.includes(entry.name))
         runners.set("baseline", { ...all, engine: { ...all.engine, ...baseline.engine } });
       byCase.push(await sweep(entry, runners, seconds / chosen.length / runners.size, signal));

@@ -6,7 +6,8 @@ import { Random } from "../../src/core/random.js";
 import { normalize } from "../../src/learning/preprocessing.js";
 import { flattenTree } from "../../src/structure/flat-tree.js";
 import { Tree } from "../../src/structure/tree.js";
-import { denoise } from "../denoise/denoise.js";
+import { type DenoiseOptions, denoise } from "../denoise/denoise.js";
+import { passesFor } from "../denoise/nonlocal-filter.js";
 
 export interface Workload {
   /** Floating-point operations, and the bytes of input and output. */
@@ -20,6 +21,8 @@ export interface Case {
   /** What a size counts. */
   readonly unit: "signals" | "pixels";
   readonly sizes: readonly number[];
+  /** Whether it exists only as SIMD and WGSL kernels. */
+  readonly lacksPlain?: boolean;
   prepare(size: number, backend: Backend): Promise<Workload> | Workload;
 }
 
@@ -28,6 +31,7 @@ const [ATOMS, SIZE, ITERATIONS] = [TREE.size, 64, 10];
 const FLAT_TREE = flattenTree(TREE);
 const STEP_FLOPS = 4 * ATOMS * SIZE;
 const DCT_FLOPS = 4 * 8 ** 3;
+const SIGMA = 25;
 
 const sizesFrom = (first: number, count: number): number[] =>
   Array.from({ length: count }, (_, i) => first * 4 ** i);
@@ -127,6 +131,33 @@ function proxCase(penalty: (typeof BATCH_PENALTIES)[number]): Case {
   };
 }
 
+/** For one pixel: each group's distances, Gram matrix, factor and solves. */
+function nonlocalFlops(): number {
+  return passesFor({ method: "nonlocal", quality: "balanced" }, SIGMA).reduce(
+    (sum, { size, stride, members, radius }) =>
+      sum + (3 * size ** 2 * (4 * radius ** 2 + members ** 2) + members ** 3 / 3) / stride ** 2,
+    0,
+  );
+}
+
+function denoisingCase(name: string, fewest: number, options: DenoiseOptions, flopsPerPixel: number): Case {
+  return {
+    name,
+    unit: "pixels",
+    sizes: sizesFrom(fewest, 5),
+    prepare(pixels) {
+      const side = Math.sqrt(pixels);
+      const data = noise(pixels, 1).map((value) => 2 * SIGMA * value);
+      const image = { width: side, height: side, channels: 1, range: 255, data };
+      return {
+        flops: pixels * flopsPerPixel,
+        bytes: 8 * pixels,
+        run: async (backend) => (await denoise(image, { ...options, sigma: SIGMA, backend })).data,
+      };
+    },
+  };
+}
+
 export const CASES: readonly Case[] = [
   codingCase("gradient", sizesFrom(256, 5), 1, 0, { codes: true }),
   {
@@ -158,23 +189,6 @@ export const CASES: readonly Case[] = [
   ...BATCH_PENALTIES.map(proxCase),
   codingCase("fista", sizesFrom(64, 6), ITERATIONS, 0.02, { codes: true }),
   codingCase("learning step", sizesFrom(256, 5), ITERATIONS, 0.02, { statistics: true }),
-  {
-    name: "denoising",
-    unit: "pixels",
-    sizes: sizesFrom(2 ** 14, 5),
-    prepare(pixels) {
-      const image = {
-        width: Math.sqrt(pixels),
-        height: Math.sqrt(pixels),
-        channels: 1,
-        data: noise(pixels, 1),
-      };
-      const options = { method: "dct", penalty: "l1", stride: 2, sigma: 0.5 } as const;
-      return {
-        flops: (pixels / 4) * 2 * DCT_FLOPS,
-        bytes: 8 * pixels,
-        run: async (backend) => (await denoise(image, { ...options, backend })).data,
-      };
-    },
-  },
+  denoisingCase("denoising", 2 ** 14, { method: "dct", penalty: "l1", stride: 2 }, (2 * DCT_FLOPS) / 4),
+  { ...denoisingCase("default denoiser", 2 ** 10, {}, nonlocalFlops()), lacksPlain: true },
 ];

@@ -9,7 +9,8 @@ import { Reporter } from "./reporter.js";
 type Flags = CommonFlags & { output?: string; seconds?: number; overwrite?: boolean };
 
 const EXAMPLES = `
-The cases are: gradient, dct, wavelets, "prox l0" and the other batched penalties, fista, "learning step", denoising.
+The cases are: gradient, dct, wavelets, "prox l0" and the other batched penalties, fista, "learning step",
+denoising (by the DCT) and "default denoiser".
 
 Examples:
   sparseflow bench -o report/
