@@ -31,7 +31,7 @@ test("an image may be larger than one storage binding", async () => {
     data: new Uint8Array(width * height * 3).map((_, i) => (i * i) % 251),
   };
   expect(4 * image.data.length).toBeGreaterThan(2 ** 27);
-  const options = { wavelet: "haar", penalty: "l1", sigma: 20 };
+  const options = { method: "dct", stride: 8, penalty: "l1", sigma: 20 };
   const [gpu, cpu] = [await open({ device: "gpu" }), await open({ device: "cpu" })];
   const result = await denoise(image, { ...options, backend: gpu });
   expect(gpu.device.kind).toBe("gpu");
