@@ -91,11 +91,11 @@ export class ConvexCur {
     return { rows: rows[topOf(rows, 1)[0]], columns: columns[topOf(columns, 1)[0]] };
   }
 
-  /** Starts from the last solution. */
+  /** Starts from the last solution. The set grows before the first solve, which would otherwise be done twice. */
   solve(lambdas: Lambdas): Outcome {
     let set = this.#selected();
     for (let round = 0; ; round++) {
-      if (set.rows.length > 0 && set.columns.length > 0) this.#solveOn(set, lambdas);
+      if (round > 0 && set.rows.length > 0 && set.columns.length > 0) this.#solveOn(set, lambdas);
       const selected = this.#selected();
       const descent = this.#descent(selected);
       const pulls = sumsOf(descent);
@@ -104,7 +104,8 @@ export class ConvexCur {
         for (const k of set[side]) urges[side][k] = 0;
         return topOf(urges[side], FEWEST_ADDED + GROWTH * set[side].length).filter((k) => urges[side][k] > 0);
       });
-      if (rows.length + columns.length === 0 || round >= MOST_ROUNDS) return this.#outcome(selected, pulls);
+      if ((round > 0 && rows.length + columns.length === 0) || round >= MOST_ROUNDS)
+        return this.#outcome(selected, pulls);
       set = { rows: [...set.rows, ...rows], columns: [...set.columns, ...columns] };
     }
   }
