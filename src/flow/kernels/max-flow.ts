@@ -59,24 +59,51 @@ function relabelAll(count: i32): i32 {
     store<i32>(tail, node);
     tail += 4 * <i32>lacks;
   }
-  for (let head = QUEUE; head < tail && tail < full; head += 4) {
-    const next = get(labels, load<i32>(head)) + 1;
-    const entering = rangeOf(load<i32>(head), behind);
-    const leaving = rangeOf(load<i32>(head), ahead);
-    for (let link = load<i32>(entering), end = load<i32>(entering, 4); link < end; link += LINK) {
-      tail = inline.always(visit(labels, load<i32>(link), next, tail, true));
-    }
-    for (let link = load<i32>(leaving), end = load<i32>(leaving, 4); link < end; link += LINK) {
-      tail = inline.always(visit(labels, load<i32>(link), next, tail, load<i64>(load<i32>(link, 4)) > 0));
+  for (let head = QUEUE, next = 1; head < tail && tail < full; next++) {
+    const last = tail;
+    tail = followFlows(head, last, next);
+    for (; head < last; head += 4) {
+      const entering = rangeOf(load<i32>(head), behind);
+      for (let link = load<i32>(entering), end = load<i32>(entering, 4); link < end; link += LINK) {
+        tail = inline.always(visit(labels, load<i32>(link), next, tail));
+      }
     }
   }
   return (tail - QUEUE) >> 2;
 }
 
+/**
+ * Visits the nodes that can give flow back to the queue's last level, and returns its new tail. Few arcs carry
+ * flow, so those are first listed in NEXT_ACTIVE, which is free now and ends at COUNTS.
+ */
+function followFlows(first: i32, last: i32, next: i32): i32 {
+  const full = COUNTS;
+  let tail = last;
+  let listed = NEXT_ACTIVE;
+  for (let head = first; head < last; head += 4) {
+    const leaving = rangeOf(load<i32>(head), ahead);
+    for (let link = load<i32>(leaving), end = load<i32>(leaving, 4); link < end; link += LINK) {
+      store<i32>(listed, load<i32>(link));
+      listed += 4 * <i32>(load<i64>(load<i32>(link, 4)) > 0);
+      if (listed < full) continue;
+      tail = inline.always(visitListed(listed, next, tail));
+      listed = NEXT_ACTIVE;
+    }
+  }
+  return inline.always(visitListed(listed, next, tail));
+}
+
+function visitListed(end: i32, next: i32, tail: i32): i32 {
+  const labels = LABELS;
+  for (let at = NEXT_ACTIVE; at < end; at += 4)
+    tail = inline.always(visit(labels, load<i32>(at), next, tail));
+  return tail;
+}
+
 /** It has no branch, as none could be predicted. */
-function visit(labels: i32, node: i32, next: i32, tail: i32, isLinked: bool): i32 {
+function visit(labels: i32, node: i32, next: i32, tail: i32): i32 {
   const label = get(labels, node);
-  const isNew = (label >> 30) & <i32>isLinked;
+  const isNew = label >> 30;
   set(labels, node, label + ((next - label) & -isNew));
   store<i32>(tail, node);
   return tail + 4 * isNew;
