@@ -1,5 +1,6 @@
 import { build } from "vite";
 import { expect, test } from "vitest";
+import promised from "./fixtures/exports.json" with { type: "json" };
 import { runNode } from "./support/files.js";
 
 test("the demo reports a gain", async () => {
@@ -7,6 +8,16 @@ test("the demo reports a gain", async () => {
   const [, before, after] = /([\d.]+) dB before, ([\d.]+) dB after/.exec(stdout);
   expect(status).toBe(0);
   expect(after - before).toBeGreaterThan(7);
+});
+
+test("the entry points export what was promised", async () => {
+  const names = await Promise.all(
+    ["index", "pipelines", "node"].map(async (entry) => [
+      entry,
+      Object.keys(await import(`../dist/${entry}.js`)).sort(),
+    ]),
+  );
+  expect(Object.fromEntries(names)).toEqual(promised);
 });
 
 test("the library and the pipelines bundle for a browser with no Node module", async () => {
