@@ -8,8 +8,8 @@ import { GroupNetwork, ROUNDING } from "./group-network.js";
 import { findLevel } from "./projection.js";
 import { removeVanishing, sweep } from "./warm-start.js";
 
-/** More sweeps cost more than they save the max-flow. */
-const SWEEPS = 4;
+/** From no flow, and from the last call's. More sweeps cost more than they save the max-flow. */
+const [COLD_SWEEPS, WARM_SWEEPS] = [4, 1];
 
 export class OverlapProx {
   readonly #groups: Groups;
@@ -56,9 +56,10 @@ export class OverlapProx {
     alive.fill(1);
     if (this.#isPlain) removeVanishing(this.#groups, lambda, magnitudes, alive);
     for (let j = 0; j < size; j++) alive[j] = Number(magnitudes[j] > 0 && cover[j] > 0);
-    this.#carryFlow(warm && this.#lambda > 0 ? lambda / this.#lambda : 0);
+    const isWarm = warm && this.#lambda > 0;
+    this.#carryFlow(isWarm ? lambda / this.#lambda : 0);
     this.#lambda = lambda;
-    if (this.#isPlain) this.#improveFlow(lambda);
+    if (this.#isPlain) this.#improveFlow(lambda, isWarm ? WARM_SWEEPS : COLD_SWEEPS);
     network.sumFlows();
     for (let group = 0; group < weights.length; group++) excess[size + group] += lambda * weights[group];
     for (let j = 0; j < size; j++) this.#limits[j] = lambda * cover[j];
@@ -81,7 +82,7 @@ export class OverlapProx {
     }
   }
 
-  #improveFlow(lambda: number): void {
+  #improveFlow(lambda: number, sweeps: number): void {
     const { size, parts, weights } = this.#groups;
     const { flow, sides: alive } = this.#graph.network;
     const rest = this.#demands;
@@ -91,7 +92,7 @@ export class OverlapProx {
     for (let group = 0; group < weights.length; group++)
       if (alive[size + group] && weights[group] > 0) this.#scratch[count++] = group;
     const groups = this.#scratch.subarray(0, count);
-    for (let i = 0; i < SWEEPS; i++) sweep(this.#groups, groups, lambda, flow, rest);
+    for (let i = 0; i < sweeps; i++) sweep(this.#groups, groups, lambda, flow, rest);
   }
 
   /** Sets the demands of a part's variables for a level, and returns the size of the side that lacks flow. */
