@@ -1,6 +1,15 @@
-import { isAbsolute } from "node:path";
+import { chmodSync } from "node:fs";
+import { isAbsolute, join } from "node:path";
 import { defineConfig } from "vite";
 import { embed } from "./scripts/embed-plugin.js";
+
+/** `npm link` marks the command as executable only once, and every build writes it anew. */
+const executable = {
+  name: "executable",
+  writeBundle({ dir }, files) {
+    if ("cli.js" in files) chmodSync(join(dir, "cli.js"), 0o755);
+  },
+};
 
 const SHADER_TESTS = "{benchmark,coding,denoise,devices,engines,fit,learning,nonlocal}";
 
@@ -15,7 +24,7 @@ const MODES = {
 };
 
 export default defineConfig(({ mode }) => ({
-  plugins: [embed()],
+  plugins: [embed(), executable],
   logLevel: "warn",
   build: {
     target: "es2023",

@@ -22,7 +22,7 @@ import { openBackend } from "sparseflow";
 import { denoise } from "sparseflow/pipelines";
 console.log(await openBackend(), denoise);
 </script>`;
-const COMPILER = { strict: true, target: "es2022", module: "nodenext", lib: ["esnext", "dom"], types: [] };
+const COMPILER = { strict: true, target: "es2022", module: "nodenext", lib: ["es2022", "dom"], types: [] };
 
 const scratch = mkdtempSync(join(tmpdir(), "sparseflow-package-"));
 const run = (cwd, command, ...args) =>

@@ -1,3 +1,4 @@
+import { accessSync, constants } from "node:fs";
 import { build } from "vite";
 import { expect, test } from "vitest";
 import promised from "./fixtures/exports.json" with { type: "json" };
@@ -8,6 +9,10 @@ test("the demo reports a gain", async () => {
   const [, before, after] = /([\d.]+) dB before, ([\d.]+) dB after/.exec(stdout);
   expect(status).toBe(0);
   expect(after - before).toBeGreaterThan(7);
+});
+
+test("the built command is executable, so a link to it outlives a rebuild", () => {
+  expect(() => accessSync("dist/cli.js", constants.X_OK)).not.toThrow();
 });
 
 test("the entry points export what was promised", async () => {

@@ -1,4 +1,5 @@
 /** Times each operation at growing sizes in plain TypeScript, in SIMD on one thread and on all, and in WGSL. */
+import { quantile } from "d3-array";
 import { type Backend, type DeviceInfo, openBackend } from "../../src/backend/backend.js";
 import type { Engine } from "../../src/backend/engine.js";
 import type { Traffic } from "../../src/backend/gpu/meter.js";
@@ -36,7 +37,7 @@ export interface Timing {
   readonly case: string;
   readonly size: number;
   readonly runner: Runner;
-  /** The median, and half the range over it, of this many runs after a warm-up. */
+  /** The median, and half the interquartile range over it, of this many runs after a warm-up. */
   readonly seconds: number;
   readonly spread: number;
   readonly runs: number;
@@ -90,7 +91,7 @@ async function time(
   const seconds = median(times);
   return {
     seconds,
-    spread: (Math.max(...times) - Math.min(...times)) / 2 / seconds,
+    spread: ((quantile(times, 0.75) as number) - (quantile(times, 0.25) as number)) / 2 / seconds,
     runs: times.length,
     gflops: work.flops / seconds / 1e9,
     gigabytesPerSecond: work.bytes / seconds / 1e9,

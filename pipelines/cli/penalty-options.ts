@@ -7,7 +7,6 @@ import type { StructureFile } from "../../src/io/structures/graphs.js";
 import { measureStructure, readStructure } from "../../src/io/structures/read.js";
 import {
   buildPenalty,
-  KIND_NAMES,
   PENALTY_NAMES,
   type PenaltyName,
   type PenaltySpec,
@@ -16,6 +15,7 @@ import {
 } from "../../src/penalties/catalogue.js";
 import type { Penalty } from "../../src/penalties/penalty.js";
 import type { Groups } from "../../src/structure/groups.js";
+import { KIND_NAMES } from "../../src/structure/kinds.js";
 import { wardTree } from "../../src/structure/ward.js";
 import { type CommonFlags, choice, parseNumber } from "./options.js";
 

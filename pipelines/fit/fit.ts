@@ -1,7 +1,7 @@
 /** Fits a sparse linear model: at one λ, along a path, or at the λ that cross-validation chooses. */
 import { type Backend, withBackend } from "../../src/backend/backend.js";
 import { approachOn } from "../../src/backend/device-fista.js";
-import { checkInteger, checkNonNegative } from "../../src/core/checks.js";
+import { checkInteger, checkNonNegative, checkObject } from "../../src/core/checks.js";
 import { InputError } from "../../src/core/errors.js";
 import type { MatrixLike, SparseMatrix } from "../../src/core/matrix.js";
 import { blockOf } from "../../src/core/numbers.js";
@@ -175,6 +175,7 @@ async function search(
 
 /** Fits a penalised linear model, at one λ, along a path, or at the λ that cross-validation chooses. */
 export async function fit(options: FitOptions): Promise<FitResult> {
+  checkObject("The argument of fit", options, "{ x, y, loss, penalty }", "x");
   const {
     penalty: name,
     structure,

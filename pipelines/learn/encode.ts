@@ -16,11 +16,11 @@ import {
 } from "../../src/learning/dictionary.js";
 import {
   buildPenalty,
-  kindOf,
   type PenaltyName,
   type PenaltySpec,
   structureKindOf,
 } from "../../src/penalties/catalogue.js";
+import { kindOf } from "../../src/structure/kinds.js";
 import type { Watch } from "../denoise/stream.js";
 import { CODING_SOLVERS, type CodingLimits, type CodingSolver, openCoder } from "./coder.js";
 import { type Measures, measure } from "./measure.js";

@@ -162,6 +162,8 @@ export async function learn(
   data: readonly ImageSource[] | MatrixLike,
   options: LearnOptions = {},
 ): Promise<Learned> {
+  if ("width" in Object(data))
+    throw new InputError("learn takes a list of images. Put this one in brackets.");
   const first: unknown = Array.isArray(data) ? data[0] : undefined;
   if (typeof first === "function" || "width" in Object(first))
     return learnFrom(imageSource(data as ImageSource[], patchShapeFor(options)), options);

@@ -10,13 +10,13 @@ import {
   type PenaltyChoice,
 } from "../../src/learning/dictionary.js";
 import {
-  kindOf,
   type PenaltyName,
   type PenaltySpec,
   type Structure,
   structureKindOf,
 } from "../../src/penalties/catalogue.js";
 import { squareGroups } from "../../src/structure/grid-groups.js";
+import { kindOf } from "../../src/structure/kinds.js";
 import { isOneToOne, Tree } from "../../src/structure/tree.js";
 import type { SignalSource } from "./sources.js";
 

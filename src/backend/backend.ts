@@ -1,5 +1,6 @@
 /** Chooses a device and opens it. */
-import { checkChoice, checkInteger } from "../core/checks.js";
+/// <reference lib="esnext.disposable" preserve="true" />
+import { checkChoice, checkInteger, checkObject } from "../core/checks.js";
 import { DeviceError, messageOf } from "../core/errors.js";
 import { countCores } from "../core/platform.js";
 import { cpuEngine } from "./cpu/cpu-engine.js";
@@ -101,13 +102,17 @@ export async function withBackend<T>(
   given: Backend | undefined,
   body: (backend: Backend) => Promise<T>,
 ): Promise<T> {
-  if (given) return body(given);
+  if (given) {
+    checkObject("backend", given, "the result of openBackend", "engine");
+    return body(given);
+  }
   const backend = await openBackend();
   return body(backend).finally(() => backend.close());
 }
 
 /** Opens a device for the jobs of `sparseflow/pipelines`. It rejects with a `DeviceError` if "gpu" cannot be had. */
 export async function openBackend(options: BackendOptions = {}): Promise<Backend> {
+  checkObject("The argument of openBackend", options, 'options such as { device: "gpu" }');
   const {
     device = "auto",
     threads = Math.min(countCores(), MAX_THREADS),

@@ -1,20 +1,35 @@
 /** Argument checks. Each throws an InputError that names the argument and the value it got. */
 import { InputError } from "./errors.js";
 
+/** A value in a message, so that "25" is not taken for 25. */
+export function describeValue(value: unknown): string {
+  if (typeof value === "string") return `"${value}"`;
+  if (value instanceof Promise) return "a promise that was not awaited";
+  if (Array.isArray(value) || ArrayBuffer.isView(value)) return "an array";
+  return typeof value === "object" && value ? "another kind of object" : String(value);
+}
+
+/** `expected` says what the argument should be, and `field` is one that it then has. */
+export function checkObject(name: string, value: unknown, expected: string, field?: string): void {
+  const isPlain = typeof value === "object" && value && !Array.isArray(value) && !(value instanceof Promise);
+  if (isPlain && (!field || field in value)) return;
+  throw new InputError(`${name} must be ${expected}, but is ${describeValue(value)}.`);
+}
+
 export function checkNonNegative(name: string, value: number): number {
   if (Number.isFinite(value) && value >= 0) return value;
-  throw new InputError(`${name} must be a finite number, 0 or more, but is ${value}.`);
+  throw new InputError(`${name} must be a finite number, 0 or more, but is ${describeValue(value)}.`);
 }
 
 export function checkInteger(name: string, value: number, min: number, max = Infinity): number {
   if (Number.isInteger(value) && value >= min && value <= max) return value;
   const range = max === Infinity ? `, ${min} or more,` : ` from ${min} to ${max},`;
-  throw new InputError(`${name} must be a whole number${range} but is ${value}.`);
+  throw new InputError(`${name} must be a whole number${range} but is ${describeValue(value)}.`);
 }
 
 export function checkChoice<T extends string>(name: string, value: string, choices: readonly T[]): T {
   if (choices.includes(value as T)) return value as T;
-  throw new InputError(`${name} is "${value}", which is not one of: ${choices.join(", ")}.`);
+  throw new InputError(`${name} is ${describeValue(value)}, which is not one of: ${choices.join(", ")}.`);
 }
 
 export function checkLength(name: string, values: ArrayLike<unknown>, length: number): void {

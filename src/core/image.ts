@@ -1,5 +1,5 @@
 /** Images as flat arrays, and conversions between their sample types. */
-import { checkInteger, checkLength, findNonFinite } from "./checks.js";
+import { checkInteger, checkLength, checkObject, findNonFinite } from "./checks.js";
 import { InputError } from "./errors.js";
 import { maxAbs } from "./numbers.js";
 
@@ -60,6 +60,7 @@ export function sampleTypeOf(data: Samples): SampleType {
 
 /** Checks all but the values of the samples. */
 export function checkImageShape(image: Image): void {
+  checkObject("The image", image, "{ width, height, channels, data }");
   const { width, height, channels, data, range } = image;
   checkInteger("The image's width", width, 1);
   checkInteger("The image's height", height, 1);

@@ -3,6 +3,7 @@ import { checkChoice } from "../core/checks.js";
 import { InputError } from "../core/errors.js";
 import type { Dag } from "../structure/dag.js";
 import type { Groups } from "../structure/groups.js";
+import { checkStructure, type StructureKind } from "../structure/kinds.js";
 import type { Tree } from "../structure/tree.js";
 import { type ElasticNetOptions, elasticNet, ridge } from "./elastic-net.js";
 import { groupL2, groupLinf } from "./group.js";
@@ -20,7 +21,6 @@ import { treeLinf } from "./tree-linf.js";
 
 /** What a structured penalty is defined on. */
 export type Structure = Tree | Groups | Dag;
-export type StructureKind = "tree" | "groups" | "dag";
 
 const PLAIN = { l0, l1, ridge, "elastic-net": elasticNet };
 const STRUCTURED = {
@@ -53,23 +53,13 @@ export interface PenaltySpec extends OverlapOptions, ElasticNetOptions {
   readonly structure?: Structure;
 }
 
-export const KIND_NAMES = { tree: "a tree", groups: "groups", dag: "a DAG" } as const;
-
 export function structureKindOf(name: PenaltyName): StructureKind | undefined {
   return name in STRUCTURED ? STRUCTURED[name as keyof typeof STRUCTURED][0] : undefined;
 }
 
-export function kindOf(structure: Structure | undefined): StructureKind | undefined {
-  return structure && ("parents" in structure ? "tree" : "tails" in structure ? "dag" : "groups");
-}
-
 export function buildPenalty({ name, structure, ...options }: PenaltySpec): Penalty {
   const kind = structureKindOf(checkChoice("penalty", name, PENALTY_NAMES));
-  const given = kindOf(structure);
-  if (given !== kind) {
-    const [needs, has] = [kind, given].map((which) => (which ? KIND_NAMES[which] : "no structure"));
-    throw new InputError(`The penalty ${name} takes ${needs}, but was given ${has}.`);
-  }
+  checkStructure(name, kind, structure);
   const penalty = kind
     ? STRUCTURED[name as keyof typeof STRUCTURED][1](structure as never, options)
     : PLAIN[name as keyof typeof PLAIN](options);

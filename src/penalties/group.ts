@@ -1,13 +1,16 @@
 /** Ω(w) = Σ_g η_g ‖w_g‖ over disjoint groups, which are the trees of a forest of single nodes. */
+
 import { listAt } from "../core/adjacency.js";
 import { InputError } from "../core/errors.js";
 import { type Groups, plainLists } from "../structure/groups.js";
+import { checkStructure } from "../structure/kinds.js";
 import { Tree } from "../structure/tree.js";
 import type { Norm, NormOptions } from "./penalty.js";
 import { treeL2 } from "./tree-l2.js";
 import { treeLinf } from "./tree-linf.js";
 
 function asForest(groups: Groups, name: string): Tree {
+  checkStructure(name, "groups", groups);
   const lists = plainLists(groups);
   const owners = new Int32Array(groups.size).fill(-1);
   for (let group = 0; group < groups.weights.length; group++) {

@@ -3,9 +3,11 @@
  * Jacob, Obozinski and Vert 2009. The dual norm is max_g ‖κ_g‖* / η_g. The value and the prox are iterated.
  * Solvers need neither, since they work on the v_g.
  */
+
 import { InputError } from "../core/errors.js";
 import { dot, maxAbs } from "../core/numbers.js";
 import type { Groups } from "../structure/groups.js";
+import { checkStructure } from "../structure/kinds.js";
 import { fitCopies, type Lifted, lift } from "./copies.js";
 import { groupL2, groupLinf } from "./group.js";
 import { defineNorm } from "./norm.js";
@@ -33,6 +35,7 @@ function cheapestSum({ copies, norm }: Lifted, w: Float64Array): number {
 }
 
 function latent(name: string, build: typeof groupL2, groups: Groups, options: NormOptions): Norm {
+  checkStructure(name, "groups", groups);
   if (options.l1)
     throw new InputError(`${name} takes no l1 term. Add a group for each single variable instead.`);
   const liftWith = (nonNegative?: boolean): Lifted =>

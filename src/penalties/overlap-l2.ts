@@ -2,9 +2,11 @@
  * Ω(w) = Σ_g η_g ‖w_g‖₂ over any groups. No finite algorithm is known for its prox, so that is iterated on
  * the dual to rounding error. Solvers avoid it: ADMM shrinks each group's own copy.
  */
+
 import { checkNonNegative } from "../core/checks.js";
 import { maxAbs } from "../core/numbers.js";
 import type { Groups } from "../structure/groups.js";
+import { checkStructure } from "../structure/kinds.js";
 import { fitCopies, liftOverlap } from "./copies.js";
 import { groupL2 } from "./group.js";
 import { definePenalty, type NormOptions, type Penalty } from "./penalty.js";
@@ -14,6 +16,7 @@ const ZERO = 1e-11;
 
 /** The sum of the ℓ2 norms of groups that may overlap: the zeros form a union of groups. */
 export function overlapL2(groups: Groups, options: NormOptions = {}): Penalty {
+  checkStructure("overlap-l2", "groups", groups);
   checkNonNegative("l1", options.l1 ?? 0);
   const lifted = liftOverlap(groups, groupL2, options);
   const { copies, norm } = options.nonNegative ? liftOverlap(groups, groupL2, { l1: options.l1 }) : lifted;

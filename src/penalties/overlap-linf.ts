@@ -2,7 +2,9 @@
  * Ω(w) = Σ_g η_g ‖w_g‖∞ over any groups. The prox and the dual norm are exact, by a few rounds of max-flow:
  * Mairal et al. 2011, section 3.
  */
+
 import type { Groups } from "../structure/groups.js";
+import { checkStructure } from "../structure/kinds.js";
 import { nestGroups } from "../structure/nesting.js";
 import { type Lifted, liftOverlap } from "./copies.js";
 import { groupLinf } from "./group.js";
@@ -36,6 +38,7 @@ function sumMaxima({ size, parts, weights }: Groups, w: Float64Array): number {
 
 /** The sum of the ℓ∞ norms of groups that may overlap: the zeros form a union of groups. */
 export function overlapLinf(groups: Groups, { warmStart = true, ...options }: OverlapOptions = {}): Norm {
+  checkStructure("overlap-linf", "groups", groups);
   const nested = nestGroups(groups);
   // The dual norm has a network of its own, so that it leaves the prox's flow warm.
   let prox: OverlapProx | undefined;

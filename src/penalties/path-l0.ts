@@ -2,8 +2,10 @@
  * φ(w) = the least total cost of paths that cover the non-zeros. The value and the prox are exact, as flows
  * with linear costs: Mairal and Yu 2013, Propositions 1 and 3.
  */
+
 import { unitScale } from "../core/numbers.js";
 import type { Dag } from "../structure/dag.js";
+import { checkStructure } from "../structure/kinds.js";
 import { PathNetwork, type SelectedPath } from "./paths/path-network.js";
 import { checkedVector, definePenalty, type Penalty, type PenaltyOptions } from "./penalty.js";
 
@@ -15,6 +17,7 @@ export interface PathSelection {
 
 /** The cost of the paths that cover the non-zeros: they form a few connected runs of a graph. */
 export function pathL0(dag: Dag, options: PenaltyOptions = {}): Penalty & PathSelection {
+  checkStructure("path-l0", "dag", dag);
   const network = new PathNetwork(dag);
   const rewards = new Float64Array(dag.size);
   const support = (w: Float64Array): Float64Array => w.map((value) => Number(value !== 0));

@@ -3,8 +3,10 @@
  * Propositions 2 and 4. The prox is a flow with quadratic costs. An active set finds it while it uses few
  * paths, and capacity scaling takes over beyond that.
  */
+
 import { unitScale } from "../core/numbers.js";
 import type { Dag } from "../structure/dag.js";
+import { checkStructure } from "../structure/kinds.js";
 import { defineNorm } from "./norm.js";
 import type { PathSelection } from "./path-l0.js";
 import { ActivePaths } from "./paths/active-paths.js";
@@ -14,6 +16,7 @@ import { checkedVector, type Norm, type NormOptions } from "./penalty.js";
 
 /** The convex relaxation of `pathL0`. */
 export function pathL1(dag: Dag, options: NormOptions = {}): Norm & PathSelection {
+  checkStructure("path-l1", "dag", dag);
   const network = new PathNetwork(dag);
   const { paths } = network;
   const active = new ActivePaths(paths);

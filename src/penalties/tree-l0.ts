@@ -2,7 +2,9 @@
  * Ω(w) = Σ_g η_g [w_g ≠ 0], where a group is a node with its descendants.
  * The dynamic program of Jenatton et al. 2011, Algorithm 4, O(p).
  */
+
 import { positivePart, unitScale } from "../core/numbers.js";
+import { checkStructure } from "../structure/kinds.js";
 import { type SortedTree, sortTree } from "../structure/sorted-tree.js";
 import type { Tree } from "../structure/tree.js";
 import { definePenalty, type Penalty, type PenaltyOptions } from "./penalty.js";
@@ -19,6 +21,7 @@ function selectUpward({ nodes, parents, weights }: SortedTree, work: Float64Arra
 
 /** The total weight of the subtrees that hold a non-zero. */
 export function treeL0(tree: Tree, options: PenaltyOptions = {}): Penalty {
+  checkStructure("tree-l0", "tree", tree);
   const sorted = sortTree(tree);
   const work = new Float64Array(sorted.nodes + 1);
   return definePenalty(

@@ -2,7 +2,9 @@
  * Ω(w) = Σ_g η_g ‖w_g‖₂, where a group is a node with its descendants.
  * One pass up and one pass down, O(p): Jenatton et al. 2011, Algorithm 3.
  */
+
 import { positivePart, unitScale } from "../core/numbers.js";
+import { checkStructure } from "../structure/kinds.js";
 import { type SortedTree, sortTree } from "../structure/sorted-tree.js";
 import type { Tree } from "../structure/tree.js";
 import { defineNorm } from "./norm.js";
@@ -32,6 +34,7 @@ function sumNorms({ nodes, parents, weights }: SortedTree, squares: Float64Array
 
 /** The sum of the ℓ2 norms of all subtrees: a variable is non-zero only if its ancestors may be. */
 export function treeL2(tree: Tree, options: NormOptions = {}): Norm {
+  checkStructure("tree-l2", "tree", tree);
   const sorted = sortTree(tree);
   const work = new Float64Array(sorted.nodes + 1);
   return defineNorm(

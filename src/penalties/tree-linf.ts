@@ -6,8 +6,10 @@
  * their magnitudes in mergeable heaps, where all that one group clips becomes a single item. That costs
  * O(p log p) at any depth, where the paper's projections cost O(p·depth).
  */
+
 import { positivePart } from "../core/numbers.js";
 import { EMPTY, PairingHeaps } from "../core/pairing-heaps.js";
+import { checkStructure } from "../structure/kinds.js";
 import { type SortedTree, sortTree } from "../structure/sorted-tree.js";
 import type { Tree } from "../structure/tree.js";
 import { defineNorm } from "./norm.js";
@@ -131,6 +133,7 @@ class TreeClipper {
 
 /** The sum of the ℓ∞ norms of all subtrees: a variable is non-zero only if its ancestors may be. */
 export function treeLinf(tree: Tree, options: NormOptions = {}): Norm {
+  checkStructure("tree-linf", "tree", tree);
   const sorted = sortTree(tree);
   const clipper = new TreeClipper(sorted);
   return defineNorm(

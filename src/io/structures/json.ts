@@ -1,8 +1,8 @@
 /** Trees, groups and DAGs as JSON. */
 import { InputError, messageOf } from "../../core/errors.js";
-import type { StructureKind } from "../../penalties/catalogue.js";
 import type { Arc } from "../../structure/dag.js";
 import { Groups } from "../../structure/groups.js";
+import type { StructureKind } from "../../structure/kinds.js";
 import { Tree } from "../../structure/tree.js";
 import { quote } from "../text.js";
 import { buildDag, type StructureFile } from "./graphs.js";

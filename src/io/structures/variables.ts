@@ -1,6 +1,6 @@
 /** Turns the names and indices in a structure file into columns of the data. */
 import { InputError } from "../../core/errors.js";
-import type { StructureKind } from "../../penalties/catalogue.js";
+import type { StructureKind } from "../../structure/kinds.js";
 import { type Listener, quote } from "../text.js";
 
 export interface StructureOptions extends Listener {
