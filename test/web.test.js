@@ -57,15 +57,13 @@ test("it takes another file, names one that is no image, and learns a tree", asy
 });
 
 test("it benchmarks the browser's adapter beside gpu.js, and has sent nothing anywhere", async () => {
-  await page.selectOption("[name=cases]", "baseline");
   await page.fill("[name=seconds]", "0");
   expect(await submit("bench")).toBe("done");
   await page.frameLocator("#report").locator("svg").first().waitFor();
   await page.locator("#report").screenshot({ path: "out/web-report.png" });
-  expect(await page.getAttribute("#report", "srcdoc")).toMatch(/software adapter.*WGSL \(software\)/s);
-  expect(
-    (await page.getAttribute("#report", "srcdoc")).match(/<td>gpu\.js \(webgpu\), software/g).length,
-  ).toBeGreaterThan(1);
+  const report = await page.getAttribute("#report", "srcdoc");
+  expect(report).toMatch(/software adapter.*WGSL \(software\)/s);
+  expect(report.match(/<td>gpu\.js \(webgpu\), software/g).length).toBeGreaterThan(1);
   expect(requests.filter((request) => !/^GET (blob:)?http:\/\/127\.0\.0\.1:/.test(request))).toEqual([]);
   expect(errors).toEqual([]);
 });

@@ -13,7 +13,6 @@ const GIVEN = [...readFileSync("test/docs/given.ts", "utf8").matchAll(/^export c
   ([, name]) => name,
 );
 const COMPILER = "--strict --target es2022 --module nodenext --lib esnext,dom --types node --skipLibCheck";
-const SUCCESS = { status: 0 };
 
 const pages = ["README.md", ...readdirSync("docs").map((name) => `docs/${name}`)]
   .filter((path) => path.endsWith(".md"))
@@ -36,7 +35,7 @@ async function runTypeScript(at, code) {
   const imports = `import { deepEqual } from "node:assert";\nimport { ${given} } from "./given.js";\n`;
   writeFileSync(at("example.ts"), imports + withAssertions(code));
   const compile = [resolve("node_modules/typescript/bin/tsc"), ...COMPILER.split(" "), "example.ts"];
-  expect(await runNode(compile, { cwd: at() })).toMatchObject({ ...SUCCESS, stdout: "" });
+  expect(await runNode(compile, { cwd: at() })).toMatchObject({ status: 0, stdout: "" });
   const { status, stderr } = await runNode(["example.js"], { cwd: at() });
   expect(status, stderr).toBe(0);
 }
