@@ -12,6 +12,7 @@ export { type MaskScore, scoreMask } from "./background/masks.js";
 export { type Cur, type CurOptions, cur } from "./cur/cur.js";
 export { addNoise } from "./denoise/add-noise.js";
 export { type Denoised, type DenoiseOptions, denoise, estimateNoise } from "./denoise/denoise.js";
+export type { FoundNoise } from "./denoise/findings.js";
 export { psnr, ssim } from "./denoise/metrics.js";
 export type { DenoiseSettings } from "./denoise/settings.js";
 export { sideBySide } from "./denoise/side-by-side.js";

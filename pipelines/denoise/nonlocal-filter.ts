@@ -60,6 +60,14 @@ export function passesFor({ quality }: NonlocalSettings, sigmaOutOf255: number):
   return passesOf((table as PassTable)[quality][nearest]);
 }
 
+/**
+ * Where there is less noise than it assumes, the first pass amplifies what there is, and the later ones keep that. A
+ * ridge prevents it. `damping` is from 0, for noise that is known and even, to 1.
+ */
+export function damped([first, ...later]: readonly GroupPass[], damping: number): GroupPass[] {
+  return [{ ...first, ridge: first.ridge + damping, noise: first.noise + Math.min(damping, 0.5) }, ...later];
+}
+
 export function nonlocalFilter(
   { engine }: Backend,
   { width, height }: Extent,

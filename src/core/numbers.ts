@@ -114,3 +114,8 @@ export function topOf(scores: ArrayLike<number>, count: number): number[] {
     .sort((a, b) => scores[b] - scores[a] || a - b)
     .slice(0, count);
 }
+
+/** 0 at `from` and 1 at `to`, linear between them and level outside. */
+export function ramp(value: number, from: number, to: number): number {
+  return Math.min(1, Math.max(0, (value - from) / (to - from)));
+}

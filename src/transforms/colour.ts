@@ -57,6 +57,13 @@ export function colourSpaceOf(image: Image): ColourSpace {
   };
 }
 
+/** For each colour channel, the first one that it equals, or undefined if it is constant. */
+export function sourceChannels({ inverse }: ColourSpace): (number | undefined)[] {
+  return inverse.map(
+    (weights) => weights && inverse.findIndex((other) => other?.every((weight, i) => weight === weights[i])),
+  );
+}
+
 /** The same space, with each plane measured in its own unit. */
 export function inUnits({ forward, inverse, ...rest }: ColourSpace, units: readonly number[]): ColourSpace {
   return {
@@ -68,4 +75,22 @@ export function inUnits({ forward, inverse, ...rest }: ColourSpace, units: reado
 
 export function withCurve(space: ColourSpace, curve: ToneCurve): ColourSpace {
   return { ...space, curve, centres: space.centres.map((centre) => curve.apply(centre)) };
+}
+
+/** Multiplies each pixel by a matrix of up to 3 × 3, in place. The planes of one kind lie together, for any number of tiles. */
+export function mixPlanes(planes: Float32Array[], matrix: readonly (readonly number[])[]): Float32Array[] {
+  const tiles = planes.length / matrix.length;
+  const m = Float64Array.from({ length: 9 }, (_, i) => (matrix[Math.floor(i / 3)] ?? matrix[0])[i % 3] ?? 0);
+  for (let tile = 0; tile < tiles; tile++) {
+    const [p, q = p, r = p] = matrix.map((_, kind) => planes[kind * tiles + tile]);
+    for (let i = 0; i < p.length; i++) {
+      const a = p[i];
+      const b = q[i];
+      const c = r[i];
+      p[i] = m[0] * a + m[1] * b + m[2] * c;
+      q[i] = m[3] * a + m[4] * b + m[5] * c;
+      r[i] = m[6] * a + m[7] * b + m[8] * c;
+    }
+  }
+  return planes;
 }

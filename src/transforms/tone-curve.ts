@@ -23,6 +23,10 @@ export class ToneCurve {
     return knots[piece] + (place - piece) * (knots[piece + 1] - knots[piece]);
   }
 
+  slopeAt(value: number): number {
+    return (this.apply(value + this.#width / 2) - this.apply(value - this.#width / 2)) / this.#width;
+  }
+
   invert(value: number): number {
     const knots = this.#knots;
     let piece = 0;

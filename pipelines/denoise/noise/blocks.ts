@@ -1,89 +1,140 @@
 /** Samples the 8 × 8 blocks that noise is estimated from. The cost does not grow with the image. */
-import { colourChannels, type Image, isFloat, rangeOf } from "../../../src/core/image.js";
-import { mean, median } from "../../../src/core/numbers.js";
+import type { Image } from "../../../src/core/image.js";
 import type { ColourSpace } from "../../../src/transforms/colour.js";
-import { PatchDct } from "../../../src/transforms/dct.js";
-import { type Rectangle, readWindow } from "../../../src/transforms/windows.js";
 
 export const SIDE = 8;
+export const AREA = SIDE * SIDE;
 export const MOST_BLOCKS = 4096;
 /** No estimate rests on fewer blocks. */
 export const FEWEST_CHOSEN = 24;
 
-/** The DCT of each block of one plane. */
-export type Spectra = readonly Float64Array[];
-
-export function spreadBlocks({ width, height }: Image): Rectangle[] {
-  const [columns, rows] = [width - SIDE + 1, height - SIDE + 1];
-  const step = Math.max(3, Math.sqrt((columns * rows) / MOST_BLOCKS), Math.max(columns, rows) / MOST_BLOCKS);
-  const blocks: Rectangle[] = [];
-  for (let y = 0; y < rows; y += step) {
-    for (let x = 0; x < columns; x += step)
-      blocks.push({ left: Math.floor(x), top: Math.floor(y), width: SIDE, height: SIDE });
-  }
-  return blocks;
+export interface Blocks {
+  readonly count: number;
+  /** How many blocks hold each pixel, which makes them so much less independent. */
+  readonly overlap: number;
+  /** For each channel that has noise of its own, the samples of the blocks one after another. */
+  readonly channels: readonly Float64Array[];
 }
 
-/** The shares of a block's samples that equal their neighbour, and that are clipped at black or white. */
-function inspect(
-  image: Image,
-  space: ColourSpace,
-  { left, top }: Rectangle,
-): { repeats: number; clipped: number } {
-  const { data, channels, width } = image;
-  const [black, white] = isFloat(data) ? [Number.NaN, Number.NaN] : [0, rangeOf(image)];
-  let [repeats, clipped, samples] = [0, 0, 0];
-  for (let c = 0; c < colourChannels(image); c++) {
-    if (!space.inverse[c]) continue;
-    for (let i = 0; i < SIDE * SIDE; i++, samples++) {
-      const at = ((top + (i >> 3)) * width + left + (i & 7)) * channels + c;
-      repeats += Number(data[at] === data[at + (i & 7 ? -channels : channels)]);
-      clipped += Number(data[at] === black || data[at] === white);
+/** The channels that are neither constant nor a copy of another. */
+export function ownChannels({ forward }: ColourSpace): number[] {
+  return [...(forward[0] ?? []).keys()].filter((c) => forward[0][c] !== 0);
+}
+
+function readBlocks(image: Image, corners: readonly number[], c: number, scale: 1 | 2): Float64Array {
+  const { data, width, channels } = image;
+  const [samples, row] = [new Float64Array(corners.length * AREA), width * channels];
+  for (let i = 0, to = 0; i < corners.length; i++) {
+    for (let y = 0; y < SIDE; y++) {
+      let at = (corners[i] + scale * y * width) * channels + c;
+      for (let x = 0; x < SIDE; x++, at += scale * channels)
+        samples[to++] =
+          scale === 1
+            ? data[at]
+            : (data[at] + data[at + channels] + data[at + row] + data[at + row + channels]) / 4;
     }
   }
-  return { repeats: repeats / samples, clipped: clipped / samples };
+  return samples;
 }
 
-/** Sets aside the blocks whose noise is missing in part: under a drawn border, or clipped. */
-export function tellingBlocks(
-  image: Image,
-  space: ColourSpace,
-  blocks: readonly Rectangle[],
-): readonly Rectangle[] {
-  const busy = blocks
-    .map((block) => ({ block, ...inspect(image, space, block) }))
-    .filter(({ repeats }) => repeats <= 0.75);
-  const fewest = Math.ceil(0.15 * blocks.length);
-  // An image that is flat nearly everywhere is a drawing, and its few busy blocks are not noise.
-  if (busy.length < fewest) return blocks;
-  const limit = Math.max(0.03, Float64Array.from(busy, ({ clipped }) => clipped).sort()[fewest - 1]);
-  return busy.filter(({ clipped }) => clipped <= limit).map(({ block }) => block);
+/** At a scale of 2, the blocks are those of the image at half its size. */
+export function sampleBlocks(image: Image, space: ColourSpace, scale: 1 | 2 = 1): Blocks {
+  const [columns, rows] = [image.width, image.height].map((side) => Math.max(0, side - scale * SIDE + 1));
+  const most = MOST_BLOCKS / scale;
+  const step = Math.max(3, Math.sqrt((columns * rows) / most), Math.max(columns, rows) / most);
+  const corners: number[] = [];
+  for (let y = 0; y < rows; y += step)
+    for (let x = 0; x < columns; x += step) corners.push(Math.floor(y) * image.width + Math.floor(x));
+  return {
+    count: corners.length,
+    overlap: Math.max(1, ((scale * SIDE) / step) ** 2),
+    channels: ownChannels(space).map((c) => readBlocks(image, corners, c, scale)),
+  };
 }
 
-/** For each plane, the pixels of the windows one after another. */
-export function readAll(image: Image, space: ColourSpace, windows: readonly Rectangle[]): Float32Array[] {
-  const area = windows[0].width * windows[0].height;
-  const planes = space.forward.map(() => new Float32Array(windows.length * area));
-  for (const [i, window] of windows.entries())
-    readWindow(
-      image,
-      space,
-      window,
-      planes.map((plane) => plane.subarray(i * area)),
-    );
-  return planes;
+/** Of a block's 49 squares of 2 × 2 pixels, noise that is half clipped leaves 3 of one value, and print leaves this many. */
+const EVEN_SQUARES = 12;
+
+function isDrawn(channels: readonly Float64Array[], first: number): boolean {
+  let even = 0;
+  for (let y = 0; y < SIDE - 1; y++) {
+    for (let at = first + y * SIDE, end = at + SIDE - 1; at < end; at++) {
+      let c = 0;
+      for (; c < channels.length; c++) {
+        const samples = channels[c];
+        const value = samples[at];
+        if (value !== samples[at + 1] || value !== samples[at + SIDE] || value !== samples[at + SIDE + 1])
+          break;
+      }
+      if (c === channels.length) even++;
+    }
+  }
+  return even >= EVEN_SQUARES;
 }
 
-export function spectraOf(image: Image, space: ColourSpace, blocks: readonly Rectangle[]): Spectra[] {
-  const dct = new PatchDct(SIDE);
-  return readAll(image, space, blocks).map((plane) => {
-    const all = new Float64Array(plane);
-    return blocks.map((_, i) => dct.forward(all.subarray(i * SIDE ** 2, (i + 1) * SIDE ** 2)));
+/** Sets aside the blocks with areas of exactly one colour. Those were drawn, masked or burnt out, and hold no noise. */
+export function withoutDrawn(blocks: Blocks): Blocks {
+  const kept: number[] = [];
+  for (let i = 0; i < blocks.count; i++) if (!isDrawn(blocks.channels, i * AREA)) kept.push(i);
+  if (kept.length === blocks.count) return blocks;
+  const channels = blocks.channels.map((samples) => {
+    const part = new Float64Array(kept.length * AREA);
+    for (const [to, from] of kept.entries())
+      part.set(samples.subarray(from * AREA, (from + 1) * AREA), to * AREA);
+    return part;
+  });
+  return { ...blocks, count: kept.length, channels };
+}
+
+/** The blocks in each plane of a colour space. */
+export function planesOf({ count, channels }: Blocks, space: ColourSpace): Float64Array[] {
+  const own = ownChannels(space);
+  const { curve } = space;
+  const curved = curve ? channels.map((samples) => samples.map((value) => curve.apply(value))) : channels;
+  return space.forward.map((weights) => {
+    const plane = new Float64Array(count * AREA);
+    for (const [i, c] of own.entries()) {
+      const [samples, weight, centre] = [curved[i], weights[c], space.centres[c]];
+      for (let at = 0; at < plane.length; at++) plane[at] += weight * (samples[at] - centre);
+    }
+    return plane;
   });
 }
 
-/** The mean of variances, which is unbiased once the blocks of fine texture that passed for flat are set aside. */
-export function robustMean(variances: readonly number[], spread: number): number {
-  const limit = spread * median(variances);
-  return mean(variances.filter((variance) => variance <= limit));
+/** The DCT of eight numbers, by its even and odd halves. */
+function transformLine(source: Float64Array, target: Float64Array, at: number, step: number): void {
+  const x0 = source[at];
+  const x1 = source[at + step];
+  const x2 = source[at + 2 * step];
+  const x3 = source[at + 3 * step];
+  const x4 = source[at + 4 * step];
+  const x5 = source[at + 5 * step];
+  const x6 = source[at + 6 * step];
+  const x7 = source[at + 7 * step];
+  const outer = x0 + x7 - x3 - x4;
+  const inner = x1 + x6 - x2 - x5;
+  const a = x0 - x7;
+  const b = x1 - x6;
+  const c = x2 - x5;
+  const d = x3 - x4;
+  target[at] = C4 * (x0 + x1 + x2 + x3 + x4 + x5 + x6 + x7);
+  target[at + step] = C1 * a + C3 * b + C5 * c + C7 * d;
+  target[at + 2 * step] = C2 * outer + C6 * inner;
+  target[at + 3 * step] = C3 * a - C7 * b - C1 * c - C5 * d;
+  target[at + 4 * step] = C4 * (x0 - x1 - x2 + x3 + x4 - x5 - x6 + x7);
+  target[at + 5 * step] = C5 * a - C1 * b + C7 * c + C3 * d;
+  target[at + 6 * step] = C6 * outer - C2 * inner;
+  target[at + 7 * step] = C7 * a - C5 * b + C3 * c - C1 * d;
+}
+
+const [C1, C2, C3, C4, C5, C6, C7] = [1, 2, 3, 4, 5, 6, 7].map((k) => Math.cos((k * Math.PI) / 16) / 2);
+
+/** The orthonormal DCT of each block of a plane. */
+export function spectraOf(plane: Float64Array): Float64Array {
+  const spectra = new Float64Array(plane.length);
+  for (let first = 0; first < plane.length; first += AREA) {
+    for (let y = 0; y < SIDE; y++) transformLine(plane, spectra, first + y * SIDE, 1);
+    for (let x = 0; x < SIDE; x++) transformLine(spectra, spectra, first + x, SIDE);
+  }
+  return spectra;
 }

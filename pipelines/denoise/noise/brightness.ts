@@ -1,8 +1,11 @@
 /** How noise depends on brightness, as the tone curve after which it no longer does. */
 import { interpolate, mean } from "../../../src/core/numbers.js";
 import { ToneCurve } from "../../../src/transforms/tone-curve.js";
-import { FEWEST_CHOSEN, type Spectra } from "./blocks.js";
+import type { Band } from "./bands.js";
+import { FEWEST_CHOSEN } from "./blocks.js";
+import { WHOLE_BLOCK } from "./probes.js";
 import { measureRings } from "./spectrum.js";
+import type { Survey } from "./survey.js";
 
 const MOST_BINS = 10;
 /** A range of brightness whose spectrum falls this much more steeply than the flattest one's holds only texture. */
@@ -12,38 +15,50 @@ const NOTABLE = 1.3;
 /** The curve's slope stays within this factor of 1. */
 const STEEPEST = 5;
 
-export interface Unevenness {
-  readonly curve: ToneCurve;
-  /** The blocks of each range of brightness that has flat ones. */
-  readonly bins: readonly (readonly number[])[];
+interface Point {
+  readonly level: number;
+  readonly noise: number;
 }
 
-/** `levelOf` gives the mean sample of a block of the first plane. Undefined if the noise is even. */
-export function findUnevenness(
-  spectra: Spectra,
-  levelOf: (block: Float64Array) => number,
+function curveThrough(points: readonly Point[], survey: Survey, power: number): ToneCurve | undefined {
+  const [levels, noises] = [points.map(({ level }) => level), points.map(({ noise }) => noise)];
+  const brightness = survey.brightness(WHOLE_BLOCK);
+  const [darkest, brightest] = [Math.min(...brightness), Math.max(...brightness)];
+  if (!(Math.max(...noises) > NOTABLE * Math.min(...noises) && brightest > darkest)) return undefined;
+  const usual = mean(noises);
+  return new ToneCurve(darkest, brightest, (level) =>
+    Math.min(STEEPEST, Math.max(1 / STEEPEST, (usual / interpolate(levels, noises, level)) ** power)),
+  );
+}
+
+/** A band of white noise shapes the curve only if it is measured this well, and has this share of flat blocks. */
+const [MOST_ERROR, LEAST_FLAT] = [0.08, 0.1];
+
+/** Undefined if the noise is even. */
+export function curveOfWhiteNoise(survey: Survey, bands: readonly Band[]): ToneCurve | undefined {
+  const points = bands
+    .filter(({ error, flat }) => error < MOST_ERROR && flat > LEAST_FLAT)
+    .map(({ level, variance, unclipped }) => ({ level, noise: Math.sqrt(variance / unclipped) }));
+  return points.length < 3 ? undefined : curveThrough(points, survey, 1);
+}
+
+/** The curve evens out the noise to this power only. Undefined if the noise is even. */
+export function curveOfCorrelatedNoise(
+  survey: Survey,
+  blocks: Int32Array,
   power: number,
-): Unevenness | undefined {
-  const count = Math.min(MOST_BINS, Math.floor(spectra.length / (4 * FEWEST_CHOSEN)));
+): ToneCurve | undefined {
+  const count = Math.min(MOST_BINS, Math.floor(blocks.length / (4 * FEWEST_CHOSEN)));
   if (count < 3) return undefined;
-  const sorted = [...spectra.keys()].sort((a, b) => spectra[a][0] - spectra[b][0]);
+  const brightness = survey.brightness(WHOLE_BLOCK);
+  const sorted = blocks.toSorted((a, b) => brightness[a] - brightness[b]);
   const bins = Array.from({ length: count }, (_, i) => {
-    const blocks = sorted.slice((i * sorted.length) / count, ((i + 1) * sorted.length) / count);
-    const [[lowest, low, middle, high]] = measureRings([blocks.map((block) => spectra[block])]);
-    return {
-      blocks,
-      level: levelOf(spectra[blocks[blocks.length >> 1]]),
-      noise: (middle * high) ** 0.25,
-      fall: ((lowest * low) / (middle * high)) ** 0.25,
-    };
+    const bin = sorted.subarray((i * sorted.length) / count, ((i + 1) * sorted.length) / count);
+    const [[lowest, low, middle, high]] = measureRings([survey.spectra(0)], bin).variances;
+    const noise = (middle * high) ** 0.25;
+    return { level: brightness[bin[bin.length >> 1]], noise, fall: (lowest * low) ** 0.25 / noise };
   }).filter(({ noise }) => noise > 0);
   const flattest = Math.min(...bins.map(({ fall }) => fall));
   const plain = bins.filter(({ fall }) => fall <= TEXTURED * flattest);
-  const noises = plain.map(({ noise }) => noise);
-  const [darkest, brightest] = [sorted[0], sorted[sorted.length - 1]].map((block) => levelOf(spectra[block]));
-  if (!(Math.max(...noises) > NOTABLE * Math.min(...noises) && brightest > darkest)) return undefined;
-  const [levels, usual] = [plain.map(({ level }) => level), mean(noises)];
-  const slopeAt = (level: number): number =>
-    Math.min(STEEPEST, Math.max(1 / STEEPEST, (usual / interpolate(levels, noises, level)) ** power));
-  return { curve: new ToneCurve(darkest, brightest, slopeAt), bins: plain.map(({ blocks }) => blocks) };
+  return curveThrough(plain, survey, power);
 }

@@ -1,86 +1,135 @@
-/** Estimates an image's noise: how it grows with brightness, and its level and spectrum in each colour plane. */
+/** Decides what kind of noise an image has, and measures it. */
 import type { Image } from "../../../src/core/image.js";
-import { mean, median } from "../../../src/core/numbers.js";
+import { mean } from "../../../src/core/numbers.js";
 import { type ColourSpace, withCurve } from "../../../src/transforms/colour.js";
-import { FEWEST_CHOSEN, SIDE, spectraOf, spreadBlocks, tellingBlocks } from "./blocks.js";
-import { findUnevenness } from "./brightness.js";
-import { measureRings, varianceAt } from "./spectrum.js";
-import { fromDifferences, whiteLevel } from "./white.js";
+import { measureBands } from "./bands.js";
+import { type Blocks, FEWEST_CHOSEN, ownChannels, SIDE, sampleBlocks, withoutDrawn } from "./blocks.js";
+import { curveOfWhiteNoise } from "./brightness.js";
+import { CAMERA_TUNING, type CameraTuning, findCameraNoise } from "./camera.js";
+import { findCounts } from "./counts.js";
+import { isBlue, isPhotonNoise } from "./photon-check.js";
+import type { Sensor } from "./photon-law.js";
+import { findSensor, type KnownSensor } from "./photons.js";
+import { WHOLE_BLOCK } from "./probes.js";
+import { type Spectrum, totalOf } from "./spectrum.js";
+import { Survey } from "./survey.js";
+import { countColours, findLimits, smallestStep } from "./values.js";
+import { fromDifferences, type WhiteLevel, whiteLevels } from "./white.js";
 
 export interface NoiseModel {
-  /** The planes in which the noise does not depend on brightness. */
+  /** The planes to filter. With a tone curve, the noise in them does not depend on brightness. */
   readonly space: ColourSpace;
-  /** The standard deviation in each plane. */
+  /** The standard deviation in each plane. For photon noise, it is that at the mean brightness. */
   readonly levels: readonly number[];
-  /** For correlated noise, each plane's variance at each of RADII. */
-  readonly rings?: readonly (readonly number[])[];
+  /** Present for correlated noise. */
+  readonly spectra?: readonly Spectrum[];
+  /** Present for photon noise. */
+  readonly sensor?: Sensor;
+  /** Whether some of the image has less noise than the levels say, as it has where it is clipped. */
+  readonly isUneven?: boolean;
+  /** Whether most of the image is areas of exactly one colour, and the rest has no noise either. */
+  readonly isDrawing?: boolean;
+  /** What the standard deviation may be, where the image could not settle it and less was taken. */
+  readonly bound?: number;
 }
 
-/** Noise is correlated only if its variance falls by this factor over the upper half of the frequencies. */
-const LEAST_FALL = 2;
-/**
- * A camera's noise is level at low frequencies and then drops, where a texture falls fastest at first. So the
- * first fall over the second says how far to believe a spectrum: fully at the one ratio, and not at the other.
- */
-const [NOISE_LIKE, TEXTURE_LIKE] = [0.6, 1];
-/** The flattest blocks have less than the usual noise, and more so in colour, where compression levels them. That correction stops at the noise of the brightness. */
-const [LUMA_BIAS, CHROMA_BIAS] = [1.15, 6];
-/** A sensor sees one colour a pixel, so at low frequencies colour has at least this share of the brightness's variance. */
-const CHROMA_FLOOR = 0.5;
-
-/** Compression also flattens dark blocks most, so correlated noise varies less than it seems to, by this power. */
-const CURVE_SHARE = 0.6;
-
-function credenceOf([lowest, , middle, , highest]: readonly number[]): number {
-  if (!(middle > LEAST_FALL * highest)) return 0;
-  const ratio = (lowest * highest) / middle ** 2;
-  return Math.min(1, Math.max(0, (TEXTURE_LIKE - ratio) / (TEXTURE_LIKE - NOISE_LIKE)));
+export interface Assumptions {
+  /** Without it, the image decides. */
+  readonly kind?: "gaussian" | "poisson";
+  readonly sensor?: KnownSensor;
+  readonly tuning?: CameraTuning;
 }
 
-function totalOf(rings: readonly number[]): number {
-  return Math.sqrt(
-    mean(Array.from({ length: SIDE * SIDE }, (_, j) => varianceAt(rings, Math.hypot(j >> 3, j & 7)))),
-  );
+/** With this share of drawn blocks, the rest must show plain noise to have any. */
+const DRAWN = 0.1;
+/** The share of flat blocks that counts as plain noise. */
+const PLAIN = 0.05;
+const PALETTE = 256;
+
+export function rootMeanSquare(values: readonly number[]): number {
+  return values.length > 0 ? Math.sqrt(mean(values.map((value) => value ** 2))) : 0;
 }
 
 export function whiteNoise(space: ColourSpace, sigma: number): NoiseModel {
   return { space, levels: space.forward.map(() => sigma) };
 }
 
-export function estimateNoiseModel(image: Image, plain: ColourSpace): NoiseModel {
-  if (plain.forward.length === 0 || Math.max(image.width, image.height) < SIDE) return whiteNoise(plain, 0);
-  const spread = spreadBlocks(image);
-  if (spread.length < 2 * FEWEST_CHOSEN) return { space: plain, levels: fromDifferences(image, plain) };
-  const blocks = tellingBlocks(image, plain, spread);
-  const first = spectraOf(image, plain, blocks);
-  const weight = plain.forward[0].reduce((a, b) => a + b);
-  const centre = plain.forward[0].reduce((sum, share, c) => sum + share * plain.centres[c], 0);
-  const credence = blocks.length < 10 * FEWEST_CHOSEN ? 0 : credenceOf(measureRings(first)[0]);
-  const uneven = findUnevenness(
-    first[0],
-    (block) => (block[0] / SIDE + centre) / weight,
-    1 - credence * (1 - CURVE_SHARE),
-  );
-  const space = uneven ? withCurve(plain, uneven.curve) : plain;
-  const spectra = uneven ? spectraOf(image, space, blocks) : first;
-  // No curve evens the noise out fully, and the flattest blocks of the whole image would be those with the least.
-  const levels = spectra.map((plane) =>
-    median((uneven?.bins ?? [[...plane.keys()]]).map((bin) => whiteLevel(bin.map((block) => plane[block])))),
-  );
-  if (credence === 0) return { space, levels };
-  const measured = measureRings(spectra);
-  const rings = measured.map((variances, plane) =>
-    variances.map((variance, ring) => {
-      const believed =
-        plane === 0
-          ? LUMA_BIAS * variance
-          : Math.max(
-              variance,
-              Math.min(CHROMA_BIAS * variance, measured[0][ring]),
-              (CHROMA_FLOOR * measured[0][ring]) / 4 ** ring,
-            );
-      return levels[plane] ** (2 - 2 * credence) * believed ** credence;
-    }),
-  );
-  return { space, rings, levels: rings.map(totalOf) };
+function photonModel(survey: Survey, sensor: Sensor): NoiseModel {
+  const signal = Math.max(0, mean(survey.brightness(WHOLE_BLOCK)) - sensor.offset);
+  return { ...whiteNoise(survey.space, Math.sqrt(sensor.gain * signal + sensor.readNoise ** 2)), sensor };
+}
+
+function whiteModel(survey: Survey, whites: readonly WhiteLevel[]): NoiseModel {
+  const levels = whites.map(({ variance }) => Math.sqrt(variance));
+  const bound = rootMeanSquare(whites.map((white) => Math.sqrt(white.bound)));
+  const isDoubtful = bound > 1.15 * rootMeanSquare(levels);
+  const isUneven = survey.space.curve !== undefined || mean(survey.unclipped(WHOLE_BLOCK)) < 0.9;
+  return { space: survey.space, levels, isUneven, ...(isDoubtful && { bound }) };
+}
+
+/** Dithering scatters a few values, and varies by less than the step between them. */
+function isDithered(image: Image, survey: Survey, level: number): boolean {
+  const own = ownChannels(survey.space);
+  if (countColours(image, own, PALETTE) > PALETTE) return false;
+  const step = smallestStep(survey.blocks);
+  return level < 0.7 * step || (own.length === 3 && level > 2 * step);
+}
+
+function modelOf(image: Image, all: Survey, { kind, sensor: known, tuning }: Assumptions): NoiseModel {
+  const { space, limits } = all;
+  const undrawn = withoutDrawn(all.blocks);
+  const none = { ...whiteNoise(space, 0), isDrawing: undrawn.count < 0.6 * all.blocks.count };
+  const isDrawn = undrawn.count < (1 - DRAWN) * all.blocks.count;
+  // At low counts most blocks are dark throughout, and look drawn, so photons are sought in all of them.
+  const mayVary = kind ? kind === "poisson" : !isBlue(all);
+  const isOpen = Object.values(known ?? {}).every((value) => value === undefined);
+  const counts = mayVary && isOpen ? findCounts(all, isDrawn) : undefined;
+  if (counts) return photonModel(all, counts);
+  const bands = mayVary ? measureBands(all) : [];
+  const sensor = kind === "gaussian" ? undefined : findSensor(all, bands, kind && (known ?? {}));
+  if (sensor && (kind || isPhotonNoise(all, bands, sensor, isDrawn))) return photonModel(all, sensor);
+  if (undrawn.count < 2 * FEWEST_CHOSEN) return none;
+
+  const survey = undrawn === all.blocks ? all : new Survey(undrawn, space, limits);
+
+  const whites = whiteLevels(survey);
+  const white = whiteModel(survey, whites);
+
+  const camera =
+    kind === undefined && whites[0].isGrainy
+      ? findCameraNoise(image, survey, tuning ?? CAMERA_TUNING)
+      : undefined;
+  if (isDrawn && whites[0].flat < PLAIN && !(camera && undrawn.count > 0.6 * all.blocks.count)) return none;
+  if (camera) {
+    const { credence } = camera;
+    const spectra = camera.spectra.map((spectrum, plane) =>
+      spectrum.map(
+        (variance) =>
+          ((1 - credence) * Math.sqrt(Math.min(variance, whites[plane].variance)) +
+            credence * Math.sqrt(variance)) **
+          2,
+      ),
+    );
+    const bound = rootMeanSquare(camera.spectra.map(totalOf));
+    return { space: camera.space, spectra, levels: spectra.map(totalOf), ...(credence < 0.7 && { bound }) };
+  }
+  if (isDithered(image, survey, rootMeanSquare(white.levels))) return none;
+  const curve = whites[0].flat >= PLAIN ? curveOfWhiteNoise(survey, bands) : undefined;
+  if (!curve) return white;
+  const evened = new Survey(undrawn, withCurve(space, curve), limits);
+  return whiteModel(evened, whiteLevels(evened));
+}
+
+export function estimateNoiseModel(
+  image: Image,
+  space: ColourSpace,
+  assumptions: Assumptions = {},
+  blocks: Blocks = sampleBlocks(image, space),
+): NoiseModel {
+  const own = ownChannels(space);
+  const isTiny = Math.max(image.width, image.height) < SIDE;
+  if (own.length === 0 || isTiny || (!assumptions.kind && countColours(image, own, 2) <= 2))
+    return whiteNoise(space, 0);
+  if (blocks.count < 2 * FEWEST_CHOSEN) return { space, levels: fromDifferences(image, space) };
+  return modelOf(image, new Survey(blocks, space, findLimits(blocks)), assumptions);
 }

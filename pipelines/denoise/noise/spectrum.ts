@@ -3,7 +3,8 @@
  * the blocks that are flattest in all the others, so that the choice does not bias it: Colom et al. 2014.
  */
 import { interpolate } from "../../../src/core/numbers.js";
-import { FEWEST_CHOSEN, robustMean, SIDE, type Spectra } from "./blocks.js";
+import { listUpTo, quantile } from "../../../src/core/ranks.js";
+import { AREA, FEWEST_CHOSEN } from "./blocks.js";
 
 /** The outer radius of each ring. Ring 0, the gradients, is mostly image, and serves only to judge flatness. */
 const EDGES = [1.2, 2.5, 3.7, 5.2, 6.8, Infinity];
@@ -11,52 +12,69 @@ const EDGES = [1.2, 2.5, 3.7, 5.2, 6.8, Infinity];
 export const RADII = [2, 3.2, 4.5, 6, 7.8];
 const CHOSEN_SHARE = 0.1;
 
-const RING_OF = Array.from({ length: SIDE * SIDE }, (_, j) =>
+export const RING_OF = Uint8Array.from({ length: AREA }, (_, j) =>
   EDGES.findIndex((edge) => Math.hypot(j >> 3, j & 7) < edge),
 );
 const COUNTS = EDGES.map((_, ring) => RING_OF.filter((other, j) => j > 0 && other === ring).length);
 
-/** For each ring, the mean square of each block. */
-function ringEnergies(spectra: Spectra): Float64Array[] {
-  const energies = EDGES.map(() => new Float64Array(spectra.length));
-  for (const [block, coefficients] of spectra.entries())
-    for (let j = 1; j < coefficients.length; j++)
-      energies[RING_OF[j]][block] += coefficients[j] ** 2 / COUNTS[RING_OF[j]];
-  return energies;
+/** For each ring, the mean square of each block that is listed. */
+function ringEnergies(spectra: Float64Array, blocks: Int32Array): Float64Array[] {
+  const all = new Float64Array(EDGES.length * blocks.length);
+  for (let i = 0; i < blocks.length; i++)
+    for (let j = 1, first = blocks[i] * AREA; j < AREA; j++)
+      all[RING_OF[j] * blocks.length + i] += spectra[first + j] ** 2;
+  return COUNTS.map((count, ring) => {
+    const energies = all.subarray(ring * blocks.length, (ring + 1) * blocks.length);
+    for (let i = 0; i < energies.length; i++) energies[i] /= count;
+    return energies;
+  });
 }
 
-function quantile(values: Float64Array, share: number): number {
-  return values.toSorted()[Math.floor(share * values.length)];
+/** The mean is unbiased once the blocks of fine texture that passed for flat are set aside. */
+function robustMean(energies: Float64Array, chosen: Int32Array): number {
+  const values = new Float64Array(chosen.length).map((_, i) => energies[chosen[i]]);
+  const usual = listUpTo(values, 4 * quantile(values, 0.5));
+  return usual.reduce((sum, i) => sum + values[i], 0) / usual.length;
 }
 
-/** For each plane, the variance at each of RADII. */
-export function measureRings(planes: readonly Spectra[]): number[][] {
-  const energies = planes.map(ringEnergies);
-  const count = planes[0].length;
+export interface Rings {
+  /** For each plane, the variance at each of RADII. */
+  readonly variances: number[][];
+  /** The blocks that are flattest in all rings and planes. */
+  readonly calmest: Int32Array;
+}
+
+export function measureRings(planes: readonly Float64Array[], blocks: Int32Array): Rings {
+  const energies = planes.map((spectra) => ringEnergies(spectra, blocks));
   // Low rings show image best, so every ring weighs the same, however many frequencies it has.
-  const busyness = energies.map((rings) =>
-    rings.map((ring) => {
-      const usual = quantile(ring, 0.2) || 1;
-      return ring.map((energy) => energy / usual);
+  const usual = energies.map((rings) => rings.map((ring) => quantile(ring, 0.2) || 1));
+  const [total, others] = [0, 1].map(() => new Float64Array(blocks.length));
+  for (const [plane, rings] of energies.entries())
+    for (const [k, ring] of rings.entries())
+      for (let i = 0; i < total.length; i++) total[i] += ring[i] / usual[plane][k];
+  const share = Math.min(0.5, Math.max(CHOSEN_SHARE, FEWEST_CHOSEN / blocks.length));
+  const variances = energies.map((rings, plane) =>
+    rings.slice(1).map((ring, k) => {
+      for (let i = 0; i < total.length; i++) others[i] = total[i] - ring[i] / usual[plane][k + 1];
+      return robustMean(ring, listUpTo(others, quantile(others, share)));
     }),
   );
-  const total = new Float64Array(count);
-  for (const ring of busyness.flat()) for (let i = 0; i < count; i++) total[i] += ring[i];
-  const share = Math.min(0.5, Math.max(CHOSEN_SHARE, FEWEST_CHOSEN / count));
-  return energies.map((rings, plane) =>
-    RADII.map((_, i) => {
-      const others = total.map((sum, block) => sum - busyness[plane][i + 1][block]);
-      const limit = quantile(others, share);
-      return robustMean(Array.from(rings[i + 1].filter((__, block) => others[block] <= limit)), 4);
-    }),
-  );
+  return { variances, calmest: listUpTo(total, quantile(total, 2 * share), blocks) };
 }
 
-/** Below the first ring, the spectrum goes on rising as it does there, up to this factor. */
-const MOST_RISE = 8;
+/** Where a spectrum is given: the lowest two frequencies come from the image at half its size. */
+export const FREQUENCIES = [0, 1, ...RADII];
+
+/** A variance at each of FREQUENCIES. */
+export type Spectrum = readonly number[];
 
 /** The variance at a frequency, in cycles per 16 pixels. */
-export function varianceAt(rings: readonly number[], radius: number): number {
-  const atZero = rings[0] * Math.min(MOST_RISE, Math.max(1, rings[0] / rings[1] || 1));
-  return interpolate([0, ...RADII], [atZero, ...rings].map(Math.sqrt), radius) ** 2;
+export function varianceAt(spectrum: Spectrum, radius: number): number {
+  return interpolate(FREQUENCIES, spectrum.map(Math.sqrt), radius) ** 2;
+}
+
+/** The standard deviation of a pixel. */
+export function totalOf(spectrum: Spectrum): number {
+  const variances = Array.from({ length: AREA }, (_, j) => varianceAt(spectrum, Math.hypot(j >> 3, j & 7)));
+  return Math.sqrt(variances.reduce((a, b) => a + b) / AREA);
 }

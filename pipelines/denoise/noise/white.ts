@@ -1,47 +1,84 @@
-/**
- * Estimates white noise from the high DCT frequencies of the blocks whose low frequencies are weakest. Noise in
- * the two bands is independent, so choosing by one does not bias the other: Ponomarenko et al. 2007.
- */
+/** The level of white noise in one plane: the tightest of several upper bounds, less what may still be texture. */
 import type { Image } from "../../../src/core/image.js";
-import { median } from "../../../src/core/numbers.js";
+import { median, ramp } from "../../../src/core/numbers.js";
 import type { ColourSpace } from "../../../src/transforms/colour.js";
-import { FEWEST_CHOSEN, MOST_BLOCKS, readAll, robustMean, SIDE, type Spectra } from "./blocks.js";
+import { readWindow } from "../../../src/transforms/windows.js";
+import { MOST_BLOCKS } from "./blocks.js";
+import { type Measure, measureFlattest, type Shape, SMALL_SHAPES, tightest, WHOLE_BLOCK } from "./probes.js";
+import type { Survey } from "./survey.js";
+import { type Floor, measureFloor } from "./texture.js";
 
-/** Frequencies with u + v below this are low. */
-const FIRST_HIGH = 7;
-const CHOSEN_SHARE = 0.05;
+export interface WhiteLevel {
+  readonly variance: number;
+  /** What the variance may be at most. It is above `variance` where noise and texture cannot be told apart. */
+  readonly bound: number;
+  /** The share of the whole blocks that hold this noise and nothing else. */
+  readonly flat: number;
+  /** Whether small probes see about as much as whole blocks do, as in correlated noise. Between letters they see far less. */
+  readonly isGrainy: boolean;
+}
+
+/** With this share of flat blocks, the other measures add nothing. */
+export const PLENTY = 0.25;
+/** The chosen contexts of white noise average 0.82 of its variance. Those of dithering are lower. */
+const LEAST_CONTEXT = 0.77;
+/** The purities at which flat probes are surely noise, and at which they are only the calmest of a texture. */
+const [PURE, IMPURE] = [0.8, 0.55];
+/** The floor replaces the probes' measure if it is lower by this factor, which is beyond its error. */
+const CLEARLY_LOWER = 1.12;
+/** A spectrum that still falls at its far end has texture there too. The variance is cut by this power of that fall. */
+const FALL_POWER = 2.5;
+/** A smaller fall is within the error of its measure. */
+const LEVEL = 0.93;
+const LEAST_SHARE = 0.5;
+
+function floorOf(survey: Survey, plane: number): Floor | undefined {
+  const unclipped = survey.unclipped(WHOLE_BLOCK);
+  const { context } = survey.probes(plane, WHOLE_BLOCK);
+  const busyness = context.map((energy, i) => (unclipped[i] > 0 ? energy / unclipped[i] : Infinity));
+  return measureFloor(survey.planes[plane], busyness, unclipped);
+}
+
+export function whiteLevel(survey: Survey, plane: number): WhiteLevel {
+  const measure = (shape: Shape): Measure | undefined =>
+    measureFlattest(survey.probes(plane, shape), survey.unclipped(shape), survey.blocks.overlap);
+  const whole = measure(WHOLE_BLOCK);
+  const flat = whole?.flat ?? 0;
+  if (whole && flat >= PLENTY && whole.purity >= 0.45 && whole.context >= LEAST_CONTEXT * whole.variance)
+    return { variance: whole.variance, bound: whole.variance, flat, isGrainy: false };
+
+  const small = SMALL_SHAPES.map(measure);
+  const best = tightest([whole, ...small]);
+  const isGrainy = (small[0]?.variance ?? 0) > 0.7 * (whole?.variance ?? Infinity);
+  const facts = { variance: best?.variance ?? 0, bound: best?.variance ?? 0, flat, isGrainy };
+  const floor = best?.variance ? floorOf(survey, plane) : undefined;
+  if (!best || !floor || floor.last > 4 * best.variance) return facts;
+  const bound = CLEARLY_LOWER * floor.last < best.variance ? floor.last : best.variance;
+  const doubt = ramp(Math.max(small[0]?.purity ?? 0, best.purity - 0.1), PURE, IMPURE);
+  const fall = Math.min(1, floor.last / floor.next / LEVEL || 1);
+  return { ...facts, variance: bound * Math.max(LEAST_SHARE, fall ** FALL_POWER) ** doubt, bound };
+}
+
+/** Texture is mostly in the brightness. So where that has few flat blocks, a moderate excess over the colour is texture. */
+const MOST_EXCESS = 3.5;
+
+export function whiteLevels(survey: Survey): WhiteLevel[] {
+  const [luma, ...colour] = survey.planes.map((_, plane) => whiteLevel(survey, plane));
+  const most = 1.05 * Math.max(0, ...colour.map(({ variance }) => variance));
+  const isTexture = luma.flat < PLENTY && luma.variance > most && luma.variance < MOST_EXCESS * most;
+  return [isTexture ? { ...luma, variance: most } : luma, ...colour];
+}
+
 /** The median magnitude of a standard normal. */
 const NORMAL_MEDIAN = 0.6745;
-
-export function whiteLevel(spectra: Spectra): number {
-  const energies = spectra.map((coefficients) => {
-    let [low, high, highs] = [0, 0, 0];
-    for (let j = 1; j < SIDE * SIDE; j++) {
-      if ((j >> 3) + (j & 7) < FIRST_HIGH) {
-        low += coefficients[j] ** 2;
-      } else {
-        high += coefficients[j] ** 2;
-        highs++;
-      }
-    }
-    return { low, high: high / highs };
-  });
-  const flattest = energies
-    .sort((a, b) => a.low - b.low)
-    .slice(0, Math.max(FEWEST_CHOSEN, CHOSEN_SHARE * energies.length));
-  return Math.sqrt(
-    robustMean(
-      flattest.map(({ high }) => high),
-      2,
-    ),
-  );
-}
 
 /** For an image of too few blocks: the typical second difference along its longer side. */
 export function fromDifferences(image: Image, space: ColourSpace): number[] {
   const [width, height] = [image.width, image.height].map((side) => Math.min(side, MOST_BLOCKS));
   const step = width >= height ? 1 : width;
-  return readAll(image, space, [{ left: 0, top: 0, width, height }]).map((pixels) => {
+  const planes = space.forward.map(() => new Float32Array(width * height));
+  readWindow(image, space, { left: 0, top: 0, width, height }, planes);
+  return planes.map((pixels) => {
     const bends = pixels
       .subarray(2 * step)
       .map((value, i) => Math.abs(value - 2 * pixels[i + step] + pixels[i]));

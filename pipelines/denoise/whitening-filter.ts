@@ -1,8 +1,7 @@
 /** Makes any filter for white noise serve correlated noise, by running it on whitened planes. */
-import type { Engine } from "../../../src/backend/engine.js";
-import { roundUp } from "../../../src/core/numbers.js";
-import type { TileFilter } from "../stream.js";
-import { varianceAt } from "./spectrum.js";
+import type { Engine } from "../../src/backend/engine.js";
+import { roundUp } from "../../src/core/numbers.js";
+import type { TileFilter } from "./stream.js";
 
 const REACH = 4;
 const SIDE = 2 * REACH + 1;
@@ -27,18 +26,16 @@ function tapsFor(gainAt: (radius: number) => number): Float32Array {
   );
 }
 
+/** The variance of a plane's noise, in its own unit, at a frequency in cycles per 16 pixels. */
+export type Variances = (radius: number) => number;
+
 /**
- * `rings` are each plane's variances, in its own unit. Only what the filter removes is coloured again, so the
+ * Only what the filter removes is coloured again, so the
  * small error of that inverse never touches the image.
  */
-export function whitened(
-  engine: Engine,
-  filter: TileFilter,
-  rings: readonly (readonly number[])[],
-): TileFilter {
-  const pairs = rings.map((variances) => {
-    const noiseAt = (radius: number): number =>
-      Math.sqrt(varianceAt(variances, radius) + FLOOR * varianceAt(variances, 0)) || 1;
+export function whitened(engine: Engine, filter: TileFilter, spectra: readonly Variances[]): TileFilter {
+  const pairs = spectra.map((varianceAt) => {
+    const noiseAt = (radius: number): number => Math.sqrt(varianceAt(radius) + FLOOR * varianceAt(0)) || 1;
     return [tapsFor((radius) => 1 / noiseAt(radius)), tapsFor(noiseAt)];
   });
   const extra = roundUp(2 * REACH, filter.align);
@@ -47,7 +44,7 @@ export function whitened(
     halo: filter.halo + extra,
     margin: filter.margin + extra,
     async run(planes) {
-      const each = planes.data.length / rings.length;
+      const each = planes.data.length / spectra.length;
       const convolve = async (data: readonly Float32Array[], which: number): Promise<Float32Array[]> =>
         (
           await Promise.all(
@@ -64,7 +61,7 @@ export function whitened(
   };
 }
 
-function subtract(planes: readonly Float32Array[], others: readonly Float32Array[]): Float32Array[] {
+export function subtract(planes: readonly Float32Array[], others: readonly Float32Array[]): Float32Array[] {
   return planes.map((plane, c) => {
     const other = others[c];
     for (let i = 0; i < plane.length; i++) plane[i] -= other[i];

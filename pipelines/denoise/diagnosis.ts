@@ -1,0 +1,110 @@
+/** Finds all that is wrong with an image: repairs its impulses, and models the noise that is left. */
+import { type Image, sampleTypeOf } from "../../src/core/image.js";
+import { quantile } from "../../src/core/ranks.js";
+import { type ColourSpace, colourSpaceOf, sourceChannels } from "../../src/transforms/colour.js";
+import { CROWDED, chooseHotPixels } from "./impulses/hot-pixels.js";
+import { repair } from "./impulses/repair.js";
+import { findSprinklings, markSprinkling } from "./impulses/salt-and-pepper.js";
+import { findSpikes, type NoiseAt } from "./impulses/spikes.js";
+import { type Blocks, ownChannels, sampleBlocks } from "./noise/blocks.js";
+import { estimateNoiseModel, type NoiseModel, rootMeanSquare, whiteNoise } from "./noise/model.js";
+import { countColours, findLimits } from "./noise/values.js";
+import { assumptionsOf, type NoiseOptions } from "./noise-options.js";
+
+export interface Diagnosis {
+  /** The input, or a copy with its impulses repaired. */
+  readonly image: Image;
+  readonly model: NoiseModel;
+  /** The number of samples that were repaired. */
+  readonly impulses: number;
+  /** The number of dots in a drawing that may be impulses, and were left. */
+  readonly spared?: number;
+}
+
+/** An image of fewer colours is dithered, or counts a few photons, and either way is full of lone dots. */
+const FEWEST_COLOURS = 24;
+/** A hot pixel stands out from its neighbours by this many noise levels, and by this share of the image's contrast. */
+const [LEAST_STEP, LEAST_SHARE] = [3.5, 0.04];
+/** Impulses hide each other, so where they are crowded the search is repeated. */
+const MOST_ROUNDS = 4;
+/** This bounds the memory of one round. */
+const MOST_SPIKES = 2 ** 21;
+
+function repaired(image: Image, space: ColourSpace, places: readonly number[]): Image {
+  const data = new (sampleTypeOf(image.data))(image.data.length);
+  data.set(image.data);
+  const marks = new Uint8Array(data.length);
+  for (const at of places) marks[at] = 1;
+  const copy = { ...image, data };
+  repair(copy, places, marks);
+  for (const [c, source] of sourceChannels(space).entries())
+    if (source !== undefined && source !== c)
+      for (let at = 0; at < data.length; at += image.channels) data[at + c] = data[at + source];
+  return copy;
+}
+
+function findSaltAndPepper(image: Image, own: readonly number[], blocks: Blocks, isSure: boolean): number[] {
+  const sprinklings = findSprinklings(blocks, findLimits(blocks), isSure);
+  if (sprinklings.length === 0) return [];
+  const marks = new Uint8Array(image.data.length);
+  for (const sprinkling of sprinklings) for (const c of own) markSprinkling(image, c, sprinkling, marks);
+  const places: number[] = [];
+  for (let at = marks.indexOf(1); at >= 0; at = marks.indexOf(1, at + 1)) places.push(at);
+  return places;
+}
+
+function noiseByLevel({ sensor, levels, space: { curve } }: NoiseModel): NoiseAt {
+  const sigma = rootMeanSquare(levels);
+  if (sensor) {
+    const { gain, offset, readNoise } = sensor;
+    return (level) => Math.sqrt(gain * Math.max(gain / 2, level - offset) + readNoise ** 2);
+  }
+  return curve ? (level) => sigma / curve.slopeAt(level) : () => sigma;
+}
+
+function hotPixelsOf(image: Image, blocks: Blocks, model: NoiseModel, isSure: boolean): number[] {
+  const noiseAt = noiseByLevel(model);
+  const some = blocks.channels[0].filter((_, i) => i % 61 === 0);
+  const [dark, middle, bright] = [0.01, 0.5, 0.99].map((share) => quantile(some, share));
+  const step = Math.max(LEAST_STEP * noiseAt(middle), LEAST_SHARE * (bright - dark));
+  const own = ownChannels(model.space);
+  return chooseHotPixels(image, own, findSpikes(image, own, noiseAt, step, MOST_SPIKES), isSure);
+}
+
+export function diagnose(noisy: Image, options: NoiseOptions): Diagnosis {
+  const { noise = "auto", sigma } = options;
+  const space = colourSpaceOf(noisy);
+  const assumptions = assumptionsOf(options);
+  const isTold = sigma !== undefined && assumptions.kind !== "poisson";
+  const isSure = noise === "impulse";
+  if (isTold && !isSure) return { image: noisy, model: whiteNoise(space, sigma), impulses: 0 };
+
+  const own = ownChannels(space);
+  let [image, blocks, impulses] = [noisy, sampleBlocks(noisy, space), 0];
+  const mayHaveImpulses =
+    blocks.count > 0 &&
+    own.length > 0 &&
+    (isSure || (!assumptions.kind && countColours(noisy, own, FEWEST_COLOURS) > FEWEST_COLOURS));
+  const mend = (places: readonly number[]): void => {
+    if (places.length === 0) return;
+    image = repaired(image, space, places);
+    blocks = sampleBlocks(image, space);
+    impulses += places.length;
+  };
+  const measure = (): NoiseModel =>
+    isTold ? whiteNoise(space, sigma) : estimateNoiseModel(image, space, assumptions, blocks);
+
+  if (mayHaveImpulses) mend(findSaltAndPepper(image, own, blocks, isSure));
+  let model = measure();
+  for (let round = 0; mayHaveImpulses && round < MOST_ROUNDS; round++) {
+    const places = hotPixelsOf(image, blocks, model, isSure || round > 0);
+    // In a drawing with no noise, dots are most likely meant.
+    if (model.isDrawing && !isSure && impulses === 0)
+      return { image, model, impulses, spared: places.length };
+    mend(places);
+    if (round === 0 && places.length < CROWDED * noisy.data.length) break;
+    model = measure();
+    if (places.length < (CROWDED / 20) * noisy.data.length) break;
+  }
+  return { image, model, impulses };
+}

@@ -1,0 +1,113 @@
+/** Lists the samples that stand far outside what surrounds them. */
+import type { Image } from "../../../src/core/image.js";
+import { neighboursOf } from "./neighbours.js";
+
+/** The standard deviation of the other noise, at a brightness. */
+export type NoiseAt = (level: number) => number;
+
+export interface Spike {
+  readonly at: number;
+  /** How far it is from the ground two pixels away, with its sign. */
+  readonly height: number;
+  /** How far it is outside its eight neighbours, but for one of them, which may be a spike too. */
+  readonly beyond: number;
+  /** The range of those neighbours, likewise. */
+  readonly spread: number;
+  readonly noise: number;
+  /** How far its four nearest neighbours are from the ground, as a share of its height. */
+  readonly halo: number;
+  /** The standard error of the halo. */
+  readonly error: number;
+}
+
+/** A spike is at least this many noise levels beyond its neighbours. */
+export const LEAST_BEYOND = 2.5;
+
+class Scanner {
+  readonly #image: Image;
+  readonly #noiseAt: NoiseAt;
+  readonly #places = new Int32Array(8);
+  readonly #sorted = new Float64Array(8);
+
+  constructor(image: Image, noiseAt: NoiseAt) {
+    this.#image = image;
+    this.#noiseAt = noiseAt;
+  }
+
+  /** Leaves the eight samples at a distance in order, and returns the median of the four that are not corners. */
+  #read(at: number, distance: number): number {
+    const places = neighboursOf(this.#image, at, distance, this.#places);
+    const { data } = this.#image;
+    const sorted = this.#sorted;
+    let [sum, least, most] = [0, Infinity, -Infinity];
+    for (let k = 0; k < 8; k++) {
+      const value = data[places[k]];
+      if (k < 4) {
+        sum += value;
+        least = Math.min(least, value);
+        most = Math.max(most, value);
+      }
+      let to = k;
+      for (; to > 0 && sorted[to - 1] > value; to--) sorted[to] = sorted[to - 1];
+      sorted[to] = value;
+    }
+    return (sum - least - most) / 2;
+  }
+
+  spikeAt(at: number): Spike | undefined {
+    const value = this.#image.data[at];
+    const sorted = this.#sorted;
+    const near = this.#read(at, 1);
+    const spread = sorted[6] - sorted[1];
+    const beyond = Math.max(value - sorted[6], sorted[1] - value);
+    const noise = this.#noiseAt((value + near) / 2);
+    if (beyond <= Math.max(0.3 * spread, LEAST_BEYOND * noise)) return undefined;
+    const far = this.#read(at, 2);
+    const height = value - far;
+    if (height * (value - near) <= 0) return undefined;
+    const variation = Math.max(this.#noiseAt(far), (sorted[6] - sorted[1]) / 2.5);
+    const error = (0.75 * variation) / Math.abs(height);
+    return { at, height, beyond, spread, noise, halo: (near - far) / height, error };
+  }
+}
+
+/** Visits the samples of a row that stand more than `step` above, or below, three of their four neighbours. */
+function scanRow(image: Image, channel: number, y: number, step: number, visit: (at: number) => void): void {
+  const { data, width, height, channels } = image;
+  const row = width * channels;
+  const up = y > 0 ? -row : row;
+  const down = y < height - 1 ? row : -row;
+  let at = y * row + channel;
+  let right = data[at + channels] - data[at];
+  for (let x = 0; x < width; x++, at += channels) {
+    const value = data[at];
+    const left = -right;
+    right = value - data[x < width - 1 ? at + channels : at - channels];
+    if (Math.abs(left) <= step && Math.abs(right) <= step) continue;
+    const above = value - data[at + up];
+    const below = value - data[at + down];
+    const higher = Number(left > step) + Number(right > step) + Number(above > step) + Number(below > step);
+    const lower =
+      Number(left < -step) + Number(right < -step) + Number(above < -step) + Number(below < -step);
+    if (higher >= 3 || lower >= 3) visit(at);
+  }
+}
+
+/** Only samples that differ from their neighbours by `step` are looked at. It stops after `most` spikes. */
+export function findSpikes(
+  image: Image,
+  own: readonly number[],
+  noiseAt: NoiseAt,
+  step: number,
+  most: number,
+): Spike[] {
+  const scanner = new Scanner(image, noiseAt);
+  const spikes: Spike[] = [];
+  const visit = (at: number): void => {
+    const spike = scanner.spikeAt(at);
+    if (spike) spikes.push(spike);
+  };
+  for (const channel of own)
+    for (let y = 0; y < image.height && spikes.length < most; y++) scanRow(image, channel, y, step, visit);
+  return spikes;
+}

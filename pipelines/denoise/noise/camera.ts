@@ -1,0 +1,136 @@
+/** Measures the noise of a camera, which demosaicing, smoothing and compression have made correlated. */
+import { EigenvalueDecomposition, Matrix } from "ml-matrix";
+import type { Image } from "../../../src/core/image.js";
+import { dot, mean } from "../../../src/core/numbers.js";
+import { indices, listUpTo, quantile } from "../../../src/core/ranks.js";
+import { type ColourSpace, withCurve } from "../../../src/transforms/colour.js";
+import { AREA, FEWEST_CHOSEN, sampleBlocks, withoutDrawn } from "./blocks.js";
+import { curveOfCorrelatedNoise } from "./brightness.js";
+import { credenceOfFall, credenceOfNoise } from "./credence.js";
+import { WHOLE_BLOCK } from "./probes.js";
+import { measureRings, RING_OF, type Spectrum, totalOf } from "./spectrum.js";
+import { Survey } from "./survey.js";
+
+/** What the calmest blocks hide of a camera's noise. These are fitted to real photographs. */
+export interface CameraTuning {
+  /** The calmest blocks have less than the usual noise, by this factor of the variance. */
+  readonly luma: number;
+  /** More so in colour, where smoothing levels them. That correction stops at the noise of the brightness. */
+  readonly chroma: number;
+  /** A sensor sees one colour a pixel, so the coarsest colour has at least this share of the brightness's variance. */
+  readonly blotches: number;
+  /** Smoothing also flattens dark blocks most, so the noise varies less with brightness than it seems to, by this power. */
+  readonly curve: number;
+}
+
+export const CAMERA_TUNING: CameraTuning = { luma: 2, chroma: 4, blotches: 1.5, curve: 0.6 };
+
+export interface CameraNoise {
+  /** The planes in which the noise does not depend on brightness. */
+  readonly space: ColourSpace;
+  readonly spectra: readonly Spectrum[];
+  /** From 0, for a texture, to 1. */
+  readonly credence: number;
+}
+
+const FEWEST_BLOCKS = 10 * FEWEST_CHOSEN;
+/** The variance of noise rises by at most these factors toward the lowest frequencies, in brightness and in colour. */
+const [LUMA_RISE, CHROMA_RISE] = [1.6, 3];
+
+/** The blocks that clipping has spared, or else those that it has hurt least. */
+function leastClipped(survey: Survey): Int32Array {
+  const lost = survey.unclipped(WHOLE_BLOCK).map((share) => 1 - share);
+  return listUpTo(lost, Math.max(0.05, quantile(lost, 0.15)));
+}
+
+function placesOf(ring: number): number[] {
+  return [...RING_OF.keys()].filter((j) => RING_OF[j] === ring);
+}
+
+function allSpectra(survey: Survey): Float64Array[] {
+  return survey.planes.map((_, plane) => survey.spectra(plane));
+}
+
+/** The variance of the first ring along the direction of colour that has least. A stain or a paint has one or two directions. */
+function leastColourVariance(spectra: readonly Float64Array[], blocks: Int32Array): number {
+  const places = placesOf(1);
+  const product = (a: Float64Array, b: Float64Array): number => {
+    let sum = 0;
+    for (const block of blocks) for (const j of places) sum += a[block * AREA + j] * b[block * AREA + j];
+    return sum / (blocks.length * places.length);
+  };
+  const covariance = new Matrix(spectra.map((a) => spectra.map((b) => product(a, b))));
+  const { realEigenvalues } = new EigenvalueDecomposition(covariance, { assumeSymmetric: true });
+  return Math.max(0, Math.min(...realEigenvalues));
+}
+
+/** A weave has its energy at a few frequencies of a ring. Returns the most that one has, over the mean of its ring. */
+function peakOf(spectra: Float64Array, blocks: Int32Array): number {
+  const shares = [1, 2].flatMap((ring) => {
+    const energies = placesOf(ring).map((j) =>
+      blocks.reduce((sum, block) => sum + spectra[block * AREA + j] ** 2, 0),
+    );
+    return energies.map((energy) => energy / mean(energies));
+  });
+  return Math.max(...shares);
+}
+
+function fallOf(survey: Survey, blocks: Int32Array): number {
+  const { variances, calmest } = measureRings([survey.spectra(0)], blocks);
+  return credenceOfFall(variances[0], peakOf(survey.spectra(0), calmest));
+}
+
+function spreadOf(plane: Float64Array): number {
+  return Math.sqrt(dot(plane, plane) / plane.length - mean(plane) ** 2);
+}
+
+export function findCameraNoise(image: Image, survey: Survey, tuning: CameraTuning): CameraNoise | undefined {
+  const blocks = leastClipped(survey);
+  if (blocks.length < FEWEST_BLOCKS) return undefined;
+  const isColour = survey.planes.length === 3;
+  // Where most of an image is clipped, the rest may be all print. A camera's noise is correlated in the clipped part too.
+  const isTypical = 2 * blocks.length > survey.blocks.count;
+  const ofFall = Math.min(
+    fallOf(survey, blocks),
+    isTypical ? 1 : fallOf(survey, indices(survey.blocks.count)),
+  );
+  if (ofFall === 0) return undefined;
+
+  const curve = curveOfCorrelatedNoise(survey, blocks, tuning.curve);
+  const space = curve ? withCurve(survey.space, curve) : survey.space;
+  const halved = withoutDrawn(sampleBlocks(image, space, 2));
+  if (halved.count < 4 * FEWEST_CHOSEN) return undefined;
+  const coarseSurvey = new Survey(halved, space, survey.limits);
+  const fine = measureRings(
+    allSpectra(curve ? new Survey(survey.blocks, space, survey.limits) : survey),
+    blocks,
+  );
+  const coarse = measureRings(allSpectra(coarseSurvey), leastClipped(coarseSurvey));
+  // The mean of four pixels has a quarter of the variance, at the same frequency.
+  const lows = coarse.variances.map(([variance]) => 4 * variance);
+  const [luma] = fine.variances;
+  const least = isColour ? 4 * leastColourVariance(allSpectra(coarseSurvey), coarse.calmest) : undefined;
+  const signs = {
+    rings: luma,
+    rise: Math.sqrt(lows[0] / luma[0]),
+    colour: least === undefined ? least : Math.sqrt(least / luma[0]),
+    prominence: totalOf([luma[0], luma[0], ...luma]) / spreadOf(survey.planes[0]),
+  };
+  const credence = ofFall * credenceOfNoise(signs);
+  if (!(credence > 0)) return undefined;
+
+  const lumaLow = Math.max(luma[0], Math.min(lows[0], LUMA_RISE * luma[0]));
+  const lumaSpectrum = [lumaLow, lumaLow, ...luma].map((variance) => tuning.luma * variance);
+  const spectra = fine.variances.map((rings, plane) => {
+    if (plane === 0) return lumaSpectrum;
+    const low = Math.max(rings[0], lows[plane]);
+    return [low * Math.min(CHROMA_RISE, low / rings[0] || 1), low, ...rings].map((variance, i) =>
+      Math.max(
+        Math.min(tuning.luma * variance, 2 * CHROMA_RISE * lumaSpectrum[i]),
+        Math.min(tuning.chroma * variance, lumaSpectrum[i]),
+        (tuning.blotches * lumaSpectrum[i]) / 3 ** i,
+      ),
+    );
+  });
+  return { space, spectra, credence };
+}

@@ -1,0 +1,58 @@
+/** The sampled blocks of an image in the planes of one colour space, with each statistic computed on first use. */
+import type { ColourSpace } from "../../../src/transforms/colour.js";
+import { type Blocks, planesOf, spectraOf } from "./blocks.js";
+import {
+  blockProbes,
+  type Limits,
+  type Probes,
+  type Shape,
+  smallProbes,
+  unclippedShares,
+  WHOLE_BLOCK,
+} from "./probes.js";
+
+function remembered<Key, Value>(memory: Map<Key, Value>, key: Key, compute: () => Value): Value {
+  if (!memory.has(key)) memory.set(key, compute());
+  return memory.get(key) as Value;
+}
+
+export class Survey {
+  readonly blocks: Blocks;
+  readonly space: ColourSpace;
+  readonly limits: Limits;
+  readonly planes: readonly Float64Array[];
+  readonly #spectra = new Map<number, Float64Array>();
+  readonly #probes: Map<Shape, Probes>[];
+  readonly #unclipped = new Map<Shape, Float64Array>();
+
+  constructor(blocks: Blocks, space: ColourSpace, limits: Limits) {
+    this.blocks = blocks;
+    this.space = space;
+    this.limits = limits;
+    this.planes = planesOf(blocks, space);
+    this.#probes = this.planes.map(() => new Map());
+  }
+
+  spectra(plane: number): Float64Array {
+    return remembered(this.#spectra, plane, () => spectraOf(this.planes[plane]));
+  }
+
+  probes(plane: number, shape: Shape): Probes {
+    return remembered(this.#probes[plane], shape, () =>
+      shape === WHOLE_BLOCK ? blockProbes(this.spectra(plane)) : smallProbes(this.planes[plane], shape),
+    );
+  }
+
+  unclipped(shape: Shape): Float64Array {
+    return remembered(this.#unclipped, shape, () => unclippedShares(this.blocks, shape, this.limits));
+  }
+
+  /** The mean sample of each probe, over its channels. */
+  brightness(shape: Shape): Float64Array {
+    const [weights] = this.space.forward;
+    const total = weights.reduce((a, b) => a + b);
+    const centre = weights.reduce((sum, weight, c) => sum + weight * this.space.centres[c], 0);
+    const root = Math.sqrt(shape.width * shape.height);
+    return this.probes(0, shape).level.map((level) => (level / root + centre) / total);
+  }
+}

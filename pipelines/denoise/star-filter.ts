@@ -1,0 +1,85 @@
+/**
+ * Keeps the light of faint stars. A filter shrinks whatever few patches share, and so takes light from a point on a flat
+ * ground. Around each such point, the smooth part of what was removed is put back.
+ */
+import { ramp } from "../../src/core/numbers.js";
+import type { TileFilter } from "./stream.js";
+
+/** The ground is looked at this far from a star. */
+const REACH = 7;
+const RING = Array.from({ length: 16 }, (_, i) =>
+  [Math.cos, Math.sin].map((wave) => Math.round(REACH * wave((i * Math.PI) / 8))),
+);
+/** What is put back is whole within this distance, and fades from there to the ring. */
+const WHOLE = 4;
+const SMOOTHING = [1, 4, 6, 4, 1].map((tap) => tap / 16);
+const BORDER = REACH + 2;
+/** A star stands this many noise levels above the ground in the result, and this many standard errors in the input. */
+const [LEAST_HEIGHT, LEAST_SIGNIFICANCE] = [0.4, 4];
+/** The standard deviation of white noise of level 1 after the smoothing. */
+const SMOOTHED_NOISE = SMOOTHING.reduce((sum, tap) => sum + tap * tap, 0);
+/** The ground varies by at most this share of the star's height, but for a neighbour or two. */
+const FLAT = 0.15;
+
+function smoothAt(plane: Float32Array, at: number, width: number): number {
+  let sum = 0;
+  for (let y = 0; y < 5; y++)
+    for (let x = 0; x < 5; x++) sum += SMOOTHING[y] * SMOOTHING[x] * plane[at + (y - 2) * width + x - 2];
+  return sum;
+}
+
+function isPeak(plane: Float32Array, at: number, width: number): boolean {
+  const value = plane[at];
+  if (value <= plane[at - 1] || value < plane[at + 1]) return false;
+  for (let x = at - 1; x <= at + 1; x++)
+    if (value <= plane[x - width] || value < plane[x + width]) return false;
+  return true;
+}
+
+function findStars(noisy: Float32Array, clean: Float32Array, width: number): number[] {
+  const stars: number[] = [];
+  const offsets = Int32Array.from(RING, ([x, y]) => y * width + x);
+  const ring = new Float32Array(RING.length);
+  for (let row = BORDER * width; row < clean.length - BORDER * width; row += width) {
+    for (let at = row + BORDER; at < row + width - BORDER; at++) {
+      if (2 * clean[at] - clean[at - REACH] - clean[at + REACH] < 2 * LEAST_HEIGHT) continue;
+      if (!isPeak(clean, at, width)) continue;
+      for (let k = 0; k < ring.length; k++) ring[k] = clean[at + offsets[k]];
+      ring.sort();
+      const height = smoothAt(noisy, at, width) - ring[8];
+      const isSignificant =
+        clean[at] - ring[8] > LEAST_HEIGHT && height > LEAST_SIGNIFICANCE * SMOOTHED_NOISE;
+      if (isSignificant && ring[11] - ring[1] < FLAT * height + 0.15) stars.push(at);
+    }
+  }
+  return stars;
+}
+
+/** Both planes are in units of the noise. */
+function restoreStars(noisy: Float32Array, clean: Float32Array, width: number): void {
+  const shares = new Map<number, number>();
+  for (const star of findStars(noisy, clean, width)) {
+    for (let y = -REACH; y <= REACH; y++) {
+      for (let x = -REACH; x <= REACH; x++) {
+        const [at, share] = [star + y * width + x, ramp(Math.sqrt(x * x + y * y), REACH, WHOLE)];
+        if (share > (shares.get(at) ?? 0)) shares.set(at, share);
+      }
+    }
+  }
+  if (shares.size === 0) return;
+  for (let at = 0; at < noisy.length; at++) noisy[at] -= clean[at];
+  for (const [at, share] of shares) clean[at] += share * smoothAt(noisy, at, width);
+}
+
+/** `kinds` is the number of colour planes. Stars are found and restored in the first, the brightness. */
+export function keepingStars(filter: TileFilter, kinds: number): TileFilter {
+  return {
+    ...filter,
+    async run(planes) {
+      const noisy = planes.data.slice(0, planes.data.length / kinds).map((plane) => plane.slice());
+      const clean = await filter.run(planes);
+      for (const [tile, plane] of noisy.entries()) restoreStars(plane, clean[tile], planes.width);
+      return clean;
+    },
+  };
+}
