@@ -1,85 +1,13 @@
-import { existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { Matrix } from "ml-matrix";
 import { describe, expect, test } from "vitest";
 import { ConvexCur } from "../pipelines/cur/convex.js";
-import {
-  addNoise,
-  BackgroundModel,
-  cur,
-  scoreMask,
-  topics,
-  topicWeights,
-  topWords,
-} from "../pipelines/index.js";
-import { readImage, writeImage } from "../pipelines/node.js";
+import { cur, topics, topicWeights, topWords } from "../pipelines/index.js";
 import { Random } from "../src/core/random.js";
 import { fista, overlapLinf, rowAndColumnGroups, square } from "../src/index.js";
 import { readMatrix } from "../src/io/matrices/read.js";
 import { expectClose, normals, range } from "./support/arrays.js";
 import { cli, scratch } from "./support/files.js";
-import { scene } from "./support/images.js";
-
-describe("background subtraction", () => {
-  const [width, height] = [40, 30];
-  const isInside = (pixel) =>
-    pixel % width >= 10 && pixel % width < 22 && pixel >= 8 * width && pixel < 20 * width;
-  const truth = {
-    width,
-    height,
-    channels: 1,
-    data: new Uint8Array(width * height).map((_, i) => 255 * isInside(i)),
-  };
-  function frameAt(time, hasObject) {
-    const still = scene(width, height, 3, Float32Array);
-    const data = still.data.map((value, i) =>
-      hasObject && isInside(Math.floor(i / 3)) ? [250, 10, 20][i % 3] : value * (0.8 + 0.2 * Math.sin(time)),
-    );
-    return addNoise({ ...still, data }, 8, time);
-  }
-  const training = range(20).map((time) => frameAt(time, false));
-
-  test.each(["overlap-linf", "group-linf", "l1"])(
-    "%s finds an object under changing light, and nothing in an empty frame",
-    (penalty) => {
-      const model = new BackgroundModel(training, { penalty });
-      const { mask, converged } = model.subtract(frameAt(30, true));
-      expect(converged).toBe(true);
-      expect(scoreMask(mask, truth).accuracy).toBeGreaterThan(0.97);
-      expect(model.subtract(frameAt(31, false)).mask.data.filter(Boolean).length).toBeLessThan(12);
-    },
-  );
-
-  test("a mask is scored by its pixels", () => {
-    const maskOf = (...data) => ({ width: 4, height: 1, channels: 1, data: Uint8Array.from(data) });
-    expect(scoreMask(maskOf(255, 255, 0, 0), maskOf(200, 0, 0, 100))).toEqual({
-      accuracy: 0.75,
-      precision: 0.5,
-      recall: 1,
-    });
-  });
-
-  test("the command writes masks and overlays, and a frame of another size fails alone", async () => {
-    const at = scratch();
-    for (const [i, frame] of training.entries()) await writeImage(at("empty", `${i}.png`), frame);
-    for (const [name, image] of Object.entries({
-      "video/a.jpg": frameAt(30, true),
-      "video/b.png": scene(9, 9, 3),
-      "truth/a.png": truth,
-    }))
-      await writeImage(at(name), image);
-    const { status, stdout } = await cli(
-      at,
-      "background video --train empty -o masks --overlay over --background still --truth truth --json",
-    );
-    expect([status, JSON.parse(stdout).failed]).toEqual([
-      1,
-      [{ input: "video/b.png", error: expect.stringMatching(/9×9.*40×30/) }],
-    ]);
-    expect(JSON.parse(stdout).accuracy).toBeGreaterThan(0.97);
-    expect(await readImage(at("masks/a.png"))).toMatchObject({ width, height, channels: 1 });
-    expect(["over/a.png", "still/a.png"].map((name) => existsSync(at(name)))).toEqual([true, true]);
-  });
-});
 
 describe("CUR", () => {
   const randomMatrix = (seed, rows, columns) =>

@@ -1,4 +1,4 @@
-/** Scores and shows a mask of the foreground. */
+/** Makes, scores and shows a mask of the foreground. */
 import { InputError } from "../../src/core/errors.js";
 import {
   colourChannels,
@@ -47,4 +47,18 @@ export function overlayMask(frame: Image, mask: Image): Image {
   for (let i = 0; i < data.length; i++)
     if (!mask.data[Math.floor(i / 3)]) data[i] = 0.3 * data[i] + (i % 3 === 1 ? 110 : 20);
   return picture;
+}
+
+/** 255 on the pixels where any channel of a foreground is not zero. */
+export function supportOf(foreground: Float64Array, channels: number): Uint8Array {
+  const mask = new Uint8Array(foreground.length / channels);
+  for (let i = 0; i < foreground.length; i++) if (foreground[i] !== 0) mask[Math.floor(i / channels)] = 255;
+  return mask;
+}
+
+/** The share of a mask's pixels that are set. */
+export function shareOf(mask: ArrayLike<number>): number {
+  let count = 0;
+  for (let i = 0; i < mask.length; i++) if (mask[i]) count++;
+  return count / mask.length;
 }

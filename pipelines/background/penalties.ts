@@ -1,15 +1,12 @@
 /** The penalties on a foreground, whose channels are interleaved. A square holds all the channels of its pixels. */
 import { groupLinf } from "../../src/penalties/group.js";
 import { l1 } from "../../src/penalties/l1.js";
-import { overlapLinf } from "../../src/penalties/overlap-linf.js";
 import type { Penalty } from "../../src/penalties/penalty.js";
-import { squareGroups } from "../../src/structure/grid-groups.js";
 import { Groups } from "../../src/structure/groups.js";
+import { overlappingSquares, SIDE } from "./overlapping-squares.js";
 
 export const BACKGROUND_PENALTIES = ["overlap-linf", "group-linf", "l1"] as const;
 export type BackgroundPenalty = (typeof BACKGROUND_PENALTIES)[number];
-
-const SIDE = 3;
 
 function disjointSquares(width: number, height: number, channels: number): Groups {
   const across = Math.ceil(width / SIDE);
@@ -29,5 +26,5 @@ export function foregroundPenalty(
 ): Penalty {
   if (name === "l1") return l1();
   if (name === "group-linf") return groupLinf(disjointSquares(width, height, channels), { l1: 1 });
-  return overlapLinf(squareGroups(width, height, SIDE, { channels }), { l1: 1 });
+  return overlappingSquares({ width, height, channels });
 }

@@ -1,23 +1,26 @@
 /** `sparseflow background` */
 import type { Command } from "commander";
 import { InputError, messageOf } from "../../src/core/errors.js";
-import { colourChannels, convertImage, describeShape, type Image } from "../../src/core/image.js";
+import { convertImage } from "../../src/core/image.js";
+import { mean } from "../../src/core/numbers.js";
 import { StorageError } from "../../src/io/files.js";
 import { readImage } from "../../src/io/images/read.js";
 import { writeImage } from "../../src/io/images/write.js";
-import { BackgroundModel, type BackgroundOptions, MOST_TRAINING_SAMPLES } from "../background/background.js";
-import { type MaskScore, overlayMask, scoreMask } from "../background/masks.js";
+import { BackgroundModel, type BackgroundOptions, type Separation } from "../background/background.js";
+import { type MaskScore, overlayMask, scoreMask, shareOf } from "../background/masks.js";
 import { BACKGROUND_PENALTIES } from "../background/penalties.js";
+import { percent } from "../background/warnings.js";
 import { type FileFailure, failureOf } from "../batch/denoise-files.js";
 import { findInputs } from "../batch/inputs.js";
 import { checkOutputs, isFolder } from "../batch/outputs.js";
 import { placer, referenceFor } from "../batch/plan.js";
+import { readOwnTraining, readTraining } from "./background-training.js";
 import { type CommonFlags, choice, parseNumber, withCommonOptions } from "./options.js";
 import { Reporter } from "./reporter.js";
 
 type Flags = CommonFlags &
   BackgroundOptions & {
-    train: string[];
+    train?: string[];
     output: string;
     background?: string;
     overlay?: string;
@@ -26,18 +29,14 @@ type Flags = CommonFlags &
   };
 type Task = Record<"input" | "output", string> & Partial<Record<"background" | "overlay" | "truth", string>>;
 type FrameResult = Task &
-  Partial<MaskScore> & {
-    foreground: number;
-    objective: number;
-    iterations: number;
-    converged: boolean;
-    seconds: number;
-  };
+  Partial<MaskScore> &
+  Omit<Separation, "mask" | "background"> & { foreground: number; seconds: number };
 
 const EXAMPLES = `
 It is exact and in float64, so it runs on the CPU.
 
 Examples:
+  sparseflow background video/ -o masks/
   sparseflow background video/ --train empty/ -o masks/ --overlay overlays/
   sparseflow background b247.png --train "b00[01]*.png" -o mask.png --truth truth.png`;
 
@@ -75,36 +74,6 @@ async function planFrames(
   return tasks;
 }
 
-/** Takes evenly spaced frames if all would be too many. */
-async function readTraining(
-  paths: readonly string[],
-  onWarning: (message: string) => void,
-): Promise<Image[]> {
-  const first = await readImage(paths[0]);
-  const count = Math.min(
-    paths.length,
-    Math.max(1, Math.floor(MOST_TRAINING_SAMPLES / (first.width * first.height * colourChannels(first)))),
-  );
-  if (count < paths.length)
-    onWarning(
-      `Only ${count} of the ${paths.length} training frames fit in memory, and they are taken evenly.`,
-    );
-  const frames = [first];
-  for (let i = 1; i < count; i++) {
-    const path = paths[Math.floor((i * paths.length) / count)];
-    frames.push(await readImage(path));
-    if (
-      frames[i].width !== first.width ||
-      frames[i].height !== first.height ||
-      colourChannels(frames[i]) !== colourChannels(first)
-    )
-      throw new InputError(
-        `The training frame ${path} is ${describeShape(frames[i])}, but ${paths[0]} is ${describeShape(first)}.`,
-      );
-  }
-  return frames;
-}
-
 async function separate(model: BackgroundModel, task: Task): Promise<FrameResult> {
   const frame = await readImage(task.input);
   const start = performance.now();
@@ -120,18 +89,46 @@ async function separate(model: BackgroundModel, task: Task): Promise<FrameResult
   if (task.overlay) await writeImage(task.overlay, overlayMask(frame, mask));
   return {
     ...task,
-    foreground: mask.data.filter(Boolean).length / mask.data.length,
+    foreground: shareOf(mask.data),
     ...facts,
     seconds,
     ...score,
   };
 }
 
+/** One line for a frame, with the shift and the light where they are worth a mention. */
+function describeFrame(file: FrameResult, contrast: number): string {
+  const [gain, offset] = [mean(file.gain), mean(file.offset)];
+  const isRelit = Math.abs(gain - 1) > 0.02 || Math.abs(offset) > 0.02 * contrast;
+  const facts = [
+    `${percent(file.foreground)} foreground`,
+    `${file.seconds.toFixed(2)} s`,
+    file.accuracy !== undefined && `${percent(file.accuracy)} of pixels right`,
+    file.shift.some(Boolean) && `shift (${file.shift.map((along) => along.toFixed(1)).join(", ")})`,
+    isRelit && `gain ${gain.toFixed(2)}, offset ${offset.toPrecision(2)}`,
+  ];
+  return `${file.input} → ${file.output}: ${facts.filter(Boolean).join(", ")}`;
+}
+
 async function run(inputs: string[], flags: Flags): Promise<void> {
   const reporter = new Reporter(flags);
-  const training = (await findInputs(flags.train, flags.output)).map(({ path }) => path);
-  const tasks = await planFrames(inputs, training, flags);
-  const model = new BackgroundModel(await readTraining(training, reporter.warn), flags);
+  if (!flags.train && flags.clean === false)
+    throw new InputError(
+      "--no-clean needs --train, or the video's own foreground would be learnt as background.",
+    );
+  const warnings: string[] = [];
+  const warn = (message: string): void => {
+    warnings.push(message);
+    reporter.warn(message);
+  };
+  const training = flags.train && (await findInputs(flags.train, flags.output)).map(({ path }) => path);
+  const tasks = await planFrames(inputs, training ?? [], flags);
+  const video = tasks.map(({ input }) => input);
+  const model = new BackgroundModel(
+    await (training ? readTraining(training, warn) : readOwnTraining(video, warn)),
+    flags,
+  );
+  for (const message of model.warnings) warn(message);
   const [files, failed]: [FrameResult[], FileFailure[]] = [[], []];
   await reporter.withProgress("Separating", async (onProgress) => {
     for (const [i, task] of tasks.entries()) {
@@ -144,19 +141,17 @@ async function run(inputs: string[], flags: Flags): Promise<void> {
       onProgress((i + 1) / tasks.length);
     }
   });
-  for (const { input, converged } of files)
-    if (!converged) reporter.warn(`${input} ran out of alternations, so its mask is approximate.`);
-  const percent = (share: number): string => `${(100 * share).toFixed(1)}%`;
+  for (const file of files) for (const message of file.warnings) reporter.warn(`${file.input}: ${message}`);
+  if (!training && files.length > 0 && files.every(({ foreground }) => foreground === 0))
+    warn("No frame has any foreground. Without --train, an object that never moves counts as background.");
   const accuracy =
     flags.truth && files.length > 0
       ? files.reduce((sum, file) => sum + (file.accuracy ?? 0), 0) / files.length
       : undefined;
-  reporter.result({ lambda: model.lambda, accuracy, files, failed }, [
-    `λ = ${model.lambda.toPrecision(3)}`,
-    ...files.map(
-      (file) =>
-        `${file.input} → ${file.output}: ${percent(file.foreground)} foreground, ${file.seconds.toFixed(2)} s${file.accuracy === undefined ? "" : `, ${percent(file.accuracy)} of pixels right`}`,
-    ),
+  const { lambda, guesses } = model;
+  reporter.result({ lambda, accuracy, training: guesses, warnings, files, failed }, [
+    `λ = ${lambda.toPrecision(3)}, training frames: ${guesses.frames}, with objects taken out: ${guesses.cleaned}`,
+    ...files.map((file) => describeFrame(file, guesses.contrast)),
   ]);
   reporter.failures(failed, files.length);
 }
@@ -167,7 +162,7 @@ export function addBackground(program: Command): void {
     .description("find the foreground in the frames of a fixed camera")
     .argument("<frames...>", "image files, folders or globs")
     .optionsGroup("Files:")
-    .requiredOption("--train <frames...>", "frames of the scene with no foreground")
+    .option("--train <frames...>", "frames of the scene that are mostly empty (default: the video itself)")
     .requiredOption("-o, --output <path>", "a mask, white on the foreground, or a folder of them")
     .option("--background <path>", "write the estimated background too")
     .option("--overlay <path>", "write the frame with its background faded")
@@ -185,6 +180,10 @@ export function addBackground(program: Command): void {
       "--lambda <l>",
       "larger finds less foreground (default: from the training frames' variation)",
       parseNumber,
+    )
+    .option(
+      "--no-clean",
+      "take all that the --train frames show for background, even what is in few of them",
     );
   withCommonOptions(command).addHelpText("after", EXAMPLES).action(run);
 }

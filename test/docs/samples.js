@@ -23,17 +23,20 @@ async function writeImages(at) {
   const crop = (left) => imageOf(3, (x, y, c) => data[3 * ((y + 100) * width + x + left) + c]);
   const clean = crop(100);
   const noisy = (image, sigma, seed) => ({ ...addNoise(image, sigma, seed), range: 255 });
-  const intruded = imageOf(3, (x, y, c) => (Math.max(x, y) < 30 ? 255 : clean.data[3 * (y * SIDE + x) + c]));
+  const intruded = (corner) =>
+    imageOf(3, (x, y, c) =>
+      Math.min(x, y) >= corner && Math.max(x, y) < corner + 24 ? 255 : clean.data[3 * (y * SIDE + x) + c],
+    );
   const images = {
     "clean.png": clean,
     "noisy.png": noisy(clean, 25),
     "noisy.jpg": noisy(clean, 25),
     "scratched.png": clean,
     "scratches.png": imageOf(1, (x, y) => 255 * (x === y)),
-    "video/0.png": intruded,
   };
   for (let i = 0; i < 4; i++) {
     images[`photos/${i}.png`] = images[`shared/photos/${i}.png`] = noisy(crop(100 * i), 10, i);
+    images[`video/${i}.png`] = intruded(24 * i);
     images[`empty/${i}.png`] = noisy(clean, 2, i);
   }
   for (const [name, image] of Object.entries(images)) await writeImage(at(name), image, { onWarning() {} });
