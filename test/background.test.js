@@ -83,6 +83,10 @@ describe("a still scene", () => {
     expect(scoreMask(mask, truthOf(colour, { square })).accuracy).toBeGreaterThan(0.995);
   });
 
+  test("one colour frame is enough for a darker one that clips in a channel", () => {
+    expectFound(new BackgroundModel([shoot(colour, {}, 0)]), { square, offset: -40 }, colour);
+  });
+
   test("a large object is not taken for a change of light", () => {
     const { offset } = expectFound(model, {
       square: { left: 10, top: 10, side: 80, change: 50 },

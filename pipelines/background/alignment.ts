@@ -45,6 +45,9 @@ function spanInView(length: number, whole: number, fraction: number): Span {
 
 type View = Omit<Aligned, "shift" | "fraction" | "lights">;
 
+/** With the number of blocks that were looked at. */
+type Blocks = Levels & { readonly blocks: number };
+
 /** Aligns frames to one picture of the scene. */
 export class Aligner {
   readonly shape: Shape;
@@ -81,9 +84,7 @@ export class Aligner {
       columns: spanInView(width, whole[0], fraction[0]),
       rows: spanInView(height, whole[1], fraction[1]),
     };
-    const lights = Array.from({ length: channels }, (_, c) =>
-      fitLight(this.#levelsOf(view, c), this.#negligible),
-    );
+    const lights = this.#lightsOf(view);
     lights.forEach(({ gain, offset }, c) => {
       const scale = 1 / gain;
       for (let i = c; i < values.length; i += channels) values[i] = scale * (values[i] - offset);
@@ -91,8 +92,21 @@ export class Aligner {
     return { ...view, shift: [x, y], fraction, lights };
   }
 
+  /**
+   * In a channel that is nearly all clipped, the few blocks that are left may all be foreground. It takes the light of
+   * another channel, or failing that counts its clipped samples too.
+   */
+  #lightsOf(view: View): Light[] {
+    const free = Array.from({ length: this.shape.channels }, (_, c) => this.#levelsOf(view, c, this.margin));
+    const most = Math.max(...free.map(({ scene }) => scene.length));
+    const isEnough = ({ scene, blocks }: Blocks): boolean => scene.length >= Math.max(blocks / 8, most / 3);
+    return free.map((own, c) =>
+      fitLight([own, ...free].find(isEnough) ?? this.#levelsOf(view, c, -Number.MAX_VALUE), this.#negligible),
+    );
+  }
+
   /** The means of small blocks, which noise and blur hardly change, over the samples that are not clipped. */
-  #levelsOf(view: View, channel: number, margin = this.margin): Levels {
+  #levelsOf(view: View, channel: number, margin: number): Blocks {
     const { values, expected, clipping, columns, rows } = view;
     const { width, channels } = this.shape;
     const { black, white } = this.clipping;
@@ -118,9 +132,7 @@ export class Aligner {
     let blocks = 0;
     for (let y = rows[0]; y + BLOCK - 1 <= rows[1]; y += stride)
       for (let x = columns[0]; x + BLOCK - 1 <= columns[1]; x += stride, blocks++) addBlock(y * width + x);
-    // On a scene that is nearly all black or white, the few blocks that are left may all be foreground.
-    if (scene.length < blocks / 8) return this.#levelsOf(view, channel, -Number.MAX_VALUE);
-    return { scene: Float64Array.from(scene), frame: Float64Array.from(frame) };
+    return { scene: Float64Array.from(scene), frame: Float64Array.from(frame), blocks };
   }
 }
 

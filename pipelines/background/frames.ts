@@ -116,7 +116,7 @@ const SIGMA_PER_STEP = Math.sqrt(Math.PI) / 2 / 0.91;
 
 /**
  * The σ of the white noise in a difference of two frames, from the steps between neighbours, which a smooth object
- * hardly changes. It takes the lower third of short runs of samples, so a rough one does not either. Zeros in a row are clipped or out of view.
+ * hardly changes. It takes the lower third of short runs of samples, so a rough one does not either. Exact zeros are clipped or out of view.
  */
 export function noiseOf(difference: Float64Array, { channels }: Shape): number {
   const length = Math.min(RUN_LENGTH, difference.length - channels);
@@ -127,11 +127,11 @@ export function noiseOf(difference: Float64Array, { channels }: Shape): number {
     let sum = 0;
     let steps = 0;
     for (let i = first; i < first + length; i++) {
-      if (difference[i] === 0 && difference[i + channels] === 0) continue;
+      if (difference[i] === 0 || difference[i + channels] === 0) continue;
       sum += Math.abs(difference[i + channels] - difference[i]);
       steps++;
     }
-    if (steps > length / 2) levels[count++] = sum / steps;
+    if (steps > length / 4) levels[count++] = sum / steps;
   }
   return count < RUNS / 4 ? 0 : SIGMA_PER_STEP * quantile(levels.subarray(0, count), 1 / 3);
 }

@@ -9,6 +9,8 @@ import type { Training } from "./training.js";
 
 /** The default λ is this much above the one that finds so large a share of most trial frames to be foreground. */
 const [MARGIN, FALSE_SHARE] = [1.65, 0.003];
+/** Noise is steadier than a scene, and needs less of a margin. The flow is slow on it any further down. */
+const NOISE_MARGIN = 1.2;
 const TRIAL_FRAMES = 5;
 /** A frame is noisier than the training frames from this many times their noise. */
 const NOISIER = 1.15;
@@ -28,8 +30,8 @@ export function extraNoise(frame: Comparison, scene: Scene, training: Training, 
   const [target, rest] = [frame.least.slice(), new Float64Array(frame.least.length)];
   erase(frame.objects, target);
   training.explain(target, training.length / 1000, place, rest);
-  erase(frame.objects, rest);
-  const noise = Math.min(frame.noise, noiseOf(addScaled(target, -1, rest, rest), scene.shape));
+  for (let i = 0; i < rest.length; i++) rest[i] = target[i] === 0 ? 0 : target[i] - rest[i];
+  const noise = Math.min(frame.noise, noiseOf(rest, scene.shape));
   return noise > NOISIER * training.noise ? noise : 0;
 }
 
@@ -87,5 +89,7 @@ export function usualLambda(scene: Scene, training: Training, penalty: Penalty):
       if (fails(trials[k], lambda)) failed++;
     return failed >= enough;
   };
-  return MARGIN * search(least / MARGIN, median(trials.map(({ high }) => high)) / 2, isTooLow);
+  const lowest = least / NOISE_MARGIN;
+  const found = search(lowest, median(trials.map(({ high }) => high)) / 2, isTooLow);
+  return found > lowest ? MARGIN * found : least;
 }
