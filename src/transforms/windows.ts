@@ -11,7 +11,7 @@ export interface Rectangle {
 }
 
 /** Folds any position into 0, …, length − 1, as between two mirrors. */
-function reflect(position: number, length: number): number {
+export function reflect(position: number, length: number): number {
   const phase = ((position % (2 * length)) + 2 * length) % (2 * length);
   return phase < length ? phase : 2 * length - 1 - phase;
 }
