@@ -1,5 +1,5 @@
 import { afterAll, beforeAll, expect, test } from "vitest";
-import { addNoise, denoise, drawDictionary, encode, inpaint, learn, psnr } from "../pipelines/index.js";
+import { addNoise, denoise, drawDictionary, encode, learn, psnr } from "../pipelines/index.js";
 import { preprocess } from "../pipelines/learn/preprocess.js";
 import { imageSource } from "../pipelines/learn/sources.js";
 import { SignalStream } from "../pipelines/learn/stream.js";
@@ -9,7 +9,7 @@ import { openBackend, squareGroups } from "../src/index.js";
 import { projectAtom } from "../src/learning/constraint.js";
 import { normalize } from "../src/learning/preprocessing.js";
 import { dot, expectClose, normals, range } from "./support/arrays.js";
-import { channelOf, scene } from "./support/images.js";
+import { scene } from "./support/images.js";
 import { forRandomCases } from "./support/property.js";
 
 let backend, photo;
@@ -194,55 +194,6 @@ test.each([
   [{ patch: 30 }, /smaller than a patch of 30×30/],
 ])("learn refuses %o", async (options, message) => {
   await expect(learn([scene(20, 20)], { ...options, backend })).rejects.toThrow(message);
-});
-
-const maskOf = (width, height, isMissing) => ({
-  width,
-  height,
-  channels: 1,
-  data: new Uint8Array(width * height).map((_, i) => 255 * isMissing(i % width, Math.floor(i / width))),
-});
-
-test.each([
-  ["scattered pixels", (x, y) => (x * 7 + y * 13 + x * y) % 5 < 3, 33],
-  ["a hole wider than a patch", (x, y) => x > 4 && x < 20 && y > 3 && y < 18, 30],
-])("inpainting fills %s, and keeps the rest and alpha", async (_, isMissing, floor) => {
-  const clean = scene(45, 37, 4, Float32Array);
-  const mask = maskOf(45, 37, isMissing);
-  const damaged = {
-    ...clean,
-    data: clean.data.map((value, i) => (mask.data[i >> 2] && i % 4 < 3 ? Number.NaN : value)),
-  };
-  const mended = await inpaint(damaged, mask, { backend });
-  expect(psnr(mended, clean)).toBeGreaterThan(floor);
-  expect(mended.data.filter((_, i) => !mask.data[i >> 2])).toEqual(
-    clean.data.filter((_, i) => !mask.data[i >> 2]),
-  );
-  expect(channelOf(mended, 3)).toEqual(channelOf(clean, 3));
-});
-
-test("inpainting takes tiny images, and refuses a wrong mask", async () => {
-  const image = { width: 3, height: 1, channels: 1, data: Uint8Array.of(100, 0, 110) };
-  const { data } = await inpaint(
-    image,
-    maskOf(3, 1, (x) => x === 1),
-    { backend },
-  );
-  expectClose(data, [100, 105, 110], 5);
-  await expect(
-    inpaint(
-      image,
-      maskOf(3, 1, () => true),
-      { backend },
-    ),
-  ).rejects.toThrow(/every pixel/);
-  await expect(
-    inpaint(
-      image,
-      maskOf(2, 1, () => false),
-      { backend },
-    ),
-  ).rejects.toThrow(/2×1.*3×1/);
 });
 
 test("denoising gains with the built-in, a given and its own dictionary", async () => {

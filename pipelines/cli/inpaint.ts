@@ -14,7 +14,7 @@ import { describeDevice, Reporter } from "./reporter.js";
 
 type Flags = CommonFlags &
   Omit<InpaintOptions, "dictionary"> & {
-    mask: string;
+    mask?: string;
     output: string;
     dictionary?: string;
     reference?: string;
@@ -23,10 +23,12 @@ type Flags = CommonFlags &
   };
 
 const EXAMPLES = `
-It suits scratches, text and scattered pixels. A hole much wider than a patch comes out smooth.
+It suits scratches, text, scattered pixels and small holes. The middle of a wide hole comes out smooth.
+With no --mask, the fully transparent pixels are filled. A filled pixel that was fully transparent becomes opaque.
 
 Examples:
   sparseflow inpaint scratched.png --mask scratches.png -o mended.png
+  sparseflow inpaint erased.png -o mended.png
   sparseflow inpaint sparse.png --mask missing.png --dictionary tree.npz -o full.png`;
 
 async function run(input: string, flags: Flags): Promise<void> {
@@ -38,7 +40,7 @@ async function run(input: string, flags: Flags): Promise<void> {
   const inputs = [input, flags.mask, flags.dictionary, flags.reference].filter((path) => path !== undefined);
   checkOutputs([{ path: output, source: input }], inputs, flags.overwrite ?? false);
   const photo = await readImage(input, { maxPixels, allowsMissing: true });
-  const mask = await readImage(flags.mask, { maxPixels });
+  const mask = flags.mask === undefined ? undefined : await readImage(flags.mask, { maxPixels });
   const reference =
     flags.reference === undefined ? undefined : await readImage(flags.reference, { maxPixels });
   if (reference) checkComparable(photo, reference);
@@ -58,7 +60,7 @@ async function run(input: string, flags: Flags): Promise<void> {
   const score = reference && psnr(mended, reference);
   const share = ((100 * missing) / (photo.width * photo.height)).toFixed(1);
   reporter.result({ output, missing, psnr: score, device: backend.device, seconds }, [
-    `${input} → ${output}: filled ${missing} pixels (${share}%) in ${seconds.toFixed(2)} s on the ${describeDevice(backend.device)}.`,
+    `${input} → ${output}: filled ${missing} ${mask ? "" : "transparent "}pixels (${share}%) in ${seconds.toFixed(2)} s on the ${describeDevice(backend.device)}.`,
     ...(score === undefined ? [] : [`PSNR ${score.toFixed(2)} dB.`]),
   ]);
 }
@@ -69,13 +71,16 @@ export function addInpaint(program: Command): void {
     .description("fill in the missing pixels of an image")
     .argument("<image>")
     .optionsGroup("Files:")
-    .requiredOption("--mask <file>", "an image of the same size, white where a pixel is missing")
+    .option(
+      "--mask <file>",
+      "an image of the same size, white where a pixel is missing (default: the transparent pixels)",
+    )
     .requiredOption("-o, --output <file>", "its extension gives the format")
-    .option("--dictionary <file>", "an .npz dictionary, or a matrix of atoms (default: the built-in one)")
     .option("--reference <clean>", "report the PSNR against this image")
     .option("--overwrite", "replace the output if it exists")
     .option("--max-pixels <n>", "refuse larger images", parseCount, MAX_PIXELS)
-    .optionsGroup("Inpainting:")
+    .optionsGroup("The dictionary method, which any of these selects:")
+    .option("--dictionary <file>", "an .npz dictionary, or a matrix of atoms (default: the built-in one)")
     .addOption(choice("--penalty <name>", "(default: the dictionary's, or l1)", PENALTY_NAMES))
     .option("--lambda <l>", "its weight, for patches of length 1 (default: tuned)", parseNumber)
     .option("--stride <n>", "the step between patches (default: 2)", parseCount);

@@ -1,4 +1,4 @@
-/** The rounds of inpainting. A hole wider than a patch fills from its rim, one ring a round. */
+/** The rounds of the dictionary method. A hole wider than a patch fills from its rim, one ring a round. */
 import { center, normalize } from "../../src/learning/preprocessing.js";
 import { addPatch, cutPatches, patchCorners } from "../../src/transforms/patches.js";
 import type { Watch } from "../denoise/stream.js";
@@ -62,7 +62,7 @@ async function addEstimates(
 }
 
 /** Fills the planes in place. One atom spans `together` of them. */
-export async function fill(
+export async function fillInRounds(
   coder: Coder,
   together: number,
   canvas: Canvas,
