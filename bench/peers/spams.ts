@@ -1,11 +1,7 @@
 /** Calls SPAMS as a black box, where the Python of $PYTHON (default python3) can import it. */
-import { execFileSync } from "node:child_process";
-import { readFileSync, writeFileSync } from "node:fs";
+import { writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { decodeNpy, encodeNpy } from "../../src/io/npy.js";
-import { isInstalled } from "../process.js";
-
-const PYTHON = process.env.PYTHON ?? "python3";
+import { hasModule, runPython } from "./python.js";
 
 export interface SpamsJob {
   readonly penalty: string;
@@ -27,20 +23,13 @@ function runScript(
   script: string,
   { arrays, ...job }: Pick<SpamsJob, "arrays">,
 ): { seconds: number; result: ArrayLike<number> } | undefined {
-  if (!isInstalled(PYTHON, "-c", "import spams")) return undefined;
+  if (!hasModule("spams")) return undefined;
   writeFileSync(join(scratch, "job.json"), JSON.stringify(job));
-  for (const [name, values] of Object.entries(arrays)) {
-    writeFileSync(
-      join(scratch, `${name}.npy`),
-      Buffer.concat(encodeNpy({ shape: [values.length], data: Float64Array.from(values) })),
-    );
-  }
-  const env = { ...process.env, OMP_NUM_THREADS: "1", OPENBLAS_NUM_THREADS: "1" };
-  const output = execFileSync(PYTHON, [`bench/peers/${script}`, scratch], { encoding: "utf8", env });
-  return {
-    seconds: Number(output.trim().split("\n").at(-1)),
-    result: decodeNpy(readFileSync(join(scratch, "result.npy"))).data,
-  };
+  const vectors = Object.entries(arrays).map(([name, values]) => [
+    name,
+    { shape: [values.length], data: Float64Array.from(values) },
+  ]);
+  return runPython(scratch, script, Object.fromEntries(vectors));
 }
 
 export function spamsProx(

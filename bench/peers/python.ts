@@ -1,0 +1,28 @@
+/** Runs a peer's script on one thread, with the Python of $PYTHON (default python3). Arrays pass as .npy files. */
+import { execFileSync } from "node:child_process";
+import { readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { decodeNpy, encodeNpy } from "../../src/io/npy.js";
+import { isInstalled } from "../process.js";
+
+const PYTHON = process.env.PYTHON ?? "python3";
+
+export function hasModule(name: string): boolean {
+  return isInstalled(PYTHON, "-c", `import ${name}`);
+}
+
+/** The script is given the folder. It writes result.npy there, and prints its time last. */
+export function runPython(
+  scratch: string,
+  script: string,
+  arrays: Readonly<Record<string, Parameters<typeof encodeNpy>[0]>>,
+): { seconds: number; result: ArrayLike<number> } {
+  for (const [name, array] of Object.entries(arrays))
+    writeFileSync(join(scratch, `${name}.npy`), Buffer.concat(encodeNpy(array)));
+  const env = { ...process.env, OMP_NUM_THREADS: "1", OPENBLAS_NUM_THREADS: "1" };
+  const output = execFileSync(PYTHON, [`bench/peers/${script}`, scratch], { encoding: "utf8", env });
+  return {
+    seconds: Number(output.trim().split("\n").at(-1)),
+    result: decodeNpy(readFileSync(join(scratch, "result.npy"))).data,
+  };
+}
