@@ -33,6 +33,7 @@ async function writeImages(at) {
     "noisy.jpg": noisy(clean, 25),
     "scratched.png": clean,
     "scratches.png": imageOf(1, (x, y) => 255 * (x === y)),
+    "erased.png": imageOf(4, (x, y, c) => (x === y ? 0 : c === 3 ? 255 : clean.data[3 * (y * SIDE + x) + c])),
   };
   for (let i = 0; i < 4; i++) {
     images[`photos/${i}.png`] = images[`shared/photos/${i}.png`] = noisy(crop(100 * i), 10, i);
