@@ -94,11 +94,19 @@ function windowAround(region: Rectangle, { missing }: Level): Window {
   return { left, top, width, height, pixels, gaps: gaps.subarray(0, count) };
 }
 
-/** The root mean square of Δu at the known pixels, which the smooth fill's errors grow with. */
-function roughnessOf(u: Float64Array, { width, height, pixels }: Window, { missing }: Level): number {
+/**
+ * The root mean square of Δu at the known pixels, which the smooth fill's errors grow with. It leaves out the
+ * image's edges, where the mirror folds even a flat slope.
+ */
+function roughnessOf(
+  u: Float64Array,
+  { left, top, width, height, pixels }: Window,
+  { missing }: Level,
+): number {
   let [sum, count] = [0, 0];
-  for (let y = 1; y < height - 1; y++) {
-    for (let at = y * width + 1; at < (y + 1) * width - 1; at++) {
+  const [first, end] = [Math.max(0, -left) + 1, Math.min(width, missing.width - left) - 1];
+  for (let y = Math.max(0, -top) + 1; y < Math.min(height, missing.height - top) - 1; y++) {
+    for (let at = y * width + first; at < y * width + end; at++) {
       if (missing.has(pixels[at])) continue;
       sum += (4 * u[at] - u[at - 1] - u[at + 1] - u[at - width] - u[at + width]) ** 2;
       count++;
