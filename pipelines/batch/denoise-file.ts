@@ -8,15 +8,19 @@ import type { Photo } from "../../src/io/images/codec.js";
 import { readImage } from "../../src/io/images/read.js";
 import { writeImage } from "../../src/io/images/write.js";
 import { type Denoised, denoise } from "../denoise/denoise.js";
+import type { FoundNoise } from "../denoise/findings.js";
 import { checkComparable, psnr, ssim } from "../denoise/metrics.js";
+import { residualOf, residualPicture } from "../denoise/removed.js";
 import { sideBySide } from "../denoise/side-by-side.js";
 import type { Watch } from "../denoise/stream.js";
 import { fingerprintOf } from "./fingerprint.js";
 import type { Ledger, Origin } from "./ledger.js";
-import { type FileTask, readsOf, writesOf } from "./plan.js";
+import { type FileTask, holdsFloats, readsOf, writesOf } from "./plan.js";
 import type { LoadedRecipe } from "./recipe.js";
 
 interface Facts extends Pick<Denoised, "width" | "height" | "channels" | "sigma" | "settings"> {
+  /** Missing if the file was done by a version that did not record it. */
+  readonly noise?: FoundNoise;
   /** The time to read and denoise it. */
   readonly seconds: number;
   /** With a reference. */
@@ -90,17 +94,24 @@ export async function denoiseFile(
   const reference = task.reference ? await readInRange(task.reference, recipe) : undefined;
   if (reference) checkComparable(photo, reference);
   const range = rangeOf(photo);
-  const unrounded =
-    extensionOf(task.output) === "npy" && extensionOf(task.input) !== "npy" && !isFloat(photo.data);
+  const toNumpy = extensionOf(task.output) === "npy" && extensionOf(task.input) !== "npy";
+  const unrounded = (recipe.float || toNumpy) && !isFloat(photo.data);
   const noisy = unrounded ? convertImage(photo, Float32Array, range) : { ...photo, range };
   const sigma = recipe.sigmaShare === undefined ? recipe.sigma : recipe.sigmaShare * range;
-  const clean = await denoise(noisy, { ...recipe, ...watch, sigma, backend });
+  const clean = await denoise(noisy, {
+    ...recipe,
+    ...watch,
+    sigma,
+    backend,
+    onWarning: (message) => onWarning?.(`${task.input}: ${message}`),
+  });
   const { width, height, channels, settings } = clean;
   const facts = {
     width,
     height,
     channels,
     sigma: clean.sigma,
+    noise: clean.noise,
     settings,
     seconds: (performance.now() - start) / 1000,
     ...(reference && score(noisy, clean, reference)),
@@ -122,5 +133,7 @@ export async function denoiseFile(
       metadata: { icc: photo.channels > 2 ? photo.metadata?.icc : undefined },
     });
   }
+  if (task.residual)
+    await write(task.residual, (holdsFloats(task.residual) ? residualOf : residualPicture)(noisy, clean));
   return { ...task, ...facts, skipped: false };
 }

@@ -31,7 +31,7 @@ export interface FilesOptions extends Places, Recipe {
   onProgress?: (fraction: number) => void;
   /** Called as each file ends. */
   onFile?: (outcome: FileResult | FileFailure) => void;
-  /** Hears of whatever an output cannot hold, and of a lost GPU or server. */
+  /** Called with a warning when noise could only be guessed, an output cannot hold something, or a GPU or server is lost. */
   onWarning?: (message: string) => void;
   /** Stops the job and rejects with the signal's reason. Finished files stay, and no other is left in part. */
   signal?: AbortSignal;
@@ -106,7 +106,8 @@ async function checkPlan(
   const outputs = tasks.flatMap((task) =>
     writesOf(task).map((path, i) => ({
       path,
-      source: i > 0 ? `the comparison of ${task.input}` : task.input,
+      source:
+        i === 0 ? task.input : `the ${path === task.compare ? "comparison" : "residual"} of ${task.input}`,
     })),
   );
   // Workers may be writing meanwhile. A record comes before its file, so whatever exists now is in the records

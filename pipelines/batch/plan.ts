@@ -12,6 +12,8 @@ export interface Places {
   output: string;
   reference?: string;
   compare?: string;
+  /** Where to write what was removed. The files in a folder are float TIFFs. */
+  residual?: string;
   /** The extension of the files in an output folder. The default is each input's own. */
   format?: string;
 }
@@ -21,14 +23,15 @@ export interface FileTask {
   readonly output: string;
   readonly reference?: string;
   readonly compare?: string;
+  readonly residual?: string;
 }
 
 export function readsOf({ input, reference }: FileTask): string[] {
   return reference ? [input, reference] : [input];
 }
 
-export function writesOf({ output, compare }: FileTask): string[] {
-  return compare ? [output, compare] : [output];
+export function writesOf({ output, compare, residual }: FileTask): string[] {
+  return [output, compare, residual].filter((path) => path !== undefined);
 }
 
 export interface Plan {
@@ -36,6 +39,10 @@ export interface Plan {
   /** The output folder, or the folder of an output that is named as a file. */
   readonly folder: string;
   readonly isSingle: boolean;
+}
+
+export function holdsFloats(path: string): boolean {
+  return codecOfName(path).depth === "float";
 }
 
 function withExtension(name: string, extension: string): string {
@@ -69,8 +76,12 @@ export function referenceFor(folder: string, { name }: InputFile): string {
 }
 
 /** `report` is a file of the job that is not an input, even if it lies among them. */
-export async function planFiles(args: readonly string[], places: Places, report?: string): Promise<Plan> {
-  const { reference, compare, format } = places;
+export async function planFiles(
+  args: readonly string[],
+  places: Places & { float?: boolean },
+  report?: string,
+): Promise<Plan> {
+  const { reference, compare, residual, format, float } = places;
   const files = await findInputs(args, places.output, report === undefined ? [] : [report]);
   if (reference && files.length > 1 && !isFolder(reference)) {
     throw new InputError(
@@ -78,14 +89,22 @@ export async function planFiles(args: readonly string[], places: Places, report?
     );
   }
   const several = files.length > 1 || args.some(isFolder);
-  const outputOf = placer(places.output, several, format);
+  const [usualOf, tiffOf] = [format, "tif"].map((extension) => placer(places.output, several, extension));
+  const outputOf = (file: InputFile): string =>
+    (float && !format && !holdsFloats(usualOf(file)) ? tiffOf : usualOf)(file);
+  const residualOf = residual === undefined ? undefined : placer(residual, several, "tif");
   const compareOf = compare === undefined ? undefined : placer(compare, several, "png");
   const tasks = files.map((file) => ({
     input: file.path,
     output: outputOf(file),
     reference: reference && isFolder(reference) ? referenceFor(reference, file) : reference,
     compare: compareOf?.(file),
+    residual: residualOf?.(file),
   }));
+  if (float && !holdsFloats(tasks[0].output))
+    throw new InputError(
+      `${tasks[0].output} cannot hold floats. Write a .tif or a .npy file, or leave --float out.`,
+    );
   if (format && codecOfName(tasks[0].output) !== codecOfName(`name.${format}`)) {
     throw new InputError(`The output ${places.output} is not of the format ${format}. Leave the format out.`);
   }

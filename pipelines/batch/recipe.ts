@@ -3,17 +3,17 @@ import { readFile } from "node:fs/promises";
 import { checkInteger, checkNonNegative } from "../../src/core/checks.js";
 import { InputError } from "../../src/core/errors.js";
 import { readDictionary } from "../../src/io/dictionaries.js";
-import type { DenoiseOptions } from "../denoise/denoise.js";
+import { checkNoiseOptions, type NoiseOptions } from "../denoise/noise-options.js";
 import { type MethodOptions, resolveSettings } from "../denoise/settings.js";
 import { hashOf } from "./fingerprint.js";
 
-export interface Recipe
-  extends Omit<MethodOptions, "dictionary">,
-    Pick<DenoiseOptions, "sigma" | "strength"> {
+export interface Recipe extends Omit<MethodOptions, "dictionary">, Omit<NoiseOptions, "cameraTuning"> {
   /** The file of a dictionary, or "self". */
   dictionary?: string;
   /** The noise level as a share of each file's range, in place of `sigma`. */
   sigmaShare?: number;
+  /** Writes float32 samples, which are not rounded, whatever the input has. The outputs must be TIFF or .npy. */
+  float?: boolean;
   /** The value of white in float files. */
   range?: number;
   /** A larger image is refused from its header. The default is 250 million. */
@@ -38,6 +38,12 @@ const KEYS = [
   "sigma",
   "sigmaShare",
   "strength",
+  "noise",
+  "gain",
+  "offset",
+  "luma",
+  "chroma",
+  "float",
   "range",
   "maxPixels",
 ] as const;
@@ -55,8 +61,21 @@ export async function loadRecipe(
   recipe: Recipe,
   onWarning?: (message: string) => void,
 ): Promise<LoadedRecipe> {
-  const { sigma, sigmaShare, strength = 1, range, lambda, maxPixels } = recipe;
-  for (const [name, value] of Object.entries({ sigma, sigmaShare, strength, range }))
+  const {
+    sigma,
+    sigmaShare,
+    strength = 1,
+    range,
+    lambda,
+    maxPixels,
+    noise,
+    gain,
+    offset,
+    luma,
+    chroma,
+  } = recipe;
+  checkNoiseOptions(recipe);
+  for (const [name, value] of Object.entries({ sigmaShare, range }))
     if (value !== undefined) checkNonNegative(name, value);
   if (sigma !== undefined && sigmaShare !== undefined)
     throw new InputError("Give either sigma or sigmaShare, not both.");
@@ -76,6 +95,13 @@ export async function loadRecipe(
     strength,
     range,
     lambda,
+    // These count only where they differ from their defaults, so that older records still match.
+    noise: noise === "auto" ? undefined : noise,
+    gain,
+    offset,
+    luma: luma === 1 ? undefined : luma,
+    chroma: chroma === 1 ? undefined : chroma,
+    float: recipe.float || undefined,
     atoms: file && hashOf(await readFile(file)),
   });
   return {

@@ -7,12 +7,14 @@ import { extensionOf, readHead, writeAtomically } from "../../src/io/files.js";
 import { png } from "../../src/io/images/sharp-codecs.js";
 import { formatText } from "../../src/io/matrices/write.js";
 import { escapeMarkup, htmlPage, htmlTable, PAGE_START } from "../charts/html.js";
+import { describeNoise } from "../denoise/findings.js";
 import { sideBySide } from "../denoise/side-by-side.js";
 import { type FileResult, readInRange } from "./denoise-file.js";
 import type { FilesResult } from "./denoise-files.js";
 import type { LoadedRecipe } from "./recipe.js";
 
-const COLUMNS = [
+/** Every version of the table starts with these. */
+const FIRST_COLUMNS = [
   "input",
   "output",
   "status",
@@ -25,6 +27,7 @@ const COLUMNS = [
   "ssim",
   "error",
 ] as const;
+const COLUMNS = [...FIRST_COLUMNS, "noise", "gain", "offset", "readNoise", "impulses", "mostSigma"] as const;
 const CROP = 160;
 /** More would make the page too large to open. They are spread evenly over the job. */
 const MOST_CROPS = 100;
@@ -34,13 +37,18 @@ export async function checkReport(path: string): Promise<boolean> {
   if (!["csv", "html", "htm"].includes(extensionOf(path)))
     throw new InputError(`The report ${path} must end in .csv or .html.`);
   const head = existsSync(path) ? (await readHead(path).catch(() => "")).toString() : "";
-  return head.startsWith(`${COLUMNS.join()}\n`) || head.startsWith(PAGE_START);
+  return head.startsWith(FIRST_COLUMNS.join()) || head.startsWith(PAGE_START);
 }
 
 function* csvLines({ files, failed }: FilesResult): Generator<string> {
   yield `${COLUMNS.join()}\n`;
   const rows: Partial<Record<(typeof COLUMNS)[number], string | number>>[] = [
-    ...files.map((file) => ({ ...file, status: file.skipped ? "done before" : "done" })),
+    ...files.map((file) => ({
+      ...file.noise,
+      ...file,
+      noise: file.noise?.kind,
+      status: file.skipped ? "done before" : "done",
+    })),
     ...failed.map((failure) => ({ ...failure, status: "failed" })),
   ];
   for (const row of rows)
@@ -62,12 +70,13 @@ async function htmlOf({ files, failed }: FilesResult, recipe: LoadedRecipe): Pro
   const hasScores = files.some(({ psnr }) => psnr !== undefined);
   const rows: string[][] = [];
   for (const [i, file] of files.entries()) {
-    const { input, output, width, height, sigma, seconds, noisyPsnr, psnr } = file;
+    const { input, output, width, height, sigma, noise, seconds, noisyPsnr, psnr } = file;
     const cells = [
       input,
       output,
       `${width}×${height}`,
       sigma.toPrecision(3),
+      noise ? describeNoise(noise) : "",
       seconds.toFixed(2),
       ...(hasScores ? [`${noisyPsnr?.toFixed(2)} → ${psnr?.toFixed(2)}`] : []),
     ];
@@ -97,6 +106,7 @@ async function htmlOf({ files, failed }: FilesResult, recipe: LoadedRecipe): Pro
         "Output",
         "Size",
         "Noise σ",
+        "Noise model",
         "Seconds",
         ...(hasScores ? ["PSNR, dB"] : []),
         "The centre, before and after",

@@ -8,6 +8,8 @@ import { PENALTY_NAMES } from "../../src/penalties/catalogue.js";
 import { WAVELETS } from "../../src/transforms/wavelet.js";
 import type { FileResult } from "../batch/denoise-file.js";
 import { denoiseFiles, type FilesOptions } from "../batch/denoise-files.js";
+import { describeNoise } from "../denoise/findings.js";
+import { NOISES } from "../denoise/noise-options.js";
 import { METHODS, QUALITIES } from "../denoise/settings.js";
 import { withInterrupt } from "./interrupt.js";
 import {
@@ -15,6 +17,7 @@ import {
   choice,
   parseCount,
   parseNumber,
+  parseSigned,
   withCommonOptions,
   withMemoryOption,
 } from "./options.js";
@@ -30,6 +33,7 @@ Examples:
   sparseflow denoise /shared/photos -o /shared/clean --queue redis://hub:6379
   sparseflow denoise night.jpg -o night.png --compare before-after.png
   sparseflow denoise "scans/**/*.tif" -o clean/ --sigma 2%
+  sparseflow denoise cells.tif -o clean.tif --gain 2.2 --offset 100 --float --residual removed.tif
   sparseflow denoise noisy.npy -o out.npy --sigma 25 --reference clean.png --json
   sparseflow denoise noisy.png -o out.png --method wavelet --penalty tree-l2 --spins 16
 
@@ -43,10 +47,10 @@ function parseLevel(text: string): Level {
 }
 
 function describeFile(file: FileResult, estimated: boolean): string {
-  const { input, output, width, height, sigma, seconds, noisyPsnr, psnr, ssim } = file;
+  const { input, output, width, height, sigma, noise, seconds, noisyPsnr, psnr, ssim } = file;
   const facts = [
     `${width}×${height}`,
-    `σ ${Number(sigma.toPrecision(3))}${estimated ? " (estimated)" : ""}`,
+    `${noise ? describeNoise(noise) : `σ ${Number(sigma.toPrecision(3))}`}${estimated ? " (estimated)" : ""}`,
     `${seconds.toFixed(2)} s`,
   ];
   if (psnr !== undefined)
@@ -114,15 +118,33 @@ export function addDenoise(program: Command): void {
         IMAGE_EXTENSIONS,
       ),
     )
-    .option("--overwrite", "replace outputs that no job wrote")
+    .option("--float", "write float32 samples, with no rounding; the files in a folder become .tif")
+    .option("--overwrite", "overwrite existing files, even those that sparseflow did not create")
     .option("--report <file>", "describe the job in a .csv or .html file")
     .option("--reference <clean>", "report PSNR and SSIM against a clean image, or a folder of them")
     .option("--compare <file>", "write a side-by-side picture, or a folder of them")
+    .option("--residual <file>", "write what was removed, or a folder of such files")
     .option("--range <white>", "the value of white in float files (default: 1, 255 or 65535)", parseNumber)
     .option("--max-pixels <n>", "refuse larger images", parseCount, MAX_PIXELS)
-    .optionsGroup("Denoising:")
+    .optionsGroup("Noise:")
+    .addOption(
+      choice("--noise <kind>", "the kind of noise (default: auto, which lets each image decide)", NOISES),
+    )
     .option("--sigma <n>", "the noise level in the file's units, or as 5% (default: estimated)", parseLevel)
+    .option(
+      "--gain <n>",
+      "for photon noise, what one photon adds to a sample (default: estimated)",
+      parseNumber,
+    )
+    .option(
+      "--offset <n>",
+      "for photon noise, the mean sample with no light (default: estimated)",
+      parseSigned,
+    )
+    .optionsGroup("Denoising:")
     .option("--strength <s>", "multiply the noise level: more is smoother (default: 1)", parseNumber)
+    .option("--luma <s>", "the strength for brightness; 0 leaves it as it was (default: 1)", parseNumber)
+    .option("--chroma <s>", "the strength for colour; 0 leaves it as it was (default: 1)", parseNumber)
     .addOption(choice("--quality <preset>", "a preset (default: balanced)", QUALITIES))
     .addOption(
       choice(

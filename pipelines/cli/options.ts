@@ -14,6 +14,14 @@ export function parseNumber(text: string): number {
   throw new InvalidArgumentError("Give a number, 0 or more, such as 2.5.");
 }
 
+export function parseSigned(text: string): number {
+  try {
+    return text.trim().startsWith("-") ? -parseNumber(text.trim().slice(1)) : parseNumber(text);
+  } catch {
+    throw new InvalidArgumentError("Give a number, such as 100 or -2.5.");
+  }
+}
+
 export function parseCount(text: string): number {
   const value = /^\d+(e\d+)?$/i.test(text.trim()) ? Number(text) : Number.NaN;
   if (Number.isSafeInteger(value)) return value;

@@ -2,7 +2,7 @@
 import type { Engine } from "../../src/backend/engine.js";
 import { type Image, isFloat, rangeOf } from "../../src/core/image.js";
 import { type ColourSpace, inUnits } from "../../src/transforms/colour.js";
-import { type NoiseModel, rootMeanSquare } from "./noise/model.js";
+import { type NoiseModel, sigmaOf } from "./noise/model.js";
 import { varianceAt } from "./noise/spectrum.js";
 import { forPhotons, photonSpace, roundingPhotons } from "./photon-filter.js";
 import type { DenoiseSettings } from "./settings.js";
@@ -33,7 +33,7 @@ export function difficultyOf(
   isNonlocal: boolean,
 ): Difficulty {
   const { sensor, spectra, levels, isUneven } = model;
-  const sigma = strength * rootMeanSquare(levels);
+  const sigma = strength * sigmaOf(model);
   if (sensor) {
     const variance = (levels[0] / sensor.gain) ** 2;
     // As if the brightest pixel had three times the mean.

@@ -8,7 +8,8 @@ import { type Diagnosis, diagnose } from "./diagnosis.js";
 import { prepareDictionary } from "./dictionary-filter.js";
 import { type FoundNoise, foundNoise, warningsOf } from "./findings.js";
 import { defaultLambda, degreeOf } from "./lambdas.js";
-import { type NoiseModel, rootMeanSquare, whiteNoise } from "./noise/model.js";
+import { lessened, type NoiseModel, sigmaOf, whiteNoise } from "./noise/model.js";
+import { removedPicture } from "./noise/residual-check.js";
 import { checkNoiseOptions, type NoiseOptions } from "./noise-options.js";
 import { damped, nonlocalFilter, passesFor } from "./nonlocal-filter.js";
 import { putBack } from "./removed.js";
@@ -35,10 +36,13 @@ export interface Denoised extends Image {
 /** Noise or a threshold below this share of the largest sample is more than float32 can resolve. */
 const NEGLIGIBLE = 1e-9;
 
+/** While a result lacks part of the picture, it is made again with this share of the noise level. */
+const [LESS, MOST_RETRIES] = [0.75, 3];
+
 /** The standard deviation of the noise in an image, in its own units. Impulses do not count. */
 export function estimateNoise(image: Image): number {
   checkImage(image);
-  return rootMeanSquare(diagnose(image, {}).model.levels);
+  return sigmaOf(diagnose(image, {}).model);
 }
 
 async function prepareMethod(
@@ -50,14 +54,7 @@ async function prepareMethod(
 ): Promise<PreparedMethod> {
   const { strength = 1 } = options;
   if (settings.method === "dictionary")
-    return prepareDictionary(
-      backend,
-      noisy,
-      strength * rootMeanSquare(model.levels),
-      model.space,
-      settings,
-      options,
-    );
+    return prepareDictionary(backend, noisy, strength * sigmaOf(model), model.space, settings, options);
   const { level, damping } = difficultyOf(noisy, model, strength, settings.method === "nonlocal");
   if (settings.method === "nonlocal") {
     const passes = damped(passesFor(settings, level), damping);
@@ -77,7 +74,50 @@ function diagnoseFor(noisy: Image, options: DenoiseOptions): Diagnosis {
   if (options.lambda === undefined) return diagnose(noisy, options);
   const found = diagnose(noisy, { ...options, noise: options.noise === "impulse" ? "impulse" : "gaussian" });
 
-  return { ...found, model: whiteNoise(colourSpaceOf(noisy), rootMeanSquare(found.model.levels)) };
+  return { ...found, model: whiteNoise(colourSpaceOf(noisy), sigmaOf(found.model)) };
+}
+
+/** Writes the filtered image into `target`, and returns the λ that was used. */
+async function filterInto(
+  target: Image,
+  { image, model }: Diagnosis,
+  backend: Backend,
+  settings: DenoiseSettings,
+  options: DenoiseOptions,
+): Promise<number> {
+  const { strength = 1, luma = 1, chroma = 1 } = options;
+  const assumed = strength * sigmaOf(model);
+  const degree = "penalty" in settings ? degreeOf(settings.penalty) : 1;
+  const method = await prepareMethod(backend, image, model, settings, options);
+  const lambda = options.lambda ?? method.lambda * assumed ** degree;
+  // Planes are measured in units of their noise, or for a plain method with a given λ, in units of that.
+  const unit = options.lambda === undefined || "quality" in settings ? assumed : lambda ** (1 / degree);
+  if (model.levels.length === 0 || unit <= NEGLIGIBLE * largestSample(image)) {
+    target.data.set(image.data);
+    options.onProgress?.(1);
+    return lambda;
+  }
+  // A part that is to stay is filtered as usual, since the others are matched on it, and is put back after.
+  const shares = model.levels.map((_, plane) => (plane === 0 ? luma : chroma) || 1);
+  const strengths = shares.map((share) => share * strength);
+  const units = model.levels.map((level, plane) =>
+    options.lambda === undefined ? Math.max(strengths[plane] * level, 1e-3 * unit) : shares[plane] * unit,
+  );
+  const plain = await method.filter(inUnits(model.space, units), lambda / unit ** degree);
+  const { space, filter } = adapt(backend.engine, plain, settings, image, model, { units, strengths });
+  await streamTiles(image, target, space, filter, options);
+  return lambda;
+}
+
+/** Only an estimate of white noise is checked, and only as the default method leaves it at its full strength. */
+function isChecked(
+  { levels, spectra, sensor }: NoiseModel,
+  settings: DenoiseSettings,
+  options: DenoiseOptions,
+): boolean {
+  const { sigma, strength = 1, luma = 1 } = options;
+  const isEstimate = sigma === undefined && !spectra && !sensor && levels[0] > 0;
+  return isEstimate && settings.method === "nonlocal" && strength === 1 && luma === 1;
 }
 
 async function denoiseOn(
@@ -87,48 +127,30 @@ async function denoiseOn(
   options: DenoiseOptions,
 ): Promise<Denoised> {
   const { strength = 1, luma = 1, chroma = 1 } = options;
-  const diagnosis = diagnoseFor(noisy, options);
-  const { image, model } = diagnosis;
-  const noise = foundNoise(diagnosis, model.sensor ? undefined : options.sigma);
-  const assumed = strength * noise.sigma;
-  const degree = "penalty" in settings ? degreeOf(settings.penalty) : 1;
-  const method = await prepareMethod(backend, image, model, settings, options);
-  const lambda = options.lambda ?? method.lambda * assumed ** degree;
-
+  const { width, height, channels, range } = noisy;
   const data = new (sampleTypeOf(noisy.data))(noisy.data.length);
   if (hasAlpha(noisy)) data.set(noisy.data);
-  const { width, height, channels, range } = noisy;
-  const result = {
-    width,
-    height,
-    channels,
-    data,
-    ...(range && { range }),
+  const result = { width, height, channels, data, ...(range && { range }) };
+
+  let diagnosis = diagnoseFor(noisy, options);
+  const { space } = diagnosis.model;
+  const lambda = await filterInto(result, diagnosis, backend, settings, options);
+  for (let retry = 0; retry < MOST_RETRIES && isChecked(diagnosis.model, settings, options); retry++) {
+    if (!removedPicture(diagnosis.image, result, space)) break;
+    diagnosis = { ...diagnosis, model: lessened(diagnosis.model, LESS) };
+    await filterInto(result, diagnosis, backend, settings, { ...options, onProgress: undefined });
+  }
+  if (strength === 0 && diagnosis.impulses > 0) data.set(noisy.data);
+  if (luma === 0 || chroma === 0) putBack(result, noisy, space, Number(luma === 0), Number(chroma === 0));
+
+  const noise = foundNoise(diagnosis, diagnosis.model.sensor ? undefined : options.sigma);
+  if (strength > 0) for (const warning of warningsOf(diagnosis, noise, options)) options.onWarning?.(warning);
+  return {
+    ...result,
     sigma: noise.sigma,
     noise,
     settings: { ...settings, ...("penalty" in settings && { lambda }) },
   };
-
-  // Planes are measured in units of their noise, or for a plain method with a given λ, in units of that.
-  const unit = options.lambda === undefined || "quality" in settings ? assumed : lambda ** (1 / degree);
-  if (model.levels.length === 0 || unit <= NEGLIGIBLE * largestSample(noisy)) {
-    data.set((strength > 0 ? image : noisy).data);
-    options.onProgress?.(1);
-  } else {
-    // A part that is to stay is filtered as usual, since the others are matched on it, and is put back after.
-    const shares = model.levels.map((_, plane) => (plane === 0 ? luma : chroma) || 1);
-    const strengths = shares.map((share) => share * strength);
-    const units = model.levels.map((level, plane) =>
-      options.lambda === undefined ? Math.max(strengths[plane] * level, 1e-3 * unit) : shares[plane] * unit,
-    );
-    const plain = await method.filter(inUnits(model.space, units), lambda / unit ** degree);
-    const { space, filter } = adapt(backend.engine, plain, settings, image, model, { units, strengths });
-    await streamTiles(image, result, space, filter, options);
-  }
-  if (luma === 0 || chroma === 0)
-    putBack(result, noisy, model.space, Number(luma === 0), Number(chroma === 0));
-  if (strength > 0) for (const warning of warningsOf(noise, noisy)) options.onWarning?.(warning);
-  return result;
 }
 
 /** Removes noise from the colour channels. Alpha and the input are left untouched. */

@@ -2,13 +2,13 @@
 import { type Image, sampleTypeOf } from "../../src/core/image.js";
 import { quantile } from "../../src/core/ranks.js";
 import { type ColourSpace, colourSpaceOf, sourceChannels } from "../../src/transforms/colour.js";
-import { CROWDED, chooseHotPixels } from "./impulses/hot-pixels.js";
+import { chooseHotPixels } from "./impulses/hot-pixels.js";
 import { repair } from "./impulses/repair.js";
 import { findSprinklings, markSprinkling } from "./impulses/salt-and-pepper.js";
-import { findSpikes, type NoiseAt } from "./impulses/spikes.js";
+import { findSpikes, type NoiseAt, type Spike } from "./impulses/spikes.js";
 import { type Blocks, ownChannels, sampleBlocks } from "./noise/blocks.js";
-import { estimateNoiseModel, type NoiseModel, rootMeanSquare, whiteNoise } from "./noise/model.js";
-import { countColours, findLimits } from "./noise/values.js";
+import { estimateNoiseModel, type NoiseModel, sigmaOf, whiteNoise } from "./noise/model.js";
+import { countColours } from "./noise/values.js";
 import { assumptionsOf, type NoiseOptions } from "./noise-options.js";
 
 export interface Diagnosis {
@@ -26,9 +26,7 @@ const FEWEST_COLOURS = 24;
 /** A hot pixel stands out from its neighbours by this many noise levels, and by this share of the image's contrast. */
 const [LEAST_STEP, LEAST_SHARE] = [3.5, 0.04];
 /** Impulses hide each other, so where they are crowded the search is repeated. */
-const MOST_ROUNDS = 4;
-/** This bounds the memory of one round. */
-const MOST_SPIKES = 2 ** 21;
+const MOST_ROUNDS = 3;
 
 function repaired(image: Image, space: ColourSpace, places: readonly number[]): Image {
   const data = new (sampleTypeOf(image.data))(image.data.length);
@@ -44,7 +42,7 @@ function repaired(image: Image, space: ColourSpace, places: readonly number[]): 
 }
 
 function findSaltAndPepper(image: Image, own: readonly number[], blocks: Blocks, isSure: boolean): number[] {
-  const sprinklings = findSprinklings(blocks, findLimits(blocks), isSure);
+  const sprinklings = findSprinklings(blocks, isSure);
   if (sprinklings.length === 0) return [];
   const marks = new Uint8Array(image.data.length);
   for (const sprinkling of sprinklings) for (const c of own) markSprinkling(image, c, sprinkling, marks);
@@ -53,8 +51,12 @@ function findSaltAndPepper(image: Image, own: readonly number[], blocks: Blocks,
   return places;
 }
 
-function noiseByLevel({ sensor, levels, space: { curve } }: NoiseModel): NoiseAt {
-  const sigma = rootMeanSquare(levels);
+function noiseByLevel(model: NoiseModel): NoiseAt {
+  const {
+    sensor,
+    space: { curve },
+  } = model;
+  const sigma = sigmaOf(model);
   if (sensor) {
     const { gain, offset, readNoise } = sensor;
     return (level) => Math.sqrt(gain * Math.max(gain / 2, level - offset) + readNoise ** 2);
@@ -62,13 +64,13 @@ function noiseByLevel({ sensor, levels, space: { curve } }: NoiseModel): NoiseAt
   return curve ? (level) => sigma / curve.slopeAt(level) : () => sigma;
 }
 
-function hotPixelsOf(image: Image, blocks: Blocks, model: NoiseModel, isSure: boolean): number[] {
+function spikesOf(image: Image, blocks: Blocks, model: NoiseModel): Spike[] {
   const noiseAt = noiseByLevel(model);
-  const some = blocks.channels[0].filter((_, i) => i % 61 === 0);
+  const [samples] = blocks.channels;
+  const some = new Float64Array(Math.ceil(samples.length / 61)).map((_, i) => samples[61 * i]);
   const [dark, middle, bright] = [0.01, 0.5, 0.99].map((share) => quantile(some, share));
   const step = Math.max(LEAST_STEP * noiseAt(middle), LEAST_SHARE * (bright - dark));
-  const own = ownChannels(model.space);
-  return chooseHotPixels(image, own, findSpikes(image, own, noiseAt, step, MOST_SPIKES), isSure);
+  return findSpikes(image, ownChannels(model.space), noiseAt, step);
 }
 
 export function diagnose(noisy: Image, options: NoiseOptions): Diagnosis {
@@ -97,14 +99,14 @@ export function diagnose(noisy: Image, options: NoiseOptions): Diagnosis {
   if (mayHaveImpulses) mend(findSaltAndPepper(image, own, blocks, isSure));
   let model = measure();
   for (let round = 0; mayHaveImpulses && round < MOST_ROUNDS; round++) {
-    const places = hotPixelsOf(image, blocks, model, isSure || round > 0);
+    const spikes = spikesOf(image, blocks, model);
+    const { places, isCrowded } = chooseHotPixels(image, own, spikes, { isSure, wasCrowded: round > 0 });
     // In a drawing with no noise, dots are most likely meant.
     if (model.isDrawing && !isSure && impulses === 0)
       return { image, model, impulses, spared: places.length };
     mend(places);
-    if (round === 0 && places.length < CROWDED * noisy.data.length) break;
-    model = measure();
-    if (places.length < (CROWDED / 20) * noisy.data.length) break;
+    if (places.length > 0) model = measure();
+    if (!isCrowded) break;
   }
   return { image, model, impulses };
 }

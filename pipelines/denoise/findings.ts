@@ -1,8 +1,9 @@
 /** Tells the caller what noise was found, and what was only guessed. */
-import { type Image, isFloat, rangeOf } from "../../src/core/image.js";
+import { isFloat, rangeOf } from "../../src/core/image.js";
 import { maxAbs } from "../../src/core/numbers.js";
 import type { Diagnosis } from "./diagnosis.js";
-import { rootMeanSquare } from "./noise/model.js";
+import { sigmaOf } from "./noise/model.js";
+import { assumptionsOf, type NoiseOptions } from "./noise-options.js";
 
 /** The noise that was given or found, in the image's units. */
 export interface FoundNoise {
@@ -26,7 +27,7 @@ export interface FoundNoise {
   readonly mostSigma?: number;
 }
 
-export function foundNoise({ model, impulses }: Diagnosis, sigma = rootMeanSquare(model.levels)): FoundNoise {
+export function foundNoise({ model, impulses }: Diagnosis, sigma = sigmaOf(model)): FoundNoise {
   const { levels, sensor, spectra, space, bound } = model;
   return {
     kind: sensor ? "poisson" : spectra ? "correlated" : sigma > 0 ? "gaussian" : "none",
@@ -41,25 +42,25 @@ export function foundNoise({ model, impulses }: Diagnosis, sigma = rootMeanSquar
 
 const short = (value: number): number => Number(value.toPrecision(3));
 
-/** Such as "photon noise, gain 2.1, offset 100, read noise 1.5, 12 impulses". */
-export function describeNoise({
-  kind,
-  sigma,
-  gain = 0,
-  offset = 0,
-  readNoise = 0,
-  impulses,
-}: FoundNoise): string {
-  const [dark, read] = [offset, readNoise].map((value) =>
-    Number(((short(gain) / 100) * Math.round((100 * value) / short(gain))).toPrecision(4)),
+function describePhotons({ gain = 1, offset = 0, readNoise = 0 }: FoundNoise): string {
+  // Nothing finer than a tenth of a photon is known.
+  const unit = 10 ** Math.floor(Math.log10(gain) - 1);
+  const [dark, read] = [offset, readNoise].map(
+    (value) => Number((unit * Math.round(value / unit)).toPrecision(8)) + 0,
   );
-  const noise = {
+  return `photon noise, gain ${short(gain)}, offset ${dark}, read noise ${read}`;
+}
+
+/** Such as "photon noise, gain 2.1, offset 100, read noise 1.5, 12 impulses". */
+export function describeNoise(noise: FoundNoise): string {
+  const { kind, sigma, impulses } = noise;
+  const parts = {
     none: impulses > 0 ? [] : ["no noise"],
     gaussian: [`σ ${short(sigma)}`],
     correlated: [`correlated noise, σ ${short(sigma)}`],
-    poisson: [`photon noise, gain ${short(gain)}, offset ${dark}, read noise ${short(read)}`],
+    poisson: kind === "poisson" ? [describePhotons(noise)] : [],
   }[kind];
-  return [...noise, ...(impulses > 0 ? [`${impulses} impulses`] : [])].join(", ");
+  return [...parts, ...(impulses > 0 ? [`${impulses} impulses`] : [])].join(", ");
 }
 
 /** Less noise than this share of white is hard to see, so a doubt about it is not worth a warning. */
@@ -67,18 +68,26 @@ const VISIBLE = 0.01;
 /** A filter leaves about a quarter of the noise's level, and rounding adds 0.29. From this level down that costs over 0.5 dB. */
 const COARSE = 3.3;
 
-export function warningsOf(noise: FoundNoise, image: Image): string[] {
-  const { kind, sigma, mostSigma = 0 } = noise;
+export function warningsOf(
+  { image, spared = 0 }: Diagnosis,
+  noise: FoundNoise,
+  options: NoiseOptions,
+): string[] {
+  const { kind, sigma, mostSigma = 0, gain = 0 } = noise;
   // Sixteen bits seldom reach white.
-  const range = image.data.BYTES_PER_ELEMENT === 2 && mostSigma > 0 ? maxAbs(image.data) : rangeOf(image);
-  const warnings: string[] = [];
-  if (mostSigma > VISIBLE * range)
-    warnings.push(
-      `Its noise is hard to tell from its texture, so only σ ${short(sigma)} was removed, of up to ${short(mostSigma)}. Give --sigma to settle it.`,
-    );
-  if (kind === "poisson" && !isFloat(image.data) && sigma < COARSE && (noise.gain ?? 0) > 0.25)
-    warnings.push(
-      "It has so few photons that rounding to whole numbers undoes much of the denoising. Add --float to keep the fractions.",
-    );
-  return warnings;
+  const range = mostSigma > 0 && rangeOf(image) > 255 ? maxAbs(image.data) : rangeOf(image);
+  return [
+    mostSigma > VISIBLE * range &&
+      `The noise is hard to tell from texture, so σ ${short(sigma)} was removed, though there may be up to ${short(mostSigma)}. Give --sigma to settle it.`,
+    spared > 0 &&
+      `${spared} lone dots were left, since the image looks drawn. If they are noise, add --noise impulse.`,
+    assumptionsOf(options).kind === "poisson" &&
+      kind !== "poisson" &&
+      "The image does not show how its noise grows with brightness, so the noise was taken to be even. Give --gain and --offset to settle it.",
+    kind === "poisson" &&
+      !isFloat(image.data) &&
+      sigma < COARSE &&
+      gain > 0.25 &&
+      "There are so few photons that rounding to whole numbers undoes much of the denoising. Add --float to keep the fractions.",
+  ].filter((warning) => warning !== false);
 }

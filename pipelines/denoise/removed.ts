@@ -13,6 +13,14 @@ export function residualOf(noisy: Image, clean: Image): Image {
   return { width, height, channels, data, range: rangeOf(noisy) };
 }
 
+/** The same for a format with no negative values: nothing is mid-grey. */
+export function residualPicture(noisy: Image, clean: Image): Image {
+  const residual = residualOf(noisy, clean);
+  const grey = rangeOf(residual) > 1 ? Math.ceil(rangeOf(residual) / 2) : 0.5;
+  for (let at = 0; at < residual.data.length; at++) residual.data[at] += grey;
+  return residual;
+}
+
 /** Puts back a share of the change in the mean of the channels, and a share of the rest. Constant channels stay. */
 export function putBack(
   result: Image,

@@ -4,6 +4,7 @@ import * as v from "valibot";
 import { InputError } from "../../../src/core/errors.js";
 import { PENALTY_NAMES } from "../../../src/penalties/catalogue.js";
 import { WAVELETS } from "../../../src/transforms/wavelet.js";
+import { NOISES } from "../../denoise/noise-options.js";
 import { METHODS, QUALITIES } from "../../denoise/settings.js";
 import type { JobKind } from "./connection.js";
 
@@ -24,6 +25,7 @@ const SCHEMAS = {
       output: path,
       reference: v.optional(path),
       compare: v.optional(path),
+      residual: v.optional(path),
     }),
     /** The output folder, which holds the job's records. */
     folder: path,
@@ -34,6 +36,10 @@ const SCHEMAS = {
       penalty: v.optional(v.picklist(PENALTY_NAMES)),
       wavelet: v.optional(v.picklist(WAVELETS)),
       dictionary: v.optional(v.union([v.literal("self"), path])),
+      noise: v.optional(v.picklist(NOISES)),
+      offset: v.optional(v.pipe(v.number(), v.finite())),
+      float: flag,
+      ...v.entriesFromList(["gain", "luma", "chroma"], number),
       ...v.entriesFromList(
         ["lambda", "spins", "patch", "stride", "sigma", "sigmaShare", "strength", "range", "maxPixels"],
         number,

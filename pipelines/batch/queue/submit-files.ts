@@ -26,7 +26,7 @@ export async function runOnQueue(
     overwrite: options.overwrite,
     recipe: { ...recipeOf(options), ...(atoms && { dictionary: resolve(atoms) }) },
   } as const;
-  const jobs = tasks.map(({ input, output, reference, compare }): Submission<"denoise"> => {
+  const jobs = tasks.map(({ input, output, reference, compare, residual }): Submission<"denoise"> => {
     const data = {
       ...shared,
       task: {
@@ -34,6 +34,7 @@ export async function runOnQueue(
         output: resolve(output),
         reference: reference && resolve(reference),
         compare: compare && resolve(compare),
+        residual: residual && resolve(residual),
       },
     };
     return { id: `file-${hashOf(JSON.stringify(data)).slice(0, 32)}`, data };

@@ -11,7 +11,7 @@ import type { Spike } from "./spikes.js";
 const MOST_HALO = 0.06;
 const FEWEST = 3;
 /** Above this share of the samples, a spike is more likely an impulse than a detail, and the search is repeated. */
-export const CROWDED = 0.004;
+const CROWDED = 0.004;
 
 function isSharp({ halo, error }: Spike, errors: number): boolean {
   return halo < MOST_HALO + errors * error;
@@ -41,7 +41,7 @@ function leastImpulse(image: Image, own: readonly number[], spikes: readonly Spi
   const heights = Float64Array.from(evident, ({ height }) => Math.abs(height)).sort();
   // On a printed page, only the spikes that outdo the ink are impulses.
   for (const [rank, share] of [
-    [0.4, 0.25],
+    [0.4, 0.35],
     [0.8, 1],
   ]) {
     const height = 0.8 * heights[Math.floor(rank * heights.length)];
@@ -51,29 +51,35 @@ function leastImpulse(image: Image, own: readonly number[], spikes: readonly Spi
   return Infinity;
 }
 
-/** The places of the impulses. `isSure` says that the image is known to have some. */
+export interface HotPixels {
+  readonly places: number[];
+  /** Whether there are so many that some hide behind others. */
+  readonly isCrowded: boolean;
+}
+
+function isLikely(spike: Spike, least: number, isCrowded: boolean): boolean {
+  const { beyond, noise, spread } = spike;
+  const height = Math.abs(spike.height);
+  if (isCrowded) return height >= least / 4 && isSharp(spike, 5);
+  const isTall = least > 0 && height > 2 * least;
+  return height >= least && beyond > Math.max(4 * noise, (isTall ? 0.5 : 1.5) * spread) && isSharp(spike, 3);
+}
+
+/** `isSure` says that the image is known to have impulses, and `wasCrowded` that it had very many. */
 export function chooseHotPixels(
   image: Image,
   own: readonly number[],
   spikes: readonly Spike[],
-  isSure: boolean,
-): number[] {
-  const samples = image.width * image.height * own.length;
-  return [1, -1].flatMap((sign) => {
+  { isSure, wasCrowded }: { isSure: boolean; wasCrowded: boolean },
+): HotPixels {
+  const sides = [1, -1].map((sign) => {
     const signed = spikes.filter(({ height }) => sign * height > 0);
-    const least = isSure ? 0 : leastImpulse(image, own, signed);
-    const isCrowded = signed.filter(isEvident).length > (CROWDED / 2) * samples;
-    const isLikely = (spike: Spike): boolean => {
-      const { beyond, noise, spread } = spike;
-      if (isCrowded) return sign * spike.height >= least / 3 && isSharp(spike, 5);
-      const isTall = least > 0 && sign * spike.height > 2 * least;
-      return (
-        sign * spike.height >= least &&
-        beyond > 4 * noise &&
-        beyond > (isTall ? 0.5 : 1.2) * spread &&
-        isSharp(spike, 3)
-      );
-    };
-    return signed.filter(isLikely).map(({ at }) => at);
+    return { signed, least: isSure || wasCrowded ? 0 : leastImpulse(image, own, signed) };
   });
+  const proven = sides.flatMap(({ signed, least }) => (least < Infinity ? signed.filter(isEvident) : []));
+  const isCrowded = wasCrowded || proven.length > CROWDED * image.width * image.height * own.length;
+  const likely = sides.flatMap(({ signed, least }) =>
+    signed.filter((spike) => isLikely(spike, least, isCrowded)),
+  );
+  return { places: likely.map(({ at }) => at), isCrowded };
 }

@@ -4,7 +4,7 @@
  */
 import type { Image } from "../../../src/core/image.js";
 import { AREA, type Blocks, SIDE } from "../noise/blocks.js";
-import type { Limits } from "../noise/probes.js";
+
 import { neighboursOf } from "./neighbours.js";
 
 /** Samples of one extreme value, among the places where it would stand out. */
@@ -23,9 +23,12 @@ const STEPS = [-SIDE - 1, -SIDE, -SIDE + 1, -1, 1, SIDE - 1, SIDE, SIDE + 1];
 const PLACES = [2, 5].flatMap((y) => [1, 2, 3, 4, 5, 6].map((x) => y * SIDE + x));
 
 function tallyPlace(samples: Float64Array, at: number, value: number, opposite: number, tally: Tally): void {
-  let [alike, unlike, nearest, farthest] = [0, 0, Infinity, 0];
-  for (const step of STEPS) {
-    const other = samples[at + step];
+  let alike = 0;
+  let unlike = 0;
+  let nearest = Infinity;
+  let farthest = 0;
+  for (let k = 0; k < 8; k++) {
+    const other = samples[at + STEPS[k]];
     if (other === value) alike++;
     else if (other === opposite) unlike++;
     else {
@@ -61,6 +64,8 @@ export interface Sprinkling {
 
 /** Ink leaves this share of lone dots at most, as on an i or after a sentence. */
 const MOST_PRINTED = 0.004;
+/** As a share of the range of the image. */
+const NOISE_REACH = 0.2;
 
 function sprinklingOf(
   blocks: Blocks,
@@ -76,8 +81,9 @@ function sprinklingOf(
   const expected = density * tally.pairedPlaces;
   const scatter = 4 * Math.sqrt(expected + 1);
   const isInk = tally.paired > 1.5 * expected + scatter;
-  const reach =
-    0.2 * blocks.channels[0].reduce((most, sample) => Math.max(most, Math.abs(sample - value)), 0);
+  let reach = 0;
+  for (let at = 0, [samples] = blocks.channels; at < samples.length; at += SIDE + 1)
+    reach = Math.max(reach, NOISE_REACH * Math.abs(samples[at] - value));
   if (isSure) return tally.lone > tally.nearMisses ? { value, density, isInk, reach } : undefined;
   const keepApart = tally.paired < 0.7 * expected - scatter / 2;
   if (tally.lone < Math.max(8, 2 * tally.nearMisses) || keepApart) return undefined;
@@ -85,7 +91,8 @@ function sprinklingOf(
 }
 
 /** `isSure` says that the image is known to have impulses. */
-export function findSprinklings(blocks: Blocks, limits: Limits, isSure: boolean): Sprinkling[] {
+export function findSprinklings(blocks: Blocks, isSure: boolean): Sprinkling[] {
+  const { limits } = blocks;
   return limits.flatMap((value, i) =>
     Number.isFinite(value) ? (sprinklingOf(blocks, value, limits[1 - i], isSure) ?? []) : [],
   );

@@ -9,7 +9,7 @@ export interface Spike {
   readonly at: number;
   /** How far it is from the ground two pixels away, with its sign. */
   readonly height: number;
-  /** How far it is outside its eight neighbours, but for one of them, which may be a spike too. */
+  /** How far it is outside its eight neighbours, but for the highest and the lowest, which may be spikes too. */
   readonly beyond: number;
   /** The range of those neighbours, likewise. */
   readonly spread: number;
@@ -21,7 +21,7 @@ export interface Spike {
 }
 
 /** A spike is at least this many noise levels beyond its neighbours. */
-export const LEAST_BEYOND = 2.5;
+const LEAST_BEYOND = 2.5;
 
 class Scanner {
   readonly #image: Image;
@@ -58,8 +58,9 @@ class Scanner {
     const value = this.#image.data[at];
     const sorted = this.#sorted;
     const near = this.#read(at, 1);
-    const spread = sorted[6] - sorted[1];
-    const beyond = Math.max(value - sorted[6], sorted[1] - value);
+    const [low, high] = [sorted[1], sorted[6]];
+    const spread = high - low;
+    const beyond = Math.max(value - high, low - value);
     const noise = this.#noiseAt((value + near) / 2);
     if (beyond <= Math.max(0.3 * spread, LEAST_BEYOND * noise)) return undefined;
     const far = this.#read(at, 2);
@@ -93,14 +94,11 @@ function scanRow(image: Image, channel: number, y: number, step: number, visit: 
   }
 }
 
-/** Only samples that differ from their neighbours by `step` are looked at. It stops after `most` spikes. */
-export function findSpikes(
-  image: Image,
-  own: readonly number[],
-  noiseAt: NoiseAt,
-  step: number,
-  most: number,
-): Spike[] {
+/** This bounds the memory of one search. */
+const MOST_SPIKES = 2 ** 21;
+
+/** Only samples that differ from their neighbours by `step` are looked at. */
+export function findSpikes(image: Image, own: readonly number[], noiseAt: NoiseAt, step: number): Spike[] {
   const scanner = new Scanner(image, noiseAt);
   const spikes: Spike[] = [];
   const visit = (at: number): void => {
@@ -108,6 +106,7 @@ export function findSpikes(
     if (spike) spikes.push(spike);
   };
   for (const channel of own)
-    for (let y = 0; y < image.height && spikes.length < most; y++) scanRow(image, channel, y, step, visit);
+    for (let y = 0; y < image.height && spikes.length < MOST_SPIKES; y++)
+      scanRow(image, channel, y, step, visit);
   return spikes;
 }

@@ -1,5 +1,5 @@
 /** Measures the noise in each band of brightness. */
-import { indices, listUpTo, meanAt } from "../../../src/core/ranks.js";
+import { indices, meanAt } from "../../../src/core/ranks.js";
 import { AREA, FEWEST_CHOSEN } from "./blocks.js";
 import { type Measure, measureFlattest, SMALL_SHAPES, WHOLE_BLOCK } from "./probes.js";
 import type { Survey } from "./survey.js";
@@ -69,6 +69,13 @@ function widen(survey: Survey, members: Int32Array, { variance, chosen }: Measur
   return members.filter((i) => context[i] <= limit && residual[i] <= 3 * variance);
 }
 
+function between(values: Float64Array, low: number, high: number): Int32Array {
+  const places = new Int32Array(values.length);
+  let count = 0;
+  for (let i = 0; i < values.length; i++) if (values[i] > low && values[i] <= high) places[count++] = i;
+  return places.subarray(0, count);
+}
+
 /** The bands in which the noise can be told from the image, from dark to bright. */
 export function measureBands(survey: Survey): Band[] {
   const { overlap } = survey.blocks;
@@ -77,8 +84,6 @@ export function measureBands(survey: Survey): Band[] {
     const brightness = survey.brightness(shape);
     return { probes: survey.probes(0, shape), brightness, ones: new Float64Array(brightness.length).fill(1) };
   });
-  const between = (brightness: Float64Array, low: number, high: number): Int32Array =>
-    listUpTo(brightness, high).filter((i) => brightness[i] > low);
   return upperEdges(whole.brightness).flatMap((high, i, edges) => {
     const low = edges[i - 1] ?? -Infinity;
     const members = between(whole.brightness, low, high);
@@ -93,8 +98,11 @@ export function measureBands(survey: Survey): Band[] {
       return share > least - 1.5 * error && share < most + 1.5 * error;
     });
     if (!isWhite) return [];
-    const finer = measureFlattest(small.probes, small.ones, overlap, between(small.brightness, low, high));
-    if (finer && measure.flat < 0.3 && finer.variance * (1.5 + 3 * finer.error) < variance) return [];
+    // Between letters, small probes find less than whole blocks do.
+    const finer =
+      measure.flat < 0.3 &&
+      measureFlattest(small.probes, small.ones, overlap, between(small.brightness, low, high));
+    if (finer && finer.variance * (1.5 + 3 * finer.error) < variance) return [];
     const unclipped = meanAt(survey.unclipped(WHOLE_BLOCK), blocks);
     return [
       { level: meanAt(whole.brightness, blocks), variance, error, unclipped, flat: measure.flat, blocks },

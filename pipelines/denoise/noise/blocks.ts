@@ -2,11 +2,16 @@
 import type { Image } from "../../../src/core/image.js";
 import type { ColourSpace } from "../../../src/transforms/colour.js";
 
+import type { ToneCurve } from "../../../src/transforms/tone-curve.js";
+
 export const SIDE = 8;
 export const AREA = SIDE * SIDE;
 export const MOST_BLOCKS = 4096;
 /** No estimate rests on fewer blocks. */
 export const FEWEST_CHOSEN = 24;
+
+/** The values at which samples are clipped, or infinities. */
+export type Limits = readonly [black: number, white: number];
 
 export interface Blocks {
   readonly count: number;
@@ -14,6 +19,7 @@ export interface Blocks {
   readonly overlap: number;
   /** For each channel that has noise of its own, the samples of the blocks one after another. */
   readonly channels: readonly Float64Array[];
+  readonly limits: Limits;
 }
 
 /** The channels that are neither constant nor a copy of another. */
@@ -37,18 +43,51 @@ function readBlocks(image: Image, corners: readonly number[], c: number, scale: 
   return samples;
 }
 
+/** An extreme value that this share of the samples have is where they were clipped. */
+const PILED_UP = 0.002;
+
+/** The limits come from the data, not its type: 12 bits in a file of 16 clip at 4095, and floats may have been integers. */
+function findLimits(channels: readonly Float64Array[]): Limits {
+  let least = Infinity;
+  let most = -Infinity;
+  let atLeast = 0;
+  let atMost = 0;
+  for (const samples of channels) {
+    for (let at = 0; at < samples.length; at++) {
+      const value = samples[at];
+      if (value <= least) {
+        atLeast = value < least ? 1 : atLeast + 1;
+        least = value;
+      }
+      if (value >= most) {
+        atMost = value > most ? 1 : atMost + 1;
+        most = value;
+      }
+    }
+  }
+  const enough = Math.max(20, PILED_UP * channels.length * (channels[0]?.length ?? 0));
+  return [atLeast >= enough ? least : -Infinity, atMost >= enough ? most : Infinity];
+}
+
 /** At a scale of 2, the blocks are those of the image at half its size. */
-export function sampleBlocks(image: Image, space: ColourSpace, scale: 1 | 2 = 1): Blocks {
+export function sampleBlocks(
+  image: Image,
+  space: ColourSpace,
+  scale: 1 | 2 = 1,
+  most = MOST_BLOCKS / scale,
+): Blocks {
   const [columns, rows] = [image.width, image.height].map((side) => Math.max(0, side - scale * SIDE + 1));
-  const most = MOST_BLOCKS / scale;
+
   const step = Math.max(3, Math.sqrt((columns * rows) / most), Math.max(columns, rows) / most);
   const corners: number[] = [];
   for (let y = 0; y < rows; y += step)
     for (let x = 0; x < columns; x += step) corners.push(Math.floor(y) * image.width + Math.floor(x));
+  const channels = ownChannels(space).map((c) => readBlocks(image, corners, c, scale));
   return {
     count: corners.length,
     overlap: Math.max(1, ((scale * SIDE) / step) ** 2),
-    channels: ownChannels(space).map((c) => readBlocks(image, corners, c, scale)),
+    channels,
+    limits: findLimits(channels),
   };
 }
 
@@ -86,17 +125,23 @@ export function withoutDrawn(blocks: Blocks): Blocks {
   return { ...blocks, count: kept.length, channels };
 }
 
+function curved(samples: Float64Array, curve: ToneCurve): Float64Array {
+  const result = new Float64Array(samples.length);
+  for (let at = 0; at < result.length; at++) result[at] = curve.apply(samples[at]);
+  return result;
+}
+
+function addCentred(plane: Float64Array, samples: Float64Array, weight: number, centre: number): void {
+  for (let at = 0; at < plane.length; at++) plane[at] += weight * (samples[at] - centre);
+}
+
 /** The blocks in each plane of a colour space. */
 export function planesOf({ count, channels }: Blocks, space: ColourSpace): Float64Array[] {
-  const own = ownChannels(space);
-  const { curve } = space;
-  const curved = curve ? channels.map((samples) => samples.map((value) => curve.apply(value))) : channels;
+  const { curve, centres } = space;
+  const sources = curve ? channels.map((samples) => curved(samples, curve)) : channels;
   return space.forward.map((weights) => {
     const plane = new Float64Array(count * AREA);
-    for (const [i, c] of own.entries()) {
-      const [samples, weight, centre] = [curved[i], weights[c], space.centres[c]];
-      for (let at = 0; at < plane.length; at++) plane[at] += weight * (samples[at] - centre);
-    }
+    for (const [i, c] of ownChannels(space).entries()) addCentred(plane, sources[i], weights[c], centres[c]);
     return plane;
   });
 }

@@ -100,11 +100,8 @@ export function findCameraNoise(image: Image, survey: Survey, tuning: CameraTuni
   const space = curve ? withCurve(survey.space, curve) : survey.space;
   const halved = withoutDrawn(sampleBlocks(image, space, 2));
   if (halved.count < 4 * FEWEST_CHOSEN) return undefined;
-  const coarseSurvey = new Survey(halved, space, survey.limits);
-  const fine = measureRings(
-    allSpectra(curve ? new Survey(survey.blocks, space, survey.limits) : survey),
-    blocks,
-  );
+  const coarseSurvey = new Survey({ ...halved, limits: survey.blocks.limits }, space);
+  const fine = measureRings(allSpectra(curve ? new Survey(survey.blocks, space) : survey), blocks);
   const coarse = measureRings(allSpectra(coarseSurvey), leastClipped(coarseSurvey));
   // The mean of four pixels has a quarter of the variance, at the same frequency.
   const lows = coarse.variances.map(([variance]) => 4 * variance);

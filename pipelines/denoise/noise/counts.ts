@@ -69,7 +69,7 @@ function mismatchOf(survey: Survey, sensor: Sensor, most: number, leastCalm: num
 
 export function findCounts(survey: Survey, isDrawn: boolean): Sensor | undefined {
   const lattice = findLattice(survey.blocks);
-  const { limits } = survey;
+  const { limits } = survey.blocks;
   if (!lattice) return undefined;
   const { least, step, count } = lattice;
   // A bright image has no count of zero, so its lowest value is some photons above the offset.

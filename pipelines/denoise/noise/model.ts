@@ -2,10 +2,10 @@
 import type { Image } from "../../../src/core/image.js";
 import { mean } from "../../../src/core/numbers.js";
 import { type ColourSpace, withCurve } from "../../../src/transforms/colour.js";
-import { measureBands } from "./bands.js";
+import { type Band, measureBands } from "./bands.js";
 import { type Blocks, FEWEST_CHOSEN, ownChannels, SIDE, sampleBlocks, withoutDrawn } from "./blocks.js";
 import { curveOfWhiteNoise } from "./brightness.js";
-import { CAMERA_TUNING, type CameraTuning, findCameraNoise } from "./camera.js";
+import { CAMERA_TUNING, type CameraNoise, type CameraTuning, findCameraNoise } from "./camera.js";
 import { findCounts } from "./counts.js";
 import { isBlue, isPhotonNoise } from "./photon-check.js";
 import type { Sensor } from "./photon-law.js";
@@ -13,8 +13,8 @@ import { findSensor, type KnownSensor } from "./photons.js";
 import { WHOLE_BLOCK } from "./probes.js";
 import { type Spectrum, totalOf } from "./spectrum.js";
 import { Survey } from "./survey.js";
-import { countColours, findLimits, smallestStep } from "./values.js";
-import { fromDifferences, type WhiteLevel, whiteLevels } from "./white.js";
+import { countColours, smallestStep } from "./values.js";
+import { fromDifferences, type WhiteLevel, whiteLevel, whiteLevels } from "./white.js";
 
 export interface NoiseModel {
   /** The planes to filter. With a tone curve, the noise in them does not depend on brightness. */
@@ -42,11 +42,13 @@ export interface Assumptions {
 
 /** With this share of drawn blocks, the rest must show plain noise to have any. */
 const DRAWN = 0.1;
+/** With this share, an image is a drawing unless it does. */
+const DRAWING = 0.4;
 /** The share of flat blocks that counts as plain noise. */
 const PLAIN = 0.05;
 const PALETTE = 256;
 
-export function rootMeanSquare(values: readonly number[]): number {
+function rootMeanSquare(values: readonly number[]): number {
   return values.length > 0 ? Math.sqrt(mean(values.map((value) => value ** 2))) : 0;
 }
 
@@ -54,9 +56,23 @@ export function whiteNoise(space: ColourSpace, sigma: number): NoiseModel {
   return { space, levels: space.forward.map(() => sigma) };
 }
 
-function photonModel(survey: Survey, sensor: Sensor): NoiseModel {
-  const signal = Math.max(0, mean(survey.brightness(WHOLE_BLOCK)) - sensor.offset);
-  return { ...whiteNoise(survey.space, Math.sqrt(sensor.gain * signal + sensor.readNoise ** 2)), sensor };
+/** The standard deviation of a sample. */
+export function sigmaOf({ levels }: NoiseModel): number {
+  return levels.every((level) => level === levels[0]) ? (levels[0] ?? 0) : rootMeanSquare(levels);
+}
+
+/** White noise with a share of its level. The rest stays as the bound. */
+export function lessened(model: NoiseModel, share: number): NoiseModel {
+  return {
+    ...model,
+    levels: model.levels.map((level) => share * level),
+    bound: model.bound ?? sigmaOf(model),
+  };
+}
+
+function photonModel(space: ColourSpace, brightness: number, sensor: Sensor): NoiseModel {
+  const signal = Math.max(1e-3 * sensor.gain, brightness - sensor.offset);
+  return { ...whiteNoise(space, Math.sqrt(sensor.gain * signal + sensor.readNoise ** 2)), sensor };
 }
 
 function whiteModel(survey: Survey, whites: readonly WhiteLevel[]): NoiseModel {
@@ -67,56 +83,70 @@ function whiteModel(survey: Survey, whites: readonly WhiteLevel[]): NoiseModel {
   return { space: survey.space, levels, isUneven, ...(isDoubtful && { bound }) };
 }
 
-/** Dithering scatters a few values, and varies by less than the step between them. */
-function isDithered(image: Image, survey: Survey, level: number): boolean {
-  const own = ownChannels(survey.space);
-  if (countColours(image, own, PALETTE) > PALETTE) return false;
-  const step = smallestStep(survey.blocks);
-  return level < 0.7 * step || (own.length === 3 && level > 2 * step);
+/** The smallest step between the values of an image of few colours, or undefined if it has many. */
+function paletteStep(image: Image, { space, blocks }: Survey): number | undefined {
+  return countColours(image, ownChannels(space), PALETTE) > PALETTE ? undefined : smallestStep(blocks);
 }
 
-function modelOf(image: Image, all: Survey, { kind, sensor: known, tuning }: Assumptions): NoiseModel {
-  const { space, limits } = all;
-  const undrawn = withoutDrawn(all.blocks);
-  const none = { ...whiteNoise(space, 0), isDrawing: undrawn.count < 0.6 * all.blocks.count };
-  const isDrawn = undrawn.count < (1 - DRAWN) * all.blocks.count;
-  // At low counts most blocks are dark throughout, and look drawn, so photons are sought in all of them.
-  const mayVary = kind ? kind === "poisson" : !isBlue(all);
+/** Where there is doubt, the spectrum lies between the white floor and what a camera would make. */
+function cameraModel(
+  { space, spectra, credence }: CameraNoise,
+  survey: Survey,
+  luma: WhiteLevel,
+): NoiseModel {
+  const floors = credence < 1 ? whiteLevels(survey, luma) : [];
+  const believed = spectra.map((spectrum, plane) =>
+    spectrum.map((variance) => {
+      const floor = Math.min(variance, floors[plane]?.variance ?? 0);
+      return ((1 - credence) * Math.sqrt(floor) + credence * Math.sqrt(variance)) ** 2;
+    }),
+  );
+  const bound = rootMeanSquare(spectra.map(totalOf));
+  return { space, spectra: believed, levels: believed.map(totalOf), ...(credence < 0.7 && { bound }) };
+}
+
+/** At low counts most blocks are dark throughout and look drawn, so photons are sought in all of them. */
+function findPhotons(
+  all: Survey,
+  bands: readonly Band[],
+  isDrawn: boolean,
+  { kind, sensor: known }: Assumptions,
+): Sensor | undefined {
   const isOpen = Object.values(known ?? {}).every((value) => value === undefined);
-  const counts = mayVary && isOpen ? findCounts(all, isDrawn) : undefined;
-  if (counts) return photonModel(all, counts);
+  const counts = isOpen ? findCounts(all, isDrawn) : undefined;
+  if (counts) return counts;
+  const sensor = findSensor(all, bands, kind && (known ?? {}));
+  return sensor && (kind || isPhotonNoise(all, bands, sensor, isDrawn)) ? sensor : undefined;
+}
+
+function modelOf(image: Image, all: Survey, assumptions: Assumptions): NoiseModel {
+  const { kind, tuning = CAMERA_TUNING } = assumptions;
+  const { space } = all;
+  const undrawn = withoutDrawn(all.blocks);
+  const drawn = 1 - undrawn.count / all.blocks.count;
+  const none = { ...whiteNoise(space, 0), isDrawing: drawn > DRAWING };
+  const mayVary = kind ? kind === "poisson" : !isBlue(all);
   const bands = mayVary ? measureBands(all) : [];
-  const sensor = kind === "gaussian" ? undefined : findSensor(all, bands, kind && (known ?? {}));
-  if (sensor && (kind || isPhotonNoise(all, bands, sensor, isDrawn))) return photonModel(all, sensor);
+  const sensor = mayVary && findPhotons(all, bands, drawn > DRAWN, assumptions);
+  if (sensor) return photonModel(space, mean(all.brightness(WHOLE_BLOCK)), sensor);
   if (undrawn.count < 2 * FEWEST_CHOSEN) return none;
 
-  const survey = undrawn === all.blocks ? all : new Survey(undrawn, space, limits);
-
-  const whites = whiteLevels(survey);
-  const white = whiteModel(survey, whites);
-
+  const survey = drawn === 0 ? all : new Survey(undrawn, space);
+  const luma = whiteLevel(survey, 0);
+  const isPlain = luma.flat >= PLAIN;
   const camera =
-    kind === undefined && whites[0].isGrainy
-      ? findCameraNoise(image, survey, tuning ?? CAMERA_TUNING)
-      : undefined;
-  if (isDrawn && whites[0].flat < PLAIN && !(camera && undrawn.count > 0.6 * all.blocks.count)) return none;
-  if (camera) {
-    const { credence } = camera;
-    const spectra = camera.spectra.map((spectrum, plane) =>
-      spectrum.map(
-        (variance) =>
-          ((1 - credence) * Math.sqrt(Math.min(variance, whites[plane].variance)) +
-            credence * Math.sqrt(variance)) **
-          2,
-      ),
-    );
-    const bound = rootMeanSquare(camera.spectra.map(totalOf));
-    return { space: camera.space, spectra, levels: spectra.map(totalOf), ...(credence < 0.7 && { bound }) };
-  }
-  if (isDithered(image, survey, rootMeanSquare(white.levels))) return none;
-  const curve = whites[0].flat >= PLAIN ? curveOfWhiteNoise(survey, bands) : undefined;
+    !kind && luma.isGrainy && (isPlain || drawn < DRAWING) && findCameraNoise(image, survey, tuning);
+  if (camera) return cameraModel(camera, survey, luma);
+  if (drawn > DRAWN && !isPlain) return none;
+
+  const white = whiteModel(survey, whiteLevels(survey, luma));
+  const step = kind ? undefined : paletteStep(image, survey);
+  // Dithering varies by less than the step between its greys. Among a few colours it cannot be told from noise.
+  if (step !== undefined && sigmaOf(white) < 0.7 * step) return none;
+  if (step !== undefined && survey.planes.length === 3) return { ...none, bound: sigmaOf(white) };
+  const curve = isPlain && curveOfWhiteNoise(survey, bands);
   if (!curve) return white;
-  const evened = new Survey(undrawn, withCurve(space, curve), limits);
+  const evened = new Survey(undrawn, withCurve(space, curve));
   return whiteModel(evened, whiteLevels(evened));
 }
 
@@ -127,9 +157,19 @@ export function estimateNoiseModel(
   blocks: Blocks = sampleBlocks(image, space),
 ): NoiseModel {
   const own = ownChannels(space);
-  const isTiny = Math.max(image.width, image.height) < SIDE;
-  if (own.length === 0 || isTiny || (!assumptions.kind && countColours(image, own, 2) <= 2))
-    return whiteNoise(space, 0);
-  if (blocks.count < 2 * FEWEST_CHOSEN) return { space, levels: fromDifferences(image, space) };
-  return modelOf(image, new Survey(blocks, space, findLimits(blocks)), assumptions);
+  if (own.length === 0) return whiteNoise(space, 0);
+  const hasFewBlocks = blocks.count < 2 * FEWEST_CHOSEN;
+  const isBare =
+    Math.max(image.width, image.height) < SIDE ||
+    (assumptions.kind !== "poisson" && countColours(image, own, 2) <= 2);
+  const model = isBare
+    ? whiteNoise(space, 0)
+    : hasFewBlocks
+      ? { space, levels: fromDifferences(image, space) }
+      : modelOf(image, new Survey(blocks, space), assumptions);
+  // A gain that was given holds even where the image cannot confirm it.
+  const { gain, offset = 0, readNoise = 0 } = assumptions.sensor ?? {};
+  if (model.sensor || gain === undefined) return model;
+  const brightness = mean(own.map((c) => space.centres[c]));
+  return photonModel(space, brightness, { gain, offset, readNoise, limits: [-Infinity, Infinity] });
 }

@@ -1,5 +1,5 @@
 /** The distribution of a sensor's samples: offset + gain × a Poisson count + normal read noise, and then clipped. */
-import type { Limits } from "./probes.js";
+import type { Limits } from "./blocks.js";
 
 export interface Sensor {
   /** What one photon adds to a sample. */

@@ -111,7 +111,7 @@ function fitSensor(survey: Survey, bands: readonly Band[], known: KnownSensor): 
   const line = bestLine(bands, known);
   if (!line) return undefined;
   const [gain, zero] = line;
-  const { limits } = survey;
+  const { limits } = survey.blocks;
   const from = (offset: number, free: (keyof KnownSensor)[]): Fitted => {
     const readNoise = known.readNoise ?? Math.sqrt(gain * Math.max(0, offset - zero));
     const unknown = free.filter((name) => known[name] === undefined);

@@ -42,7 +42,8 @@ const BLOCK_FREEDOM = IS_RESIDUAL.reduce((a, b) => a + b);
 export function blockProbes(spectra: Float64Array): Probes {
   const [context, residual, level] = [0, 1, 2].map(() => new Float64Array(spectra.length / AREA));
   for (let i = 0; i < level.length; i++) {
-    let [all, high] = [0, 0];
+    let all = 0;
+    let high = 0;
     for (let j = 1; j < AREA; j++) {
       const energy = spectra[i * AREA + j] ** 2;
       all += energy;
@@ -64,12 +65,15 @@ export function smallProbes(plane: Float64Array, shape: Shape): Probes {
   for (let i = 0; i < count; i++) {
     const first = Math.floor(i / corners.length) * AREA + corners[i % corners.length];
     const origin = plane[first];
-    let [sum, squares, lines] = [0, 0, 0];
+    let sum = 0;
+    let squares = 0;
+    let lines = 0;
     for (let y = 0; y < height; y++) {
       let row = 0;
       for (let at = first + y * SIDE, end = at + width; at < end; at++) {
-        row += plane[at] - origin;
-        squares += (plane[at] - origin) ** 2;
+        const value = plane[at] - origin;
+        row += value;
+        squares += value * value;
       }
       sum += row;
       lines += (row * row) / width;
@@ -87,17 +91,13 @@ export function smallProbes(plane: Float64Array, shape: Shape): Probes {
   return { shape, context, residual, level, freedom };
 }
 
-/** The values at which samples are clipped, or infinities. */
-export type Limits = readonly [black: number, white: number];
-
 /** Normal noise with a share p of it clipped keeps (1 − p) to this power of its variance, within 2% up to p = ½. */
 const CLIPPING_POWER = 1.55;
 
 /** For each probe, the share of the noise's variance that clipping has left. */
 export function unclippedShares(
-  { count, channels }: Blocks,
+  { count, channels, limits: [black, white] }: Blocks,
   shape: Shape,
-  [black, white]: Limits,
 ): Float64Array {
   const { width, height, corners } = shape;
   const shares = new Float64Array(count * corners.length);

@@ -1,15 +1,7 @@
 /** The sampled blocks of an image in the planes of one colour space, with each statistic computed on first use. */
 import type { ColourSpace } from "../../../src/transforms/colour.js";
 import { type Blocks, planesOf, spectraOf } from "./blocks.js";
-import {
-  blockProbes,
-  type Limits,
-  type Probes,
-  type Shape,
-  smallProbes,
-  unclippedShares,
-  WHOLE_BLOCK,
-} from "./probes.js";
+import { blockProbes, type Probes, type Shape, smallProbes, unclippedShares, WHOLE_BLOCK } from "./probes.js";
 
 function remembered<Key, Value>(memory: Map<Key, Value>, key: Key, compute: () => Value): Value {
   if (!memory.has(key)) memory.set(key, compute());
@@ -19,16 +11,16 @@ function remembered<Key, Value>(memory: Map<Key, Value>, key: Key, compute: () =
 export class Survey {
   readonly blocks: Blocks;
   readonly space: ColourSpace;
-  readonly limits: Limits;
+
   readonly planes: readonly Float64Array[];
   readonly #spectra = new Map<number, Float64Array>();
   readonly #probes: Map<Shape, Probes>[];
   readonly #unclipped = new Map<Shape, Float64Array>();
 
-  constructor(blocks: Blocks, space: ColourSpace, limits: Limits) {
+  constructor(blocks: Blocks, space: ColourSpace) {
     this.blocks = blocks;
     this.space = space;
-    this.limits = limits;
+
     this.planes = planesOf(blocks, space);
     this.#probes = this.planes.map(() => new Map());
   }
@@ -44,7 +36,7 @@ export class Survey {
   }
 
   unclipped(shape: Shape): Float64Array {
-    return remembered(this.#unclipped, shape, () => unclippedShares(this.blocks, shape, this.limits));
+    return remembered(this.#unclipped, shape, () => unclippedShares(this.blocks, shape));
   }
 
   /** The mean sample of each probe, over its channels. */

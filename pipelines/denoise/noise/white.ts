@@ -19,7 +19,7 @@ export interface WhiteLevel {
 }
 
 /** With this share of flat blocks, the other measures add nothing. */
-export const PLENTY = 0.25;
+const PLENTY = 0.25;
 /** The chosen contexts of white noise average 0.82 of its variance. Those of dithering are lower. */
 const LEAST_CONTEXT = 0.77;
 /** The purities at which flat probes are surely noise, and at which they are only the calmest of a texture. */
@@ -62,8 +62,9 @@ export function whiteLevel(survey: Survey, plane: number): WhiteLevel {
 /** Texture is mostly in the brightness. So where that has few flat blocks, a moderate excess over the colour is texture. */
 const MOST_EXCESS = 3.5;
 
-export function whiteLevels(survey: Survey): WhiteLevel[] {
-  const [luma, ...colour] = survey.planes.map((_, plane) => whiteLevel(survey, plane));
+/** `luma` is the level of the first plane, if it is known already. */
+export function whiteLevels(survey: Survey, luma = whiteLevel(survey, 0)): WhiteLevel[] {
+  const colour = survey.planes.slice(1).map((_, i) => whiteLevel(survey, i + 1));
   const most = 1.05 * Math.max(0, ...colour.map(({ variance }) => variance));
   const isTexture = luma.flat < PLENTY && luma.variance > most && luma.variance < MOST_EXCESS * most;
   return [isTexture ? { ...luma, variance: most } : luma, ...colour];
