@@ -14,6 +14,7 @@ import { genes } from "./genes.js";
 import { largeImage } from "./large-image.js";
 import { hugeImage, manyImages, queueCost } from "./large-jobs.js";
 import { largeLearning, learning } from "./learning.js";
+import { NO_HARM } from "./no-harm/parts.js";
 import { colour, nonlocal, nonlocalGpu, realNoise } from "./nonlocal.js";
 import { treeOperators } from "./operators.js";
 import { fistaGraph, overlapSolvers } from "./overlap-solvers.js";
@@ -36,6 +37,7 @@ const SUITES: Record<string, Suite> = {
   "nonlocal-gpu": nonlocalGpu,
   colour,
   "real-noise": realNoise,
+  ...NO_HARM,
   "fista-graph": fistaGraph,
   "overlap-solvers": overlapSolvers,
   "tree-solvers": treeSolvers,
@@ -64,7 +66,11 @@ const backend = await openBackend({ device: "cpu" });
 try {
   const names =
     positionals.length > 0
-      ? positionals.map((name) => checkChoice("suite", name, Object.keys(SUITES)))
+      ? positionals.flatMap((name) =>
+          name === "no-harm"
+            ? Object.keys(NO_HARM)
+            : checkChoice("suite", name, ["no-harm", ...Object.keys(SUITES)]),
+        )
       : Object.keys(SUITES);
   console.log(
     `${cpus()[0]?.model}, ${backend.device.threads} threads, Node ${process.versions.node}, yardstick ${formatTime(scaled(0.26))}`,

@@ -102,25 +102,17 @@ export async function* colour({ data, scratch, backend }: Context): AsyncIterabl
 }
 
 export async function* realNoise({ data, backend }: Context): AsyncIterable<Row> {
-  const [shots, free] = await Promise.all([loadSet(data, "real-noise"), loadSet(data, "cc0")]);
+  const shots = await loadSet(data, "real-noise");
   for (const quality of QUALITIES) {
-    const [gains, kept]: number[][] = [[], []];
+    const gains: number[] = [];
     // Each reference sorts just before its noisy shot.
     for (let i = 0; i < shots.length; i += 2)
       gains.push(
         psnr(await denoise(shots[i + 1], { backend, quality }), shots[i]) - psnr(shots[i + 1], shots[i]),
       );
-    for (const image of free) kept.push(psnr(await denoise(image, { backend, quality }), image));
-    const isDefault = quality === "balanced";
     yield {
-      workload: `${quality}, real-noise`,
+      workload: quality,
       measured: `gains ${mean(gains).toFixed(2)} dB, and at least ${Math.min(...gains).toFixed(2)}`,
-      ...(isDefault && { target: "3.2 dB, none worse", met: mean(gains) >= 3.2 && Math.min(...gains) >= 0 }),
-    };
-    yield {
-      workload: `${quality}, clean cc0`,
-      measured: `${mean(kept).toFixed(1)} dB, and at least ${Math.min(...kept).toFixed(1)}`,
-      ...(isDefault && { target: "40 dB", met: mean(kept) >= 40 }),
     };
   }
 }

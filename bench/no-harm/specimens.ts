@@ -61,12 +61,14 @@ export function fabric(pitch: number): Image {
 
 export type Star = readonly [x: number, y: number, peak: number];
 
-/** Gaussian stars on a sky of 60. `spread` is their standard deviation in pixels. */
+const SKY = 60;
+
+/** Gaussian stars on an even sky. `spread` is their standard deviation in pixels. */
 export function sky(stars: readonly Star[], spread: number): Image {
   return greyOf((x, y) =>
     stars.reduce(
       (sum, [u, v, peak]) => sum + peak * Math.exp(-((x - u) ** 2 + (y - v) ** 2) / (2 * spread ** 2)),
-      60,
+      SKY,
     ),
   );
 }
@@ -78,4 +80,22 @@ export function starField(count: number, spread: number): Image {
     (): Star => [SIDE * random.uniform(), SIDE * random.uniform(), 10 + 170 * random.uniform() ** 3],
   );
   return sky(stars, spread);
+}
+
+/** Stars of one peak, well apart, each at its own place within a pixel. */
+export function starGrid(peak: number): Star[] {
+  const random = new Random(1);
+  const places = Array.from({ length: 7 }, (_, i) => 15 + 27 * i);
+  return places.flatMap((y) => places.map((x): Star => [x + random.uniform(), y + random.uniform(), peak]));
+}
+
+/** The light above the sky within three standard deviations of the stars, as a share of that in the clean image. */
+export function fluxKept(result: Image, clean: Image, stars: readonly Star[], spread: number): number {
+  const inAperture = greyOf((x, y) =>
+    Number(stars.some(([u, v]) => Math.hypot(x - u, y - v) <= 3 * spread + 0.5)),
+  );
+  const [kept, whole] = [result, clean].map(({ data }) =>
+    Float64Array.from(inAperture.data).reduce((sum, flag, i) => sum + flag * (data[i] - SKY), 0),
+  );
+  return kept / whole;
 }

@@ -8,7 +8,7 @@ import { findSprinklings, markSprinkling } from "./impulses/salt-and-pepper.js";
 import { findSpikes, type NoiseAt, type Spike } from "./impulses/spikes.js";
 import { type Blocks, ownChannels, sampleBlocks } from "./noise/blocks.js";
 import { estimateNoiseModel, type NoiseModel, sigmaOf, whiteNoise } from "./noise/model.js";
-import { countColours } from "./noise/values.js";
+import { countColours, PALETTE } from "./noise/values.js";
 import { assumptionsOf, type NoiseOptions } from "./noise-options.js";
 
 export interface Diagnosis {
@@ -21,8 +21,8 @@ export interface Diagnosis {
   readonly spared?: number;
 }
 
-/** An image of fewer colours is dithered, or counts a few photons, and either way is full of lone dots. */
-const FEWEST_COLOURS = 24;
+/** An image of fewer greys, or of a palette of colours, is dithered or counts a few photons. Either way it is full of lone dots. */
+const FEWEST_GREYS = 24;
 /** A hot pixel stands out from its neighbours by this many noise levels, and by this share of the image's contrast. */
 const [LEAST_STEP, LEAST_SHARE] = [3.5, 0.04];
 /** Impulses hide each other, so where they are crowded the search is repeated. */
@@ -83,10 +83,11 @@ export function diagnose(noisy: Image, options: NoiseOptions): Diagnosis {
 
   const own = ownChannels(space);
   let [image, blocks, impulses] = [noisy, sampleBlocks(noisy, space), 0];
+  const fewest = own.length > 1 ? PALETTE : FEWEST_GREYS;
   const mayHaveImpulses =
     blocks.count > 0 &&
     own.length > 0 &&
-    (isSure || (!assumptions.kind && countColours(noisy, own, FEWEST_COLOURS) > FEWEST_COLOURS));
+    (isSure || (!assumptions.kind && countColours(noisy, own, fewest) > fewest));
   const mend = (places: readonly number[]): void => {
     if (places.length === 0) return;
     image = repaired(image, space, places);

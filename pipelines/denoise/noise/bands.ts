@@ -15,6 +15,8 @@ export interface Band {
   readonly unclipped: number;
   /** The share of its blocks that are flat. */
   readonly flat: number;
+  /** The most variance that small probes allow, if the noise is normal. They miss the dots that whole blocks take in. */
+  finer(): number;
   /** Whole blocks that hold little but the noise. */
   readonly blocks: Int32Array;
 }
@@ -98,14 +100,23 @@ export function measureBands(survey: Survey): Band[] {
       return share > least - 1.5 * error && share < most + 1.5 * error;
     });
     if (!isWhite) return [];
+    const finer = (): number => {
+      const found = measureFlattest(small.probes, small.ones, overlap, between(small.brightness, low, high));
+      return found ? found.variance * (1 + 3 * found.error) : Infinity;
+    };
     // Between letters, small probes find less than whole blocks do.
-    const finer =
-      measure.flat < 0.3 &&
-      measureFlattest(small.probes, small.ones, overlap, between(small.brightness, low, high));
-    if (finer && finer.variance * (1.5 + 3 * finer.error) < variance) return [];
+    if (measure.flat < 0.3 && 1.45 * finer() < variance) return [];
     const unclipped = meanAt(survey.unclipped(WHOLE_BLOCK), blocks);
     return [
-      { level: meanAt(whole.brightness, blocks), variance, error, unclipped, flat: measure.flat, blocks },
+      {
+        level: meanAt(whole.brightness, blocks),
+        variance,
+        error,
+        unclipped,
+        flat: measure.flat,
+        finer,
+        blocks,
+      },
     ];
   });
 }

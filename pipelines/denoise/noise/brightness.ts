@@ -36,10 +36,15 @@ const [MOST_ERROR, LEAST_FLAT] = [0.08, 0.1];
 
 /** Undefined if the noise is even. */
 export function curveOfWhiteNoise(survey: Survey, bands: readonly Band[]): ToneCurve | undefined {
-  const points = bands
-    .filter(({ error, flat }) => error < MOST_ERROR && flat > LEAST_FLAT)
-    .map(({ level, variance, unclipped }) => ({ level, noise: Math.sqrt(variance / unclipped) }));
-  return points.length < 3 ? undefined : curveThrough(points, survey, 1);
+  const sound = bands.filter(({ error, flat }) => error < MOST_ERROR && flat > LEAST_FLAT);
+  const through = (varianceOf: (band: Band) => number): ToneCurve | undefined =>
+    curveThrough(
+      sound.map((band) => ({ level: band.level, noise: Math.sqrt(varianceOf(band) / band.unclipped) })),
+      survey,
+      1,
+    );
+  if (sound.length < 3 || !through(({ variance }) => variance)) return undefined;
+  return through(({ variance, finer }) => Math.min(variance, finer()));
 }
 
 /** The curve evens out the noise to this power only. Undefined if the noise is even. */

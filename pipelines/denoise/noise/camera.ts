@@ -1,7 +1,7 @@
 /** Measures the noise of a camera, which demosaicing, smoothing and compression have made correlated. */
 import { EigenvalueDecomposition, Matrix } from "ml-matrix";
 import type { Image } from "../../../src/core/image.js";
-import { dot, mean } from "../../../src/core/numbers.js";
+import { dot, maxAbs, mean } from "../../../src/core/numbers.js";
 import { indices, listUpTo, quantile } from "../../../src/core/ranks.js";
 import { type ColourSpace, withCurve } from "../../../src/transforms/colour.js";
 import { AREA, FEWEST_CHOSEN, sampleBlocks, withoutDrawn } from "./blocks.js";
@@ -107,11 +107,13 @@ export function findCameraNoise(image: Image, survey: Survey, tuning: CameraTuni
   const lows = coarse.variances.map(([variance]) => 4 * variance);
   const [luma] = fine.variances;
   const least = isColour ? 4 * leastColourVariance(allSpectra(coarseSurvey), coarse.calmest) : undefined;
+  const sigma = totalOf([luma[0], luma[0], ...luma]);
   const signs = {
     rings: luma,
     rise: Math.sqrt(lows[0] / luma[0]),
     colour: least === undefined ? least : Math.sqrt(least / luma[0]),
-    prominence: totalOf([luma[0], luma[0], ...luma]) / spreadOf(survey.planes[0]),
+    prominence: sigma / spreadOf(survey.planes[0]),
+    strength: sigma / Math.sqrt(survey.planes.length) / Math.max(...halved.channels.map(maxAbs)),
   };
   const credence = ofFall * credenceOfNoise(signs);
   if (!(credence > 0)) return undefined;

@@ -13,6 +13,8 @@ export interface Signs {
   readonly colour: number | undefined;
   /** The standard deviation of the supposed noise, over that of the whole image. */
   readonly prominence: number;
+  /** The same in one channel, over the largest sample. */
+  readonly strength: number;
 }
 
 /** Noise is correlated if its upper frequencies fall, and none of the lower ones stands out as a weave's do. */
@@ -26,6 +28,7 @@ export function credenceOfNoise({
   rise,
   colour,
   prominence,
+  strength,
 }: Signs): number {
   const bend = (lowest * highest) / middle ** 2;
   // What makes up most of the picture is the picture, unless the proof is strong.
@@ -34,8 +37,11 @@ export function credenceOfNoise({
     const isLevel = Math.max(ramp(rise, 1.2, 1.1), isSlight * ramp(rise, 1.6, 1.35));
     return ramp(bend, 0.9, 0.6) * isLevel * ramp(rise, 0.8, 0.95);
   }
-  // Noise fills all three directions of colour, and a stain or a paint only one or two.
-  const isFull = Math.max(ramp(colour, 0.3, 0.45), isSlight * ramp(colour, 0.13, 0.23));
+  // Noise fills all three directions of colour, and a stain or a paint only one or two. Some cameras smooth most of
+  // the colour noise away, but then what they leave in the brightness is weak and level.
+  const isSmoothed =
+    isSlight * ramp(strength, 0.022, 0.015) * ramp(colour, 0.15, 0.24) * ramp(rise - 3 * colour, 1.45, 1.05);
+  const isFull = Math.max(ramp(colour, 0.32, 0.46), isSmoothed);
   const slack = ramp(colour, 0.3, 0.8);
   return isFull * ramp(bend - 1.2 * slack, 1.3, 0.8) * ramp(rise - 1.1 * slack, 2.6, 2);
 }

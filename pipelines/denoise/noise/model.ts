@@ -13,7 +13,7 @@ import { findSensor, type KnownSensor } from "./photons.js";
 import { WHOLE_BLOCK } from "./probes.js";
 import { type Spectrum, totalOf } from "./spectrum.js";
 import { Survey } from "./survey.js";
-import { countColours, smallestStep } from "./values.js";
+import { countColours, PALETTE, smallestStep } from "./values.js";
 import { fromDifferences, type WhiteLevel, whiteLevel, whiteLevels } from "./white.js";
 
 export interface NoiseModel {
@@ -46,7 +46,6 @@ const DRAWN = 0.1;
 const DRAWING = 0.4;
 /** The share of flat blocks that counts as plain noise. */
 const PLAIN = 0.05;
-const PALETTE = 256;
 
 function rootMeanSquare(values: readonly number[]): number {
   return values.length > 0 ? Math.sqrt(mean(values.map((value) => value ** 2))) : 0;

@@ -144,7 +144,7 @@ const QUIETEST_SHARE = 0.03;
 /** About this share of the probes of pure noise have a context below its variance. */
 const PASSING = 0.55;
 /** In clipped noise the two parts are not independent, so the choice lowers the measure: of whole blocks, and of small probes. */
-export const CLIPPED_BIAS = [0.3, 0.7];
+export const CLIPPED_BIAS = [0.2, 0.45];
 
 /** The mean of the residuals, without those that are too large for noise: an impulse, or a dot that the context missed. */
 function trimmedVariance({ residual, freedom }: Probes, unclipped: Float64Array, chosen: Int32Array): number {

@@ -2,6 +2,9 @@
 import type { Image } from "../../../src/core/image.js";
 import type { Blocks } from "./blocks.js";
 
+/** The most colours that a palette holds. */
+export const PALETTE = 256;
+
 /** The number of distinct colours in these channels, counted up to one more than `most`. */
 export function countColours({ data, channels }: Image, own: readonly number[], most: number): number {
   const seen = new Set<number>();
