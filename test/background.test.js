@@ -113,6 +113,18 @@ describe("a still scene", () => {
     expect([15, 26].map((level) => subtract(level / 255).mask.data.includes(255))).toEqual([true, false]);
   });
 
+  test("a given λ is kept for a noisier frame, with a warning, and the default rises", () => {
+    const frame = shoot(photo, { square, noise: 6 }, 100);
+    const { lambda } = model.subtract(frame);
+    expect(lambda).toBeGreaterThan(2 * model.lambda);
+    const subtract = (lambda) => new BackgroundModel(still.slice(0, 8), { lambda }).subtract(frame);
+    expect(subtract(0.7 * lambda)).toMatchObject({
+      lambda: 0.7 * lambda,
+      warnings: [expect.stringMatching(/Raise --lambda/)],
+    });
+    expect(subtract(2 * lambda)).toMatchObject({ lambda: 2 * lambda, warnings: [] });
+  });
+
   test("with no cleaning, what a few training frames show is background", () => {
     const blinking = new BackgroundModel(
       film((i) => (i % 4 ? {} : { square })),
@@ -128,6 +140,45 @@ describe("a still scene", () => {
     const data = Uint8ClampedArray.from(photo.data, (value, i) => relight(value, i % 128, i >> 7));
     const lit = { ...photo, data };
     expectFound(new BackgroundModel([...still.slice(5), ...film(() => ({}), 5, lit)]), { square }, lit);
+  });
+});
+
+describe("restless leaves", () => {
+  const side = 90;
+  /** Dark leaves that flutter below row 45, under a bright sky, and a dark patch. */
+  function frameAt(time, patch, flutter = 50) {
+    const random = new Random(time);
+    const inside = truthOf({ width: side, height: side }, { square: patch }).data;
+    const data = Uint8ClampedArray.from(inside, (flag, i) => {
+      const level = i < 45 * side ? 220 : 70 + flutter * (2 * random.uniform() - 1);
+      return (flag ? 70 : level) + 2 * random.normal();
+    });
+    return { width: side, height: side, channels: 1, data };
+  }
+  const withPatchAt = (top) =>
+    new BackgroundModel(range(12).map((i) => frameAt(i, i % 4 ? undefined : { left: 40, top, side: 6 })));
+
+  test("a branch that swings out is learnt, and the same patch far from the leaves is taken out", () => {
+    const branch = withPatchAt(39);
+    expect([branch.guesses.cleaned, withPatchAt(10).guesses.cleaned]).toEqual([0, 3]);
+  });
+
+  test("two training frames are enough to set λ above their flutter", () => {
+    const { mask } = new BackgroundModel([frameAt(0), frameAt(1)]).subtract(frameAt(2));
+    expect(mask.data.filter(Boolean).length).toBeLessThan(0.01 * side * side);
+  });
+
+  test("a default λ that would lose objects is warned of, and a given one is not", () => {
+    const frames = range(6).map((i) => {
+      const frame = frameAt(i, undefined, 0);
+      const data = frame.data.map((level, k) =>
+        k > 80 * side && Math.sin(i * i * (k >> 2) + k / 9) > 0 ? 250 : level,
+      );
+      return { ...frame, data };
+    });
+    const doubt = expect.stringMatching(/--train.*lower --lambda/);
+    expect(new BackgroundModel(frames).warnings).toContainEqual(doubt);
+    expect(new BackgroundModel(frames, { lambda: 0.3 }).warnings).not.toContainEqual(doubt);
   });
 });
 

@@ -1,9 +1,10 @@
 /** Background subtraction on cases that should be easy, beside a threshold on the difference from the median frame. */
 import { readdirSync } from "node:fs";
+import { shareOf } from "../../pipelines/background/masks.js";
 import { percent } from "../../pipelines/background/warnings.js";
 import { BackgroundModel, scoreMask } from "../../pipelines/index.js";
 import { readImage } from "../../pipelines/node.js";
-import { median } from "../../src/core/numbers.js";
+import { mean, median } from "../../src/core/numbers.js";
 import type { Image } from "../../src/index.js";
 import { dataPath } from "../data.js";
 import type { Context, Row } from "../suite.js";
@@ -86,6 +87,9 @@ async function* wavingTreesRows(data: string): AsyncIterable<Row> {
     ["as it is", video.slice(0, 200), [0, 0]],
     ["a shake of one pixel", video.slice(0, 200), [1, 0]],
     ["no --train", video, [0, 0]],
+    ["trained on frames 0–19", video.slice(0, 20), [0, 0]],
+    ["trained on frames 100–109", video.slice(100, 110), [0, 0]],
+    ["no --train, frames 220–286", video.slice(220), [0, 0]],
   ];
   for (const [name, training, shift] of cases) {
     const [frame, moved] = [video[247], truth].map((image) => shoot(image, { noise: 0, shift }, 0));
@@ -97,6 +101,15 @@ async function* wavingTreesRows(data: string): AsyncIterable<Row> {
       met: accuracy >= 0.98 && seconds < 2,
     };
   }
+  const model = new BackgroundModel(video.slice(0, 200));
+  const shares = video.slice(200, 241).map((frame) => shareOf(model.subtract(frame).mask.data));
+  const [usual, most] = [mean(shares), Math.max(...shares)];
+  yield {
+    workload: "WavingTrees, empty frames 200–240",
+    measured: `${(100 * usual).toFixed(2)}% foreground on average, ${percent(most)} at most`,
+    target: "0.2% on average",
+    met: usual <= 0.002,
+  };
 }
 
 export async function* backgroundRows({ data }: Context): AsyncIterable<Row> {

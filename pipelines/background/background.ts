@@ -10,19 +10,22 @@ import { addScaled } from "../../src/core/numbers.js";
 import type { Penalty } from "../../src/penalties/penalty.js";
 import { restoreMask, restorePicture } from "./alignment.js";
 import { FrameReader } from "./frames.js";
-import { extraNoise, lambdaForNoise, usualLambda } from "./lambda.js";
+import { costlyLambda, extraNoise, lambdaForNoise, usualLambda } from "./lambda.js";
 import { supportOf } from "./masks.js";
 import { BACKGROUND_PENALTIES, type BackgroundPenalty, foregroundPenalty } from "./penalties.js";
 import { Scene } from "./scene.js";
 import { separate } from "./separate.js";
 import { Training } from "./training.js";
-import { frameWarnings, trainingWarnings } from "./warnings.js";
+import { frameWarnings, lambdaWarnings, trainingWarnings } from "./warnings.js";
 
 /** The options of a {@link BackgroundModel}. */
 export interface BackgroundOptions {
   /** "overlap-linf", the default, is all 3 × 3 squares; "group-linf" is squares that do not overlap; "l1" is none. */
   penalty?: BackgroundPenalty;
-  /** For pixels from 0 to 1. The default is set by how much the training frames vary. */
+  /**
+   * For pixels from 0 to 1. It is used as given. The default is set by how much the training frames vary, and rises
+   * for a frame that is noisier than they are.
+   */
   lambda?: number;
   /**
    * Whether objects that are in under half of the training frames are taken out of them. It is on by default. Turn it
@@ -42,7 +45,7 @@ export interface Separation {
   /** For each colour channel, the frame is about gain × scene + offset, with white as 1. */
   readonly gain: readonly number[];
   readonly offset: readonly number[];
-  /** The model's λ, or a larger one if this frame is noisier than the training frames. */
+  /** The model's λ. A default one is raised if this frame is noisier than the training frames. */
   readonly lambda: number;
   /** Reasons to doubt the mask. */
   readonly warnings: readonly string[];
@@ -81,6 +84,7 @@ export class BackgroundModel {
   readonly #scene: Scene;
   readonly #training: Training;
   readonly #penalty: Penalty;
+  readonly #adapts: boolean;
 
   /** Each part of the scene is free of foreground in most of the frames. They may be the video itself. */
   constructor(
@@ -97,7 +101,11 @@ export class BackgroundModel {
     this.#scene = new Scene(frames, reader);
     this.#training = new Training(frames, this.#scene, clean);
     this.lambda = lambda ?? usualLambda(this.#scene, this.#training, this.#penalty);
-    this.warnings = clean ? trainingWarnings(this.#training) : [];
+    this.#adapts = lambda === undefined;
+    this.warnings = [
+      ...(clean ? trainingWarnings(this.#training) : []),
+      ...(this.#adapts ? lambdaWarnings(this.lambda, costlyLambda(this.#scene, this.#training)) : []),
+    ];
     const { noise, cleaned } = this.#training;
     this.guesses = {
       frames: frames.length,
@@ -117,7 +125,8 @@ export class BackgroundModel {
     const { aligned, difference, objects, objectShare } = comparison;
     const place = training.placeOf(comparison.fingerprint);
     const noise = extraNoise(comparison, scene, training, place);
-    const lambda = Math.max(this.lambda, lambdaForNoise(noise, penalty, shape.channels));
+    const needed = lambdaForNoise(noise, penalty, shape.channels);
+    const lambda = this.#adapts ? Math.max(this.lambda, needed) : this.lambda;
     // The frame may be in a state of the scene that only some training frames show.
     if (training.keepsChangesOf(objectShare)) objects.fill(0);
     const { fitted, foreground, ...progress } = separate({
@@ -146,6 +155,7 @@ export class BackgroundModel {
         mask,
         lambda,
         usual: this.lambda,
+        needed,
         converged: progress.converged,
       }),
       ...progress,

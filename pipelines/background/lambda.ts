@@ -1,6 +1,7 @@
 /** The default λ: above the noise, and above the least one that finds next to nothing in held-out training frames. */
 import { addScaled, maxAbs, median } from "../../src/core/numbers.js";
 import type { Penalty } from "../../src/penalties/penalty.js";
+import { clamp } from "../../src/transforms/grid.js";
 import { evenlySpaced, noiseOf } from "./frames.js";
 import { shareOf, supportOf } from "./masks.js";
 import { erase } from "./objects.js";
@@ -9,6 +10,10 @@ import type { Training } from "./training.js";
 
 /** The default λ is this much above the one that finds so large a share of most trial frames to be foreground. */
 const [MARGIN, FALSE_SHARE] = [1.65, 0.003];
+/** λ is costly past this share of the contrast and, as a blank wall has none, past this many times the noise. */
+const [COSTLY_SHARE, COSTLY_SIGMAS] = [0.15, 6];
+/** The margin shrinks as far as this to keep λ from being costly. */
+const SLIM_MARGIN = 1.1;
 /** Noise is steadier than a scene, and needs less of a margin. The flow is slow on it any further down. */
 const NOISE_MARGIN = 1.2;
 const TRIAL_FRAMES = 5;
@@ -21,6 +26,11 @@ const PRECISION = 1.06;
 export function lambdaForNoise(noise: number, penalty: Penalty, channels: number): number {
   if (penalty.name === "l1") return 4 * noise;
   return ((penalty.name === "group-linf" ? 2.2 : 1.1) + (channels > 1 ? 0.3 : 0)) * noise;
+}
+
+/** The λ past which ordinary objects start to lose parts. */
+export function costlyLambda(scene: Scene, training: Training): number {
+  return Math.max(COSTLY_SHARE * scene.contrast, COSTLY_SIGMAS * training.noise, 4 * scene.faintest);
 }
 
 /** The σ of a frame's noise if it is well above that of the training frames, and otherwise 0. */
@@ -44,6 +54,9 @@ interface Trial {
 
 function holdOut(training: Training, place: number): Trial {
   const residual = training.differenceAt(place);
+  // The scene is halfway between two frames, so each would explain the other exactly. What counts is how they differ.
+  if (training.objectShares.length === 2)
+    return { residual: addScaled(residual, 1, residual, residual), low: 0, high: maxAbs(residual) };
   const fitted = new Float64Array(residual.length);
   training.explain(residual, training.length / 1000, place, fitted);
   return { residual: addScaled(residual, -1, fitted, residual), low: 0, high: maxAbs(residual) };
@@ -91,5 +104,6 @@ export function usualLambda(scene: Scene, training: Training, penalty: Penalty):
   };
   const lowest = least / NOISE_MARGIN;
   const found = search(lowest, median(trials.map(({ high }) => high)) / 2, isTooLow);
-  return found > lowest ? MARGIN * found : least;
+  if (found <= lowest) return least;
+  return Math.max(least, clamp(costlyLambda(scene, training), SLIM_MARGIN * found, MARGIN * found));
 }

@@ -5,36 +5,39 @@
 import { countNearby, type Shape } from "../../src/transforms/grid.js";
 import { type Change, findLight } from "./lamps.js";
 import { shareOf } from "./masks.js";
+import { isSway } from "./sway.js";
 
 /** An object starts where so many of 5 × 5 pixels differ by so many σ, and spreads while they pass a weaker test. */
 const CORE = { pixels: 20, sigmas: 4 };
 const BODY = { pixels: 18, sigmas: 2.5 };
 /** The radius of those squares, and of the rim around an object. */
 const [RADIUS, RIM] = [2, 3];
+/** For the weaker test, σ is at most this share of the contrast. Leaves differ by more, but not over a solid area. */
+const MOST_VARIATION = 0.06;
 
-/** Each pixel's largest difference in any channel, in its own σ. */
-function scoresOf(difference: Float64Array, variation: Float64Array, noise: number): Float32Array {
-  const scores = new Float32Array(variation.length);
+/** Flags the pixels that differ in any channel by so many σ, where σ is the noise or their variation up to `most`. */
+function outliers(
+  { difference, noise }: Change,
+  variation: Float64Array,
+  most: number,
+  sigmas: number,
+): Uint8Array {
+  const flags = new Uint8Array(variation.length);
   const channels = difference.length / variation.length;
-  for (let pixel = 0, i = 0; pixel < scores.length; pixel++) {
-    let largest = 0;
-    for (let c = 0; c < channels; c++, i++) largest = Math.max(largest, Math.abs(difference[i]));
-    scores[pixel] = largest / Math.max(variation[pixel], noise);
+  for (let pixel = 0, i = 0; pixel < flags.length; pixel++) {
+    const limit = sigmas * Math.max(noise, Math.min(variation[pixel], most));
+    let flag = 0;
+    for (let c = 0; c < channels; c++, i++) flag |= +(Math.abs(difference[i]) > limit);
+    flags[pixel] = flag;
   }
-  return scores;
+  return flags;
 }
 
 /** Flags the pixels that have at least `count` flags nearby. */
 function crowded(flags: Uint8Array, shape: Shape, radius: number, count: number): Uint8Array {
   const out = countNearby(flags, shape, radius);
-  for (let i = 0; i < out.length; i++) out[i] = Number(out[i] >= count);
+  for (let i = 0; i < out.length; i++) out[i] = +(out[i] >= count);
   return out;
-}
-
-function solidAreas(scores: Float32Array, shape: Shape, { pixels, sigmas }: typeof CORE): Uint8Array {
-  const flags = new Uint8Array(scores.length);
-  for (let i = 0; i < flags.length; i++) flags[i] = Number(scores[i] > sigmas);
-  return crowded(flags, shape, RADIUS, pixels);
 }
 
 /** Lists the allowed pixels that are connected to the first, and marks them as seen. */
@@ -65,12 +68,13 @@ export interface PlainObjects {
 }
 
 /** A pixel's σ is its `variation` or the noise, whichever is larger. */
-export function findObjects(change: Change, variation: Float64Array): PlainObjects {
-  const { difference, noise, shape } = change;
-  const scores = scoresOf(difference, variation, noise);
-  const cores = solidAreas(scores, shape, CORE);
+export function findObjects(change: Change, variation: Float64Array, contrast: number): PlainObjects {
+  const { shape } = change;
+  const solidAreas = ({ pixels, sigmas }: typeof CORE, most: number): Uint8Array =>
+    crowded(outliers(change, variation, most, sigmas), shape, RADIUS, pixels);
+  const cores = solidAreas(CORE, Infinity);
   if (!cores.includes(1)) return { objects: cores, objectShare: 0, lightShare: 0 };
-  const bodies = solidAreas(scores, shape, BODY);
+  const bodies = solidAreas(BODY, MOST_VARIATION * contrast);
   const [seen, solid] = [new Uint8Array(cores.length), new Uint8Array(cores.length)];
   const areas: number[][] = [];
   for (let first = 0; first < cores.length; first++)
@@ -78,9 +82,9 @@ export function findObjects(change: Change, variation: Float64Array): PlainObjec
   let lightShare = 0;
   findLight(areas, bodies, change).forEach((isLight, k) => {
     if (isLight) lightShare += areas[k].length / cores.length;
-    else for (const pixel of areas[k]) solid[pixel] = 1;
+    else if (!isSway(areas[k], change, variation)) for (const pixel of areas[k]) solid[pixel] = 1;
   });
-  const objects = crowded(solid, shape, RIM, 1);
+  const objects = solid.includes(1) ? crowded(solid, shape, RIM, 1) : solid;
   return { objects, objectShare: shareOf(objects), lightShare };
 }
 

@@ -97,6 +97,7 @@ export class Scene {
         shape: this.shape,
       },
       this.#variation,
+      this.contrast,
     );
     return { aligned, fingerprint: frame.fingerprint, difference, least, noise, ...found };
   }

@@ -10,6 +10,8 @@ const LEAST_LINGERING = 0.0005;
 const MOST_FOREGROUND = 0.45;
 /** An outline of at least so many pixels is a ghost's if it is this many times sharper in the background. */
 const [LEAST_OUTLINE, GHOST] = [40, 2];
+/** A default λ is doubtful from this many times the one at which objects start to lose parts. */
+const TOO_COSTLY = 1.15;
 
 export function percent(share: number): string {
   return `${(100 * share).toFixed(1)}%`;
@@ -26,6 +28,14 @@ export function trainingWarnings({ lingeringShare, otherStates, objectShares }: 
       `In ${otherStates} of the ${objectShares.length} training frames, about half of the picture or more is unlike the other frames. That counts as background. If it is an object, train without them.`,
     );
   return warnings;
+}
+
+/** For a default λ. */
+export function lambdaWarnings(lambda: number, costly: number): string[] {
+  if (lambda <= TOO_COSTLY * costly) return [];
+  return [
+    `The training frames differ so much that λ is ${lambda.toPrecision(3)}, and parts of objects may be missed. Give --train with more frames of the empty scene, or a lower --lambda.`,
+  ];
 }
 
 /**
@@ -57,10 +67,12 @@ export interface Outcome {
   /** The λ of this frame, and that of the model. */
   readonly lambda: number;
   readonly usual: number;
+  /** The λ that this frame's extra noise calls for, or 0. */
+  readonly needed: number;
   readonly converged: boolean;
 }
 
-export function frameWarnings({ scene, frame, mask, lambda, usual, converged }: Outcome): string[] {
+export function frameWarnings({ scene, frame, mask, lambda, usual, needed, converged }: Outcome): string[] {
   const warnings = [];
   const { values, expected, columns, rows } = frame.aligned;
   const inView = (columns[1] - columns[0] + 1) * (rows[1] - rows[0] + 1);
@@ -76,6 +88,10 @@ export function frameWarnings({ scene, frame, mask, lambda, usual, converged }: 
   if (lambda > 2 * usual && lambda > 0.05 * scene.contrast)
     warnings.push(
       `The frame is much noisier than the training frames, or shows another view, so λ was raised to ${lambda.toPrecision(3)}. Objects may be missed.`,
+    );
+  if (needed > lambda)
+    warnings.push(
+      `The frame is noisier than the training frames, so the mask may show noise. Raise --lambda to ${needed.toPrecision(3)}, or leave it out to let it adapt.`,
     );
   if (!converged) warnings.push("The solver ran out of alternations, so the mask is approximate.");
   return warnings;
