@@ -122,3 +122,38 @@ test("help has examples, and an error under --json is JSON too", async () => {
   });
   expect(JSON.parse((await cli(at, "denoise . -o out --json")).stdout).error).toMatch(/no files/);
 });
+
+test("--residual writes what was removed, signed where the format allows", async () => {
+  const at = await folderWith("in/a.png");
+  await cli(at, "denoise in -o out --residual removed");
+  await cli(at, "denoise in/a.png -o b.png --residual b-removed.png");
+  const [input, output, signed, picture] = await Promise.all(
+    ["in/a.png", "out/a.png", "removed/a.tif", "b-removed.png"].map((name) => readImage(at(name))),
+  );
+  expect([...signed.data]).toEqual(Array.from(input.data, (value, i) => value - output.data[i]));
+  expect([...picture.data]).toEqual(Array.from(signed.data, (value) => value + 128));
+});
+
+test("--float keeps the fractions of photons, and the model is in the JSON and the reports", async () => {
+  const at = scratch();
+  await writeImage(at("in/cells.png"), await readImage("test/fixtures/no-harm/cells-5.tif"));
+  const rounded = await cli(at, "denoise in -o whole --report report.html");
+  expect(rounded.stderr).toMatch(/cells.png: .*--float/);
+  for (const text of [rounded.stdout, readFileSync(at("report.html"), "utf8")])
+    expect(text).toContain("photon noise, gain 1, offset 0, read noise 0");
+
+  const { stdout, stderr } = await cli(at, "denoise in -o out --float --json --report report.csv");
+  expect(stderr).toBe("");
+  expect(JSON.parse(stdout).files).toMatchObject([
+    { output: "out/cells.tif", noise: { kind: "poisson", gain: 1, offset: 0 } },
+  ]);
+  expect(readFileSync(at("report.csv"), "utf8")).toMatch(/,noise,gain,offset,.*\n.*,poisson,1,0,/);
+  expect((await readImage(at("out/cells.tif"))).data.some((value) => value > 0.01 && value < 0.5)).toBe(true);
+
+  const again = await cli(at, "denoise in -o out --float --offset -0.25 --json");
+  expect(JSON.parse(again.stdout).files).toMatchObject([{ skipped: false, noise: { offset: -0.25 } }]);
+  expect(await cli(at, "denoise in/cells.png -o b.png --float")).toMatchObject({
+    status: 2,
+    stderr: expect.stringMatching(/cannot hold floats.*\.tif/),
+  });
+});

@@ -27,6 +27,13 @@ const countOf = (folder) => Object.keys(contentsOf(folder)).length;
 
 test("version 1 jobs are read, and others are refused with the cause", () => {
   for (const [kind, job] of Object.entries(jobs)) expect(parseJob(kind, job)).toEqual(job);
+  const recipe = { noise: "poisson", gain: 2, offset: -3, luma: 0, chroma: 2, float: true };
+  const fuller = {
+    ...jobs.denoise,
+    recipe,
+    task: { ...jobs.denoise.task, residual: "/shared/removed/a.tif" },
+  };
+  expect(parseJob("denoise", fuller)).toEqual(fuller);
   expect(() => parseJob("denoise", { ...jobs.denoise, version: 2 })).toThrow(/version 2.*Upgrade/);
   expect(() => parseJob("denoise", { ...jobs.denoise, task: { input: "a.png", output: "/b.png" } })).toThrow(
     /task.input.*absolute/,

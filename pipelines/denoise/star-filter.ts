@@ -36,20 +36,35 @@ function isPeak(plane: Float32Array, at: number, width: number): boolean {
   return true;
 }
 
+/** A narrow star may be gone from the result altogether. What was removed then peaks this high, and so does its 3 × 3 mean. */
+const [LEAST_REMOVED, LEAST_REMOVED_AROUND] = [2.5, 4.8 * 0.375];
+
+function removedAround(noisy: Float32Array, clean: Float32Array, at: number, width: number): number {
+  let sum = 0;
+  for (let y = -1; y <= 1; y++)
+    for (let x = -1, near = at + y * width - 1; x <= 1; x++, near++)
+      sum += (2 - x * x) * (2 - y * y) * (noisy[near] - clean[near]);
+  return sum / 16;
+}
+
 function findStars(noisy: Float32Array, clean: Float32Array, width: number): number[] {
   const stars: number[] = [];
   const offsets = Int32Array.from(RING, ([x, y]) => y * width + x);
   const ring = new Float32Array(RING.length);
   for (let row = BORDER * width; row < clean.length - BORDER * width; row += width) {
     for (let at = row + BORDER; at < row + width - BORDER; at++) {
-      if (2 * clean[at] - clean[at - REACH] - clean[at + REACH] < 2 * LEAST_HEIGHT) continue;
-      if (!isPeak(clean, at, width)) continue;
+      const isKept =
+        2 * clean[at] - clean[at - REACH] - clean[at + REACH] > 2 * LEAST_HEIGHT && isPeak(clean, at, width);
+      const isLost =
+        noisy[at] - clean[at] > LEAST_REMOVED &&
+        removedAround(noisy, clean, at, width) > LEAST_REMOVED_AROUND;
+      if (!isKept && !isLost) continue;
       for (let k = 0; k < ring.length; k++) ring[k] = clean[at + offsets[k]];
       ring.sort();
       const height = smoothAt(noisy, at, width) - ring[8];
       const isSignificant =
         clean[at] - ring[8] > LEAST_HEIGHT && height > LEAST_SIGNIFICANCE * SMOOTHED_NOISE;
-      if (isSignificant && ring[11] - ring[1] < FLAT * height + 0.15) stars.push(at);
+      if ((isLost || isSignificant) && ring[11] - ring[1] < FLAT * height + 0.15) stars.push(at);
     }
   }
   return stars;

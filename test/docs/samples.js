@@ -1,5 +1,7 @@
 /** Small inputs under the names that the manual's examples use. */
+
 import { writeFileSync } from "node:fs";
+import { countPhotons } from "../../bench/no-harm/noises.js";
 import { addNoise } from "../../pipelines/index.js";
 import { readImage, writeImage } from "../../pipelines/node.js";
 import { Random } from "../../src/core/random.js";
@@ -31,6 +33,7 @@ async function writeImages(at) {
     "clean.png": clean,
     "noisy.png": noisy(clean, 25),
     "noisy.jpg": noisy(clean, 25),
+    "cells.tif": countPhotons(clean, 10).counts,
     "scratched.png": clean,
     "scratches.png": imageOf(1, (x, y) => 255 * (x === y)),
     "erased.png": imageOf(4, (x, y, c) => (x === y ? 0 : c === 3 ? 255 : clean.data[3 * (y * SIDE + x) + c])),

@@ -119,7 +119,9 @@ export function findCameraNoise(image: Image, survey: Survey, tuning: CameraTuni
   if (!(credence > 0)) return undefined;
 
   const lumaLow = Math.max(luma[0], Math.min(lows[0], LUMA_RISE * luma[0]));
-  const lumaSpectrum = [lumaLow, lumaLow, ...luma].map((variance) => tuning.luma * variance);
+  // Grey offers less proof, so less is made up for.
+  const usual = isColour ? tuning.luma : Math.cbrt(tuning.luma);
+  const lumaSpectrum = [lumaLow, lumaLow, ...luma].map((variance) => usual * variance);
   const spectra = fine.variances.map((rings, plane) => {
     if (plane === 0) return lumaSpectrum;
     const low = Math.max(rings[0], lows[plane]);
