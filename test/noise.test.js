@@ -87,7 +87,7 @@ describe("Gaussian noise", () => {
     }).flatMap(([name, image]) => [5, 25, 50].map((sigma) => [sigma, name, image])),
   )("of σ = %i on %s is measured", (sigma, _, image) => {
     const { model, impulses } = diagnose(addNoise(image, sigma), {});
-    expect([model.sensor, model.spectra, model.space.curve, impulses]).toEqual([
+    expect([model.sensors, model.spectra, model.space.curve, impulses]).toEqual([
       undefined,
       undefined,
       undefined,

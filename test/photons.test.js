@@ -50,7 +50,9 @@ test.each([
     mapImage(countPhotons(cells, 30).counts, (count) => offset + gain * count),
     readNoise,
   );
-  const { sensor } = diagnose(
+  const {
+    sensors: [sensor],
+  } = diagnose(
     mapImage(samples, (value) => Math.min(white, Math.round(value))),
     {},
   ).model;

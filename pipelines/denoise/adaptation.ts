@@ -1,10 +1,14 @@
 /** Every method removes white noise of level 1. This fits one to the noise that an image has. */
-import type { Engine } from "../../src/backend/engine.js";
+import type { Backend } from "../../src/backend/backend.js";
 import { type Image, isFloat, rangeOf } from "../../src/core/image.js";
+import { mean } from "../../src/core/numbers.js";
 import { type ColourSpace, inUnits } from "../../src/transforms/colour.js";
+import { dctFilter } from "./dct-filter.js";
+import { defaultLambda } from "./lambdas.js";
 import { type NoiseModel, sigmaOf } from "./noise/model.js";
 import { varianceAt } from "./noise/spectrum.js";
 import { forPhotons, photonSpace, roundingPhotons } from "./photon-filter.js";
+import { withSecondOpinion } from "./second-opinion-filter.js";
 import type { DenoiseSettings } from "./settings.js";
 import { keepingStars } from "./star-filter.js";
 import type { TileFilter } from "./stream.js";
@@ -19,8 +23,9 @@ export interface Difficulty {
   readonly damping: number;
 }
 
-function meanPhotons({ levels, sensor }: NoiseModel): number {
-  return sensor ? (levels[0] ** 2 - sensor.readNoise ** 2) / sensor.gain ** 2 : 0;
+/** The mean variance of photon noise, in photons. */
+function photonVariance({ levels, sensors = [] }: NoiseModel): number {
+  return mean(sensors.map(({ gain }, c) => (levels[c] / gain) ** 2));
 }
 
 /** Whitening leaves a camera's noise this strong beside the picture, whatever it was before. */
@@ -32,17 +37,21 @@ export function difficultyOf(
   strength: number,
   isNonlocal: boolean,
 ): Difficulty {
-  const { sensor, spectra, levels, isUneven } = model;
+  const { sensors, spectra, isUneven } = model;
   const sigma = strength * sigmaOf(model);
-  if (sensor) {
-    const variance = (levels[0] / sensor.gain) ** 2;
+  if (sensors) {
+    const variance = photonVariance(model);
     // As if the brightest pixel had three times the mean.
-    const level = (255 * sigma) / (3 * sensor.gain * Math.max(1, meanPhotons(model)));
-    return { level, damping: variance < 1 ? 0.7 : 0.3 };
+    return {
+      level: (255 * strength) / (3 * Math.sqrt(Math.max(1, variance))),
+      damping: variance < 1 ? 0.7 : 0.3,
+    };
   }
   if (spectra && isNonlocal) return { level: WHITENED_LEVEL, damping: 1 };
   return { level: (255 * sigma) / rangeOf(image), damping: isUneven ? 0.3 : 0 };
 }
+
+const LARGE_PATCHES = { method: "dct", quality: "fast", penalty: "tree-l0", patch: 16, stride: 4 } as const;
 
 export interface Adapted {
   readonly space: ColourSpace;
@@ -51,31 +60,36 @@ export interface Adapted {
 
 /** `units` are what each plane is divided by, and `strengths` what its noise is taken times. */
 export function adapt(
-  engine: Engine,
+  backend: Backend,
   plain: TileFilter,
   settings: DenoiseSettings,
   image: Image,
   model: NoiseModel,
   { units, strengths }: { units: readonly number[]; strengths: readonly number[] },
 ): Adapted {
-  const { sensor, spectra } = model;
-  const isPreset = "quality" in settings;
-  const white = isPreset ? keepingStars(plain, units.length) : plain;
-  if (sensor) {
-    const filter = forPhotons(white, sensor, strengths, meanPhotons(model));
+  const { sensors, spectra, isTinted } = model;
+  const isNonlocal = settings.method === "nonlocal";
+
+  if (sensors) {
+    const smooth = dctFilter(backend, LARGE_PATCHES, defaultLambda(LARGE_PATCHES, 50));
+    const stable = isNonlocal ? keepingStars(withSecondOpinion(plain, smooth)) : plain;
+    // In a tint the noise of every channel adds up in the brightness.
+    const levels = strengths.map(
+      (strength, plane) => strength * (isTinted && plane === 0 ? Math.sqrt(sensors.length) : 1),
+    );
+    const filter = forPhotons(stable, sensors, levels, photonVariance(model));
     return {
-      space: photonSpace(model.space, sensor),
-      filter: isFloat(image.data) ? filter : roundingPhotons(filter, sensor),
+      space: photonSpace(model.space, sensors),
+      filter: isFloat(image.data) ? filter : roundingPhotons(filter, sensors),
     };
   }
   const space = inUnits(model.space, units);
-  if (!spectra) return { space, filter: white };
+  if (!spectra) return { space, filter: isNonlocal ? keepingStars(plain) : plain };
   const variances = spectra.map(
     (spectrum, plane): Variances =>
       (radius) =>
         varianceAt(spectrum, radius) * (strengths[plane] / units[plane]) ** 2,
   );
-  const hasTwoScales =
-    settings.method === "nonlocal" && Math.min(image.width, image.height) >= SMALLEST_FOR_TWO_SCALES;
-  return { space, filter: (hasTwoScales ? atTwoScales : whitened)(engine, plain, variances) };
+  const hasTwoScales = isNonlocal && Math.min(image.width, image.height) >= SMALLEST_FOR_TWO_SCALES;
+  return { space, filter: (hasTwoScales ? atTwoScales : whitened)(backend.engine, plain, variances) };
 }

@@ -104,19 +104,19 @@ async function filterInto(
     options.lambda === undefined ? Math.max(strengths[plane] * level, 1e-3 * unit) : shares[plane] * unit,
   );
   const plain = await method.filter(inUnits(model.space, units), lambda / unit ** degree);
-  const { space, filter } = adapt(backend.engine, plain, settings, image, model, { units, strengths });
+  const { space, filter } = adapt(backend, plain, settings, image, model, { units, strengths });
   await streamTiles(image, target, space, filter, options);
   return lambda;
 }
 
 /** Only an estimate of white noise is checked, and only as the default method leaves it at its full strength. */
 function isChecked(
-  { levels, spectra, sensor }: NoiseModel,
+  { levels, spectra, sensors }: NoiseModel,
   settings: DenoiseSettings,
   options: DenoiseOptions,
 ): boolean {
   const { sigma, strength = 1, luma = 1 } = options;
-  const isEstimate = sigma === undefined && !spectra && !sensor && levels[0] > 0;
+  const isEstimate = sigma === undefined && !spectra && !sensors && levels[0] > 0;
   return isEstimate && settings.method === "nonlocal" && strength === 1 && luma === 1;
 }
 
@@ -133,6 +133,8 @@ async function denoiseOn(
   const result = { width, height, channels, data, ...(range && { range }) };
 
   let diagnosis = diagnoseFor(noisy, options);
+  if (strength === 0 || (luma === 0 && (chroma === 0 || diagnosis.model.levels.length < 2)))
+    diagnosis = { ...diagnosis, image: noisy, impulses: 0 };
   const { space } = diagnosis.model;
   const lambda = await filterInto(result, diagnosis, backend, settings, options);
   for (let retry = 0; retry < MOST_RETRIES && isChecked(diagnosis.model, settings, options); retry++) {
@@ -140,11 +142,12 @@ async function denoiseOn(
     diagnosis = { ...diagnosis, model: lessened(diagnosis.model, LESS) };
     await filterInto(result, diagnosis, backend, settings, { ...options, onProgress: undefined });
   }
-  if (strength === 0 && diagnosis.impulses > 0) data.set(noisy.data);
+
   if (luma === 0 || chroma === 0) putBack(result, noisy, space, Number(luma === 0), Number(chroma === 0));
 
-  const noise = foundNoise(diagnosis, diagnosis.model.sensor ? undefined : options.sigma);
-  if (strength > 0) for (const warning of warningsOf(diagnosis, noise, options)) options.onWarning?.(warning);
+  const noise = foundNoise(diagnosis, diagnosis.model.sensors ? undefined : options.sigma);
+  if (strength > 0)
+    for (const warning of warningsOf(diagnosis, noise, result, options)) options.onWarning?.(warning);
   return {
     ...result,
     sigma: noise.sigma,

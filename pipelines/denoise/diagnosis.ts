@@ -1,4 +1,5 @@
 /** Finds all that is wrong with an image: repairs its impulses, and models the noise that is left. */
+import { InputError } from "../../src/core/errors.js";
 import { type Image, sampleTypeOf } from "../../src/core/image.js";
 import { quantile } from "../../src/core/ranks.js";
 import { type ColourSpace, colourSpaceOf, sourceChannels } from "../../src/transforms/colour.js";
@@ -8,7 +9,8 @@ import { findSprinklings, markSprinkling } from "./impulses/salt-and-pepper.js";
 import { findSpikes, type NoiseAt, type Spike } from "./impulses/spikes.js";
 import { type Blocks, ownChannels, sampleBlocks } from "./noise/blocks.js";
 import { estimateNoiseModel, type NoiseModel, sigmaOf, whiteNoise } from "./noise/model.js";
-import { countColours, PALETTE } from "./noise/values.js";
+import type { Sensor } from "./noise/photon-law.js";
+import { countColours, PALETTE, smallestStep } from "./noise/values.js";
 import { assumptionsOf, type NoiseOptions } from "./noise-options.js";
 
 export interface Diagnosis {
@@ -53,13 +55,15 @@ function findSaltAndPepper(image: Image, own: readonly number[], blocks: Blocks,
 
 function noiseByLevel(model: NoiseModel): NoiseAt {
   const {
-    sensor,
+    sensors,
     space: { curve },
   } = model;
   const sigma = sigmaOf(model);
-  if (sensor) {
-    const { gain, offset, readNoise } = sensor;
-    return (level) => Math.sqrt(gain * Math.max(gain / 2, level - offset) + readNoise ** 2);
+  if (sensors) {
+    const varianceAt = (level: number, { gain, offset, readNoise }: Sensor): number =>
+      gain * Math.max(gain / 2, level - offset) + readNoise ** 2;
+    return (level) =>
+      Math.sqrt(sensors.reduce((most, sensor) => Math.max(most, varianceAt(level, sensor)), 0));
   }
   return curve ? (level) => sigma / curve.slopeAt(level) : () => sigma;
 }
@@ -70,7 +74,19 @@ function spikesOf(image: Image, blocks: Blocks, model: NoiseModel): Spike[] {
   const some = new Float64Array(Math.ceil(samples.length / 61)).map((_, i) => samples[61 * i]);
   const [dark, middle, bright] = [0.01, 0.5, 0.99].map((share) => quantile(some, share));
   const step = Math.max(LEAST_STEP * noiseAt(middle), LEAST_SHARE * (bright - dark));
-  return findSpikes(image, ownChannels(model.space), noiseAt, step);
+  const { sensors } = model;
+  const isNoisy = sigmaOf(model) > 2.5 * smallestStep(blocks);
+  const isRough = (level: number): boolean =>
+    sensors ? sensors.every(({ gain, offset }) => level > offset + 6 * gain) : isNoisy;
+  return findSpikes(image, ownChannels(model.space), { noiseAt, isRough }, step);
+}
+
+function checkOffset({ centres }: ColourSpace, { offset, gain = 0 }: NoiseOptions): void {
+  const brightest = Math.max(...centres);
+  if (offset !== undefined && offset > brightest + 0.5 * Math.abs(brightest) + gain)
+    throw new InputError(
+      `The offset ${offset} is far above the mean sample, ${Number(brightest.toPrecision(3))}. Give the mean sample with no light, in the image's own units.`,
+    );
 }
 
 export function diagnose(noisy: Image, options: NoiseOptions): Diagnosis {
@@ -79,6 +95,7 @@ export function diagnose(noisy: Image, options: NoiseOptions): Diagnosis {
   const assumptions = assumptionsOf(options);
   const isTold = sigma !== undefined && assumptions.kind !== "poisson";
   const isSure = noise === "impulse";
+  checkOffset(space, options);
   if (isTold && !isSure) return { image: noisy, model: whiteNoise(space, sigma), impulses: 0 };
 
   const own = ownChannels(space);

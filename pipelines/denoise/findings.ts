@@ -1,6 +1,6 @@
 /** Tells the caller what noise was found, and what was only guessed. */
-import { isFloat, rangeOf } from "../../src/core/image.js";
-import { maxAbs } from "../../src/core/numbers.js";
+import { type Image, isFloat, rangeOf } from "../../src/core/image.js";
+import { maxAbs, mean } from "../../src/core/numbers.js";
 import type { Diagnosis } from "./diagnosis.js";
 import { sigmaOf } from "./noise/model.js";
 import { assumptionsOf, type NoiseOptions } from "./noise-options.js";
@@ -11,7 +11,7 @@ export interface FoundNoise {
   readonly kind: "none" | "gaussian" | "correlated" | "poisson";
   /** The standard deviation of a sample. For photon noise, it is that at the mean brightness. */
   readonly sigma: number;
-  /** The same in each plane: the brightness, and then any of colour. */
+  /** The same in each plane: the brightness, and then any of colour. For photon noise, the same in each channel. */
   readonly levels: readonly number[];
   /** Whether the level depends on the brightness. */
   readonly byBrightness: boolean;
@@ -21,6 +21,12 @@ export interface FoundNoise {
   readonly offset?: number;
   /** The standard deviation with no light. */
   readonly readNoise?: number;
+  /** Present where the channels differ in those three, which are then the first channel's. Constant channels and copies are left out. */
+  readonly byChannel?: readonly {
+    readonly gain: number;
+    readonly offset: number;
+    readonly readNoise: number;
+  }[];
   /** The number of samples that were taken for hot pixels or for salt and pepper, and were filled in. */
   readonly impulses: number;
   /** Present where noise could not be told from texture, and less was removed: what the level may be at most. */
@@ -28,13 +34,16 @@ export interface FoundNoise {
 }
 
 export function foundNoise({ model, impulses }: Diagnosis, sigma = sigmaOf(model)): FoundNoise {
-  const { levels, sensor, spectra, space, bound } = model;
+  const { levels, sensors, spectra, space, bound } = model;
+  const byChannel = sensors?.map(({ gain, offset, readNoise }) => ({ gain, offset, readNoise }));
+  const differ = sensors?.some((sensor) => sensor !== sensors[0]);
   return {
-    kind: sensor ? "poisson" : spectra ? "correlated" : sigma > 0 ? "gaussian" : "none",
+    kind: sensors ? "poisson" : spectra ? "correlated" : sigma > 0 ? "gaussian" : "none",
     sigma,
     levels,
-    byBrightness: sensor !== undefined || space.curve !== undefined,
-    ...(sensor && { gain: sensor.gain, offset: sensor.offset, readNoise: sensor.readNoise }),
+    byBrightness: sensors !== undefined || space.curve !== undefined,
+    ...byChannel?.[0],
+    ...(differ && { byChannel }),
     impulses,
     ...(bound !== undefined && { mostSigma: bound }),
   };
@@ -42,13 +51,18 @@ export function foundNoise({ model, impulses }: Diagnosis, sigma = sigmaOf(model
 
 const short = (value: number): number => Number(value.toPrecision(3));
 
-function describePhotons({ gain = 1, offset = 0, readNoise = 0 }: FoundNoise): string {
-  // Nothing finer than a tenth of a photon is known.
-  const unit = 10 ** Math.floor(Math.log10(gain) - 1);
-  const [dark, read] = [offset, readNoise].map(
-    (value) => Number((unit * Math.round(value / unit)).toPrecision(8)) + 0,
-  );
-  return `photon noise, gain ${short(gain)}, offset ${dark}, read noise ${read}`;
+function describePhotons({ gain = 1, offset = 0, readNoise = 0, byChannel }: FoundNoise): string {
+  const sensors = byChannel ?? [{ gain, offset, readNoise }];
+  const list = (name: "offset" | "readNoise"): string =>
+    sensors
+      .map((sensor) => {
+        // Nothing finer than a tenth of a photon is known.
+        const unit = 10 ** Math.floor(Math.log10(sensor.gain) - 1);
+        return Number((unit * Math.round(sensor[name] / unit)).toPrecision(8)) + 0;
+      })
+      .join("/");
+  const gains = sensors.map((sensor) => short(sensor.gain)).join("/");
+  return `photon noise, gain ${gains}, offset ${list("offset")}, read noise ${list("readNoise")}`;
 }
 
 /** Such as "photon noise, gain 2.1, offset 100, read noise 1.5, 12 impulses". */
@@ -71,23 +85,25 @@ const COARSE = 3.3;
 export function warningsOf(
   { image, spared = 0 }: Diagnosis,
   noise: FoundNoise,
+  result: Image,
   options: NoiseOptions,
 ): string[] {
   const { kind, sigma, mostSigma = 0, gain = 0 } = noise;
   // Sixteen bits seldom reach white.
+  const isCoarse = !isFloat(image.data) && sigma > 0 && sigma < COARSE;
+  const lacksFractions =
+    isCoarse && (gain > 0.25 || Math.abs(mean(result.data) / mean(image.data) - 1) > 0.01);
+  const taken = sigma > 0 ? `so σ ${short(sigma)} was removed` : "so none was removed";
   const range = mostSigma > 0 && rangeOf(image) > 255 ? maxAbs(image.data) : rangeOf(image);
   return [
     mostSigma > VISIBLE * range &&
-      `The noise is hard to tell from texture, so σ ${short(sigma)} was removed, though there may be up to ${short(mostSigma)}. Give --sigma to settle it.`,
+      `The noise is hard to tell from texture, ${taken}, though σ may be up to ${short(mostSigma)}. Give --sigma to settle it.`,
     spared > 0 &&
       `${spared} lone dots were left, since the image looks drawn. If they are noise, add --noise impulse.`,
     assumptionsOf(options).kind === "poisson" &&
       kind !== "poisson" &&
       "The image does not show how its noise grows with brightness, so the noise was taken to be even. Give --gain and --offset to settle it.",
-    kind === "poisson" &&
-      !isFloat(image.data) &&
-      sigma < COARSE &&
-      gain > 0.25 &&
-      "There are so few photons that rounding to whole numbers undoes much of the denoising. Add --float to keep the fractions.",
+    lacksFractions &&
+      "The values are so small that rounding to whole numbers undoes much of the denoising. Add --float to keep the fractions.",
   ].filter((warning) => warning !== false);
 }

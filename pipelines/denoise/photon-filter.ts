@@ -3,7 +3,7 @@
  * same variance, and the result goes back through the transform's own mean, which is the exact unbiased inverse of
  * Mäkitalo and Foi 2013. At low counts it runs again on a blend of the counts and that result: Azzari and Foi 2016.
  */
-import type { Extent } from "../../src/backend/engine.js";
+import type { Extent, Planes } from "../../src/backend/engine.js";
 import { maxAbs, mean, roundUp } from "../../src/core/numbers.js";
 import { boxBlur } from "../../src/transforms/box-blur.js";
 import { type ColourSpace, mixPlanes, sourceChannels } from "../../src/transforms/colour.js";
@@ -20,15 +20,16 @@ const LIGHT_REACH = 12;
 /** The darkest pixels take a correction of the light as if they had this many photons. */
 const LEAST_LIGHT = 0.02;
 
-/** The channels themselves as planes, in photons. */
-export function photonSpace(space: ColourSpace, { gain, offset }: Sensor): ColourSpace {
+/** The channels themselves as planes, in photons. There is a sensor for each channel that has noise of its own. */
+export function photonSpace(space: ColourSpace, sensors: readonly Sensor[]): ColourSpace {
   const own = ownChannels(space);
+  const planes = sourceChannels(space).map((source) => own.indexOf(source ?? -1));
   return {
-    forward: own.map((channel) => space.centres.map((_, c) => Number(c === channel) / gain)),
-    inverse: sourceChannels(space).map((source) =>
-      source === undefined ? undefined : own.map((channel) => gain * Number(channel === source)),
+    forward: own.map((channel, i) => planes.map((_, c) => Number(c === channel) / sensors[i].gain)),
+    inverse: planes.map((plane) =>
+      plane < 0 ? undefined : sensors.map(({ gain }, i) => gain * Number(i === plane)),
     ),
-    centres: space.centres.map((centre, c) => (space.inverse[c] ? offset : centre)),
+    centres: planes.map((plane, c) => (plane < 0 ? space.centres[c] : sensors[plane].offset)),
   };
 }
 
@@ -58,58 +59,106 @@ function keepLight(estimate: Float32Array, counts: Float32Array, extent: Extent,
   for (let i = 0; i < estimate.length; i++) estimate[i] += owed[i] * weights[i];
 }
 
+/** One channel of one tile, on its way through the transform and back. */
+class Channel {
+  /** The mean of the samples as they are clipped, so that it has the light that the image has. */
+  estimate: Float32Array;
+  readonly #samples: Float32Array;
+  readonly #counts: Float32Array;
+  readonly #sensor: Sensor;
+  /** The variance of the read noise, in photons. */
+  readonly #read: number;
+  /** No noise reaches below this. What lies there is a mask or a border, which is filtered as dark and then put back. */
+  readonly #floor: number;
+  readonly #most: number;
+
+  constructor(samples: Float32Array, sensor: Sensor) {
+    this.#samples = samples;
+    this.#sensor = sensor;
+    this.#read = (sensor.readNoise / sensor.gain) ** 2;
+    this.#floor = -2 - 6 * Math.sqrt(this.#read);
+    this.#counts = samples.map((count) => (count < this.#floor ? 0 : count));
+    this.#most = 2 + 1.5 * maxAbs(this.#counts);
+    this.estimate = this.#counts;
+  }
+
+  #stabilise(share: number, count: number, known: number): number {
+    return (
+      2 * Math.sqrt(Math.max(0, (share * count + (1 - share) * known + this.#read) / share ** 2 + 3 / 8))
+    );
+  }
+
+  /** `share` is that of the counts, in their blend with the estimate. */
+  forward(share: number): Float32Array {
+    return this.#counts.map((count, i) => this.#stabilise(share, count, this.estimate[i]));
+  }
+
+  back(share: number, filtered: Float32Array): void {
+    const meanOf = (of: (count: number, entry: number) => number): number[] =>
+      expectations(this.#sensor, this.#most, ENTRIES, of).means;
+    const means = meanOf((count) => count);
+    remap(
+      filtered,
+      meanOf((count, entry) => this.#stabilise(share, count, means[entry])),
+      means,
+    );
+    this.estimate = filtered;
+  }
+
+  finish(extent: Extent): Float32Array {
+    const { estimate } = this;
+    keepLight(estimate, this.#counts, extent, LEAST_LIGHT + this.#read);
+    for (let i = 0; i < estimate.length; i++)
+      if (this.#samples[i] < this.#floor) estimate[i] = this.#samples[i];
+    return estimate;
+  }
+}
+
 /**
  * The filter takes the planes of `photonSpace`. `strengths` are those of the brightness and the colour planes, and
- * `photons` is the mean count of the image.
+ * `variance` is the mean variance of the image, in photons.
  */
 export function forPhotons(
   filter: TileFilter,
-  sensor: Sensor,
+  sensors: readonly Sensor[],
   strengths: readonly number[],
-  photons: number,
+  variance: number,
 ): TileFilter {
-  const read = (sensor.readNoise / sensor.gain) ** 2;
-
   const kinds = strengths.length;
   const basis = dctBasis(kinds);
   const rotation = strengths.map((strength, i) => strengths.map((_, j) => basis[i * kinds + j] / strength));
   const back = strengths.map((_, i) => strengths.map((strength, j) => basis[j * kinds + i] * strength));
   return {
     ...filter,
-    halo: filter.halo + roundUp(LIGHT_REACH, filter.align),
+    halo: filter.halo + roundUp(2 * LIGHT_REACH, filter.align),
+    // The result depends a little on the cut, so that must be the same at any thread count.
+    tilesWanted: 1,
     async run(planes) {
-      const most = 2 + 1.5 * Math.max(...planes.data.map(maxAbs));
-      // The result is the mean of the samples as they are clipped, so that it has the light that the image has.
-      const { means } = expectations(sensor, most, ENTRIES, (count) => count);
-      let estimates = planes.data;
-      for (const share of photons + read < FEW_PHOTONS ? [1, BLEND] : [1]) {
-        const stabilise = (count: number, known: number): number =>
-          2 * Math.sqrt(Math.max(0, (share * count + (1 - share) * known + read) / share ** 2 + 3 / 8));
-        const known = estimates;
-        const stable = planes.data.map((counts, c) =>
-          counts.map((count, i) => stabilise(count, known[c][i])),
+      const channels = planes.data.map((plane, i) => new Channel(plane, sensorAt(sensors, planes, i)));
+      for (const share of variance < FEW_PHOTONS ? [1, BLEND] : [1]) {
+        const stable = mixPlanes(
+          channels.map((channel) => channel.forward(share)),
+          rotation,
         );
-        estimates = mixPlanes(await filter.run({ ...planes, data: mixPlanes(stable, rotation) }), back);
-        const expected = expectations(sensor, most, ENTRIES, (count, entry) =>
-          stabilise(count, means[entry]),
-        );
-        for (const estimate of estimates) remap(estimate, expected.means, means);
+        const filtered = mixPlanes(await filter.run({ ...planes, data: stable }), back);
+        for (const [i, channel] of channels.entries()) channel.back(share, filtered[i]);
       }
-      for (const [c, estimate] of estimates.entries())
-        keepLight(estimate, planes.data[c], planes, LEAST_LIGHT + read);
-      return [...estimates];
+      return channels.map((channel) => channel.finish(planes));
     },
   };
+}
+
+function sensorAt(sensors: readonly Sensor[], { data }: Planes, plane: number): Sensor {
+  return sensors[Math.floor((plane * sensors.length) / data.length)];
 }
 
 /** Rounding may change a tile's light by this share before its errors are passed on. */
 const MOST_DRIFT = 0.003;
 
 /** Rounds to whole samples. Where that would change the light, as on a ground of 0.1, each error goes to the next pixels. */
-function roundKeepingLight(plane: Float32Array, width: number, { gain, offset, limits }: Sensor): void {
-  const least = Math.max(0, limits[0]);
+function roundKeepingLight(plane: Float32Array, width: number, { gain, offset }: Sensor): void {
   const rounded = (photons: number): number =>
-    (Math.max(least, Math.round(offset + gain * photons)) - offset) / gain;
+    (Math.max(0, Math.round(offset + gain * photons)) - offset) / gain;
   const light = mean(plane);
   if (Math.abs(mean(plane.map(rounded)) - light) <= MOST_DRIFT * Math.abs(light)) return;
   for (let at = 0; at < plane.length; at++) {
@@ -123,12 +172,13 @@ function roundKeepingLight(plane: Float32Array, width: number, { gain, offset, l
 }
 
 /** For an image of integers. */
-export function roundingPhotons(filter: TileFilter, sensor: Sensor): TileFilter {
+export function roundingPhotons(filter: TileFilter, sensors: readonly Sensor[]): TileFilter {
   return {
     ...filter,
     async run(planes) {
       const results = await filter.run(planes);
-      for (const plane of results) roundKeepingLight(plane, planes.width, sensor);
+      for (const [i, plane] of results.entries())
+        roundKeepingLight(plane, planes.width, sensorAt(sensors, planes, i));
       return results;
     },
   };

@@ -3,6 +3,8 @@
  * ground. Around each such point, the smooth part of what was removed is put back.
  */
 import { ramp } from "../../src/core/numbers.js";
+import { mixPlanes } from "../../src/transforms/colour.js";
+import { dctBasis } from "../../src/transforms/dct.js";
 import type { TileFilter } from "./stream.js";
 
 /** The ground is looked at this far from a star. */
@@ -70,30 +72,50 @@ function findStars(noisy: Float32Array, clean: Float32Array, width: number): num
   return stars;
 }
 
-/** Both planes are in units of the noise. */
-function restoreStars(noisy: Float32Array, clean: Float32Array, width: number): void {
+/** For each pixel near a star, the share of the smoothed residual that it gets back. */
+function sharesAround(stars: readonly number[], width: number): Map<number, number> {
   const shares = new Map<number, number>();
-  for (const star of findStars(noisy, clean, width)) {
+  for (const star of new Set(stars)) {
     for (let y = -REACH; y <= REACH; y++) {
       for (let x = -REACH; x <= REACH; x++) {
-        const [at, share] = [star + y * width + x, ramp(Math.sqrt(x * x + y * y), REACH, WHOLE)];
+        const at = star + y * width + x;
+        const share = ramp(Math.sqrt(x * x + y * y), REACH, WHOLE);
         if (share > (shares.get(at) ?? 0)) shares.set(at, share);
       }
     }
   }
-  if (shares.size === 0) return;
-  for (let at = 0; at < noisy.length; at++) noisy[at] -= clean[at];
-  for (const [at, share] of shares) clean[at] += share * smoothAt(noisy, at, width);
+  return shares;
 }
 
-/** `kinds` is the number of colour planes. Stars are found and restored in the first, the brightness. */
-export function keepingStars(filter: TileFilter, kinds: number): TileFilter {
+/** The planes turned back into channels, in which a star of one colour stands out best. */
+function channelsOf(planes: readonly Float32Array[]): Float32Array[] {
+  const basis = dctBasis(planes.length);
+  const back = planes.map((_, i) => planes.map((__, j) => basis[j * planes.length + i]));
+  return mixPlanes(
+    planes.map((plane) => plane.slice()),
+    back,
+  );
+}
+
+/** `filter` takes one tile at a time, with white noise of level 1. */
+export function keepingStars(filter: TileFilter): TileFilter {
   return {
     ...filter,
     async run(planes) {
-      const noisy = planes.data.slice(0, planes.data.length / kinds).map((plane) => plane.slice());
+      const { width } = planes;
+      const noisy = planes.data.map((plane) => plane.slice());
       const clean = await filter.run(planes);
-      for (const [tile, plane] of noisy.entries()) restoreStars(plane, clean[tile], planes.width);
+      const white = findStars(noisy[0], clean[0], width);
+      const [before, after] = [noisy, clean].map((all) => (all.length > 1 ? channelsOf(all) : []));
+      const coloured = before.flatMap((channel, c) => findStars(channel, after[c], width));
+      for (const [plane, result] of clean.entries()) {
+        const shares = sharesAround(plane === 0 ? [...white, ...coloured] : coloured, width);
+        const returned = Float32Array.from(
+          shares,
+          ([at, share]) => share * (smoothAt(noisy[plane], at, width) - smoothAt(result, at, width)),
+        );
+        for (const [i, at] of [...shares.keys()].entries()) result[at] += returned[i];
+      }
       return clean;
     },
   };

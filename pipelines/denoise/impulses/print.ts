@@ -40,6 +40,6 @@ export function isOnGrid(spikes: readonly Spike[], channels: number): boolean {
 /** Dark dots of one ink differ by the noise that lies on them. Dead pixels are all the same, or else all different. */
 export function isStippled({ data }: Image, spikes: readonly Spike[]): boolean {
   const level = mean(spikes.map(({ at }) => data[at]));
-  const variance = mean(spikes.map(({ at, noise }) => ((data[at] - level) / noise) ** 2));
-  return spikes[0].height < 0 && variance > 0.15 && variance < 2;
+  const variance = mean(spikes.map(({ at, groundNoise }) => ((data[at] - level) / groundNoise) ** 2));
+  return spikes[0].height < 0 && variance > 0.15 && variance < 3;
 }

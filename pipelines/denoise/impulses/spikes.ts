@@ -5,6 +5,13 @@ import { neighboursOf } from "./neighbours.js";
 /** The standard deviation of the other noise, at a brightness. */
 export type NoiseAt = (level: number) => number;
 
+/** The other noise of an image. */
+export interface Surroundings {
+  readonly noiseAt: NoiseAt;
+  /** Whether that noise seldom leaves five neighbours at this brightness equal. Where they are, the image was drawn on. */
+  isRough(level: number): boolean;
+}
+
 export interface Spike {
   readonly at: number;
   /** How far it is from the ground two pixels away, with its sign. */
@@ -13,7 +20,9 @@ export interface Spike {
   readonly beyond: number;
   /** The range of those neighbours, likewise. */
   readonly spread: number;
+  /** The other noise, half way up the spike and on the ground. */
   readonly noise: number;
+  readonly groundNoise: number;
   /** How far its four nearest neighbours are from the ground, as a share of its height. */
   readonly halo: number;
   /** The standard error of the halo. */
@@ -26,10 +35,12 @@ const LEAST_BEYOND = 2.5;
 class Scanner {
   readonly #image: Image;
   readonly #noiseAt: NoiseAt;
+  readonly #isRough: Surroundings["isRough"];
   readonly #places = new Int32Array(8);
   readonly #sorted = new Float64Array(8);
 
-  constructor(image: Image, noiseAt: NoiseAt) {
+  constructor(image: Image, { noiseAt, isRough }: Surroundings) {
+    this.#isRough = isRough;
     this.#image = image;
     this.#noiseAt = noiseAt;
   }
@@ -63,12 +74,19 @@ class Scanner {
     const beyond = Math.max(value - high, low - value);
     const noise = this.#noiseAt((value + near) / 2);
     if (beyond <= Math.max(0.3 * spread, LEAST_BEYOND * noise)) return undefined;
+    const isEven =
+      sorted[1] === sorted[5] ||
+      sorted[2] === sorted[6] ||
+      sorted[0] === sorted[4] ||
+      sorted[3] === sorted[7];
+    if (isEven && this.#isRough(sorted[4])) return undefined;
     const far = this.#read(at, 2);
     const height = value - far;
     if (height * (value - near) <= 0) return undefined;
-    const variation = Math.max(this.#noiseAt(far), (sorted[6] - sorted[1]) / 2.5);
+    const groundNoise = this.#noiseAt(far);
+    const variation = Math.max(groundNoise, (sorted[6] - sorted[1]) / 2.5);
     const error = (0.75 * variation) / Math.abs(height);
-    return { at, height, beyond, spread, noise, halo: (near - far) / height, error };
+    return { at, height, beyond, spread, noise, groundNoise, halo: (near - far) / height, error };
   }
 }
 
@@ -98,8 +116,13 @@ function scanRow(image: Image, channel: number, y: number, step: number, visit: 
 const MOST_SPIKES = 2 ** 21;
 
 /** Only samples that differ from their neighbours by `step` are looked at. */
-export function findSpikes(image: Image, own: readonly number[], noiseAt: NoiseAt, step: number): Spike[] {
-  const scanner = new Scanner(image, noiseAt);
+export function findSpikes(
+  image: Image,
+  own: readonly number[],
+  surroundings: Surroundings,
+  step: number,
+): Spike[] {
+  const scanner = new Scanner(image, surroundings);
   const spikes: Spike[] = [];
   const visit = (at: number): void => {
     const spike = scanner.spikeAt(at);

@@ -78,6 +78,21 @@ function between(values: Float64Array, low: number, high: number): Int32Array {
   return places.subarray(0, count);
 }
 
+/** A ground with read noise alone falls into several bands by the chance of its blocks' means. They are one. */
+function withOneGround(bands: readonly Band[]): Band[] {
+  const [first] = bands;
+  const isGround = ({ level, variance }: Band): boolean =>
+    level - first.level < 0.4 * Math.sqrt(first.variance) && variance < 1.12 * first.variance;
+  const end = bands.findIndex((band) => !isGround(band));
+  if (end < 2) return [...bands];
+  const ground = bands.slice(0, end);
+  const blocks = Int32Array.from(ground.flatMap((band) => [...band.blocks]));
+  const [level, variance, unclipped] = (["level", "variance", "unclipped"] as const).map(
+    (name) => ground.reduce((sum, band) => sum + band[name] * band.blocks.length, 0) / blocks.length,
+  );
+  return [{ ...first, level, variance, unclipped, blocks }, ...bands.slice(end)];
+}
+
 /** The bands in which the noise can be told from the image, from dark to bright. */
 export function measureBands(survey: Survey): Band[] {
   const { overlap } = survey.blocks;
@@ -86,7 +101,7 @@ export function measureBands(survey: Survey): Band[] {
     const brightness = survey.brightness(shape);
     return { probes: survey.probes(0, shape), brightness, ones: new Float64Array(brightness.length).fill(1) };
   });
-  return upperEdges(whole.brightness).flatMap((high, i, edges) => {
+  const bands = upperEdges(whole.brightness).flatMap((high, i, edges) => {
     const low = edges[i - 1] ?? -Infinity;
     const members = between(whole.brightness, low, high);
     const measure = measureFlattest(whole.probes, whole.ones, overlap, members);
@@ -119,4 +134,5 @@ export function measureBands(survey: Survey): Band[] {
       },
     ];
   });
+  return withOneGround(bands);
 }

@@ -1,5 +1,5 @@
 /** Samples the 8 × 8 blocks that noise is estimated from. The cost does not grow with the image. */
-import type { Image } from "../../../src/core/image.js";
+import { hasAlpha, type Image } from "../../../src/core/image.js";
 import type { ColourSpace } from "../../../src/transforms/colour.js";
 
 import type { ToneCurve } from "../../../src/transforms/tone-curve.js";
@@ -43,6 +43,15 @@ function readBlocks(image: Image, corners: readonly number[], c: number, scale: 
   return samples;
 }
 
+/** What lies under full transparency is often filler. With too few blocks elsewhere, all are taken. */
+function whereVisible({ data, width, channels }: Image, corners: number[], side: number): number[] {
+  const steps = [0, side - 1, (side - 1) * width, (side - 1) * (width + 1)];
+  const visible = corners.filter((corner) =>
+    steps.every((step) => data[(corner + step + 1) * channels - 1] !== 0),
+  );
+  return visible.length >= 4 * FEWEST_CHOSEN ? visible : corners;
+}
+
 /** An extreme value that this share of the samples have is where they were clipped. */
 const PILED_UP = 0.002;
 
@@ -79,9 +88,10 @@ export function sampleBlocks(
   const [columns, rows] = [image.width, image.height].map((side) => Math.max(0, side - scale * SIDE + 1));
 
   const step = Math.max(3, Math.sqrt((columns * rows) / most), Math.max(columns, rows) / most);
-  const corners: number[] = [];
+  let corners: number[] = [];
   for (let y = 0; y < rows; y += step)
     for (let x = 0; x < columns; x += step) corners.push(Math.floor(y) * image.width + Math.floor(x));
+  if (hasAlpha(image)) corners = whereVisible(image, corners, scale * SIDE);
   const channels = ownChannels(space).map((c) => readBlocks(image, corners, c, scale));
   return {
     count: corners.length,
@@ -111,10 +121,9 @@ function isDrawn(channels: readonly Float64Array[], first: number): boolean {
   return even >= EVEN_SQUARES;
 }
 
-/** Sets aside the blocks with areas of exactly one colour. Those were drawn, masked or burnt out, and hold no noise. */
-export function withoutDrawn(blocks: Blocks): Blocks {
+export function keepBlocks(blocks: Blocks, isKept: (block: number) => boolean): Blocks {
   const kept: number[] = [];
-  for (let i = 0; i < blocks.count; i++) if (!isDrawn(blocks.channels, i * AREA)) kept.push(i);
+  for (let i = 0; i < blocks.count; i++) if (isKept(i)) kept.push(i);
   if (kept.length === blocks.count) return blocks;
   const channels = blocks.channels.map((samples) => {
     const part = new Float64Array(kept.length * AREA);
@@ -122,7 +131,17 @@ export function withoutDrawn(blocks: Blocks): Blocks {
       part.set(samples.subarray(from * AREA, (from + 1) * AREA), to * AREA);
     return part;
   });
-  return { ...blocks, count: kept.length, channels };
+  return { ...blocks, count: kept.length, channels, limits: findLimits(channels) };
+}
+
+export function keepChannel(blocks: Blocks, index: number): Blocks {
+  const channels = [blocks.channels[index]];
+  return { ...blocks, channels, limits: findLimits(channels) };
+}
+
+/** Sets aside the blocks with areas of exactly one colour. Those were drawn, masked or burnt out, and hold no noise. */
+export function withoutDrawn(blocks: Blocks): Blocks {
+  return keepBlocks(blocks, (block) => !isDrawn(blocks.channels, block * AREA));
 }
 
 function curved(samples: Float64Array, curve: ToneCurve): Float64Array {

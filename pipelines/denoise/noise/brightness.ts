@@ -44,6 +44,12 @@ export function curveOfWhiteNoise(survey: Survey, bands: readonly Band[]): ToneC
       1,
     );
   if (sound.length < 3 || !through(({ variance }) => variance)) return undefined;
+  // Dots on even paper change a block's variance far more than its mean. No noise does that.
+  const noises = sound.map(({ variance }) => Math.sqrt(variance));
+  const leaps = (i: number): boolean =>
+    Math.abs(Math.log(noises[i + 1] / noises[i])) > Math.log(NOTABLE) &&
+    Math.abs(noises[i + 1] - noises[i]) > 1.5 * (sound[i + 1].level - sound[i].level);
+  if (sound.slice(1).some((_, i) => leaps(i))) return undefined;
   return through(({ variance, finer }) => Math.min(variance, finer()));
 }
 

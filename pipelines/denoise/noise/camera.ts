@@ -1,12 +1,12 @@
 /** Measures the noise of a camera, which demosaicing, smoothing and compression have made correlated. */
 import { EigenvalueDecomposition, Matrix } from "ml-matrix";
 import type { Image } from "../../../src/core/image.js";
-import { dot, maxAbs, mean } from "../../../src/core/numbers.js";
+import { dot, maxAbs, mean, ramp } from "../../../src/core/numbers.js";
 import { indices, listUpTo, quantile } from "../../../src/core/ranks.js";
 import { type ColourSpace, withCurve } from "../../../src/transforms/colour.js";
 import { AREA, FEWEST_CHOSEN, sampleBlocks, withoutDrawn } from "./blocks.js";
 import { curveOfCorrelatedNoise } from "./brightness.js";
-import { credenceOfFall, credenceOfNoise } from "./credence.js";
+import { credenceOfColour, credenceOfFall, credenceOfNoise } from "./credence.js";
 import { WHOLE_BLOCK } from "./probes.js";
 import { measureRings, RING_OF, type Spectrum, totalOf } from "./spectrum.js";
 import { Survey } from "./survey.js";
@@ -24,6 +24,8 @@ export interface CameraTuning {
 }
 
 export const CAMERA_TUNING: CameraTuning = { luma: 2, chroma: 4, blotches: 1.5, curve: 0.6 };
+
+const AS_MEASURED: CameraTuning = { luma: 1.1, chroma: 1.3, blotches: 0, curve: 0.6 };
 
 export interface CameraNoise {
   /** The planes in which the noise does not depend on brightness. */
@@ -84,16 +86,22 @@ function spreadOf(plane: Float64Array): number {
   return Math.sqrt(dot(plane, plane) / plane.length - mean(plane) ** 2);
 }
 
-export function findCameraNoise(image: Image, survey: Survey, tuning: CameraTuning): CameraNoise | undefined {
+/** `isLumaWhite` says that the brightness may have white noise, so that only the colour is in question. */
+export function findCameraNoise(
+  image: Image,
+  survey: Survey,
+  fitted: CameraTuning,
+  isLumaWhite = false,
+): CameraNoise | undefined {
+  const tuning = isLumaWhite ? AS_MEASURED : fitted;
   const blocks = leastClipped(survey);
   if (blocks.length < FEWEST_BLOCKS) return undefined;
   const isColour = survey.planes.length === 3;
   // Where most of an image is clipped, the rest may be all print. A camera's noise is correlated in the clipped part too.
   const isTypical = 2 * blocks.length > survey.blocks.count;
-  const ofFall = Math.min(
-    fallOf(survey, blocks),
-    isTypical ? 1 : fallOf(survey, indices(survey.blocks.count)),
-  );
+  const ofFall = isLumaWhite
+    ? 1
+    : Math.min(fallOf(survey, blocks), isTypical ? 1 : fallOf(survey, indices(survey.blocks.count)));
   if (ofFall === 0) return undefined;
 
   const curve = curveOfCorrelatedNoise(survey, blocks, tuning.curve);
@@ -115,20 +123,21 @@ export function findCameraNoise(image: Image, survey: Survey, tuning: CameraTuni
     prominence: sigma / spreadOf(survey.planes[0]),
     strength: sigma / Math.sqrt(survey.planes.length) / Math.max(...halved.channels.map(maxAbs)),
   };
-  const credence = ofFall * credenceOfNoise(signs);
+  const credence = isLumaWhite ? credenceOfColour(signs) : ofFall * credenceOfNoise(signs);
   if (!(credence > 0)) return undefined;
 
   const lumaLow = Math.max(luma[0], Math.min(lows[0], LUMA_RISE * luma[0]));
-  // Grey offers less proof, so less is made up for.
-  const usual = isColour ? tuning.luma : Math.cbrt(tuning.luma);
+  // It is a camera's own smoothing that hides noise, and that shows in colour with no fine grain. Grey offers less proof.
+  const hidden = isColour ? ramp(fine.variances[1][2] / luma[2], 0.6, 0.2) : 1 / 3;
+  const usual = tuning.luma ** hidden;
   const lumaSpectrum = [lumaLow, lumaLow, ...luma].map((variance) => usual * variance);
   const spectra = fine.variances.map((rings, plane) => {
     if (plane === 0) return lumaSpectrum;
     const low = Math.max(rings[0], lows[plane]);
     return [low * Math.min(CHROMA_RISE, low / rings[0] || 1), low, ...rings].map((variance, i) =>
       Math.max(
-        Math.min(tuning.luma * variance, 2 * CHROMA_RISE * lumaSpectrum[i]),
-        Math.min(tuning.chroma * variance, lumaSpectrum[i]),
+        Math.min(usual * variance, 2 * CHROMA_RISE * lumaSpectrum[i]),
+        Math.min(tuning.chroma ** hidden * variance, lumaSpectrum[i]),
         (tuning.blotches * lumaSpectrum[i]) / 3 ** i,
       ),
     );

@@ -5,7 +5,7 @@
 
 import { interpolate } from "../../../src/core/numbers.js";
 import { quantile } from "../../../src/core/ranks.js";
-import type { Blocks } from "./blocks.js";
+import { type Blocks, SIDE } from "./blocks.js";
 import { expectations, type Sensor } from "./photon-law.js";
 import { SMALL_SHAPES } from "./probes.js";
 import type { Survey } from "./survey.js";
@@ -27,6 +27,15 @@ function findLattice({ channels }: Blocks): { least: number; step: number; count
   if (single.length < 0.7 * gaps.length) return undefined;
   const step = single.reduce((a, b) => a + b) / single.length;
   return { least: values[0], step, count: Math.round((values[values.length - 1] - values[0]) / step) };
+}
+
+/** Counts are independent, so a sample equals its neighbour hardly more often than the next but one. */
+function isEnlarged({ channels: [samples] }: Blocks): boolean {
+  let excess = 0;
+  for (let at = 0; at < samples.length; at += SIDE)
+    for (let x = at; x < at + 2; x++)
+      excess += Number(samples[x] === samples[x + 1]) - Number(samples[x] === samples[x + 2]);
+  return excess > (0.2 * 2 * samples.length) / SIDE;
 }
 
 /** Nine in ten probes of noise alone have a context below this many times its variance. */
@@ -70,7 +79,7 @@ function mismatchOf(survey: Survey, sensor: Sensor, most: number, leastCalm: num
 export function findCounts(survey: Survey, isDrawn: boolean): Sensor | undefined {
   const lattice = findLattice(survey.blocks);
   const { limits } = survey.blocks;
-  if (!lattice) return undefined;
+  if (!lattice || isEnlarged(survey.blocks)) return undefined;
   const { least, step, count } = lattice;
   // A bright image has no count of zero, so its lowest value is some photons above the offset.
   const unseen = limits[0] === -Infinity ? [0, 1, 2, 3, 4, 6, 8] : [0];

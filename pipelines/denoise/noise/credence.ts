@@ -22,6 +22,11 @@ export function credenceOfFall([lowest, , middle, , highest]: readonly number[],
   return ramp(middle / highest, 2.1, 2.8) * ramp(middle / lowest, 1.5, 1.1) * ramp(peak, 2.6, 2) || 0;
 }
 
+/** Beside nearly white noise in the brightness, coarse colour of a like strength in every direction is noise too. */
+export function credenceOfColour({ rings: [lowest, , , high], rise, colour = 0 }: Signs): number {
+  return colour > 0.5 && lowest < 3 * high && rise < 1.8 ? 1 : 0;
+}
+
 /** A camera's spectrum is level and then drops, where a texture's falls fastest at first, and goes on rising below. */
 export function credenceOfNoise({
   rings: [lowest, , middle, , highest],

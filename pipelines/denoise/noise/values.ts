@@ -18,6 +18,32 @@ export function countColours({ data, channels }: Image, own: readonly number[], 
   return seen.size;
 }
 
+export interface Palette {
+  readonly colours: number;
+  /** Whether one channel sets the others, as in a sepia print or a grey image in false colour. */
+  readonly isTinted: boolean;
+}
+
+/** Undefined for an image of more colours than a palette holds. */
+export function findPalette(image: Image, own: readonly number[]): Palette | undefined {
+  const colours = countColours(image, own, PALETTE);
+  if (colours > PALETTE) return undefined;
+  return {
+    colours,
+    isTinted: own.length > 1 && own.some((c) => countColours(image, [c], PALETTE) === colours),
+  };
+}
+
+/** From the least sample to the largest, where either is piled up, and otherwise infinity. */
+export function spanOf({ limits: [black, white], channels }: Blocks): number {
+  if (black === -Infinity && white === Infinity) return Infinity;
+  const limit = Number.isFinite(black) ? black : white;
+  let span = 0;
+  for (const samples of channels)
+    for (let at = 0; at < samples.length; at++) span = Math.max(span, Math.abs(samples[at] - limit));
+  return span;
+}
+
 /** The smallest step between a sample and the next: in a dithered image, that of its palette. */
 export function smallestStep({ channels }: Blocks): number {
   let smallest = Infinity;

@@ -70,6 +70,11 @@ export function whiteLevels(survey: Survey, luma = whiteLevel(survey, 0)): White
   return [isTexture ? { ...luma, variance: most } : luma, ...colour];
 }
 
+/** Whether fine noise in the brightness comes with little in colour, as after a JPEG has halved the colour's size. */
+export function lacksFineColour([luma, ...colour]: readonly WhiteLevel[]): boolean {
+  return colour.length === 2 && colour.every(({ bound }) => bound < 0.1 * luma.variance);
+}
+
 /** The median magnitude of a standard normal. */
 const NORMAL_MEDIAN = 0.6745;
 

@@ -46,6 +46,15 @@ function atDepth(image: Image, codec: Codec): Image {
   return convertImage(image, type, keepsRange ? range : full);
 }
 
+/** Whether over 1% of the samples are more than 1% of white outside the range. */
+function isMuchClipped(image: Image): boolean {
+  const { data } = image;
+  const white = rangeOf(image);
+  let count = 0;
+  for (let at = 0; at < data.length; at++) if (data[at] < -0.01 * white || data[at] > 1.01 * white) count++;
+  return count > 0.01 * data.length;
+}
+
 function keptMetadata(
   { metadata = {}, channels }: Photo,
   image: Image,
@@ -75,6 +84,8 @@ export async function writeImage(path: string, photo: Photo, options: WriteImage
     const image = atDepth(withoutOpaqueAlpha(photo, codec), codec);
     if (image.data.BYTES_PER_ELEMENT < photo.data.BYTES_PER_ELEMENT)
       lost.push(`precision beyond ${8 * image.data.BYTES_PER_ELEMENT} bits`);
+    if (isFloat(photo.data) && !isFloat(image.data) && isMuchClipped(photo))
+      lost.push(`values outside 0 to ${rangeOf(photo)}`);
     chunks = await codec.encode(
       { ...image, metadata: keptMetadata(photo, image, codec, lost) },
       extensionOf(path),
