@@ -3,6 +3,9 @@
  * @module sparseflow
  */
 export { type Backend, type BackendOptions, type DeviceInfo, openBackend } from "./backend/backend.js";
+export { checkLoss } from "./contracts/check-loss.js";
+export { checkPenalty } from "./contracts/check-penalty.js";
+export type { CheckOptions } from "./contracts/trials.js";
 export { DeviceError, InputError, SparseflowError } from "./core/errors.js";
 export type { Image, Samples } from "./core/image.js";
 export type { FloatMatrix, Matrix, MatrixLike, SparseMatrix } from "./core/matrix.js";
@@ -44,6 +47,7 @@ export type {
   StoppingOptions,
 } from "./solvers/problem.js";
 export { type RefitOptions, refit } from "./solvers/refit.js";
+export type { Solver, SolverInput } from "./solvers/solver.js";
 export { activeSet, admm, fista, ista, linearisedAdmm, type SolverName } from "./solvers/solvers.js";
 export { type Arc, Dag, type DagOptions, frequencyDag } from "./structure/dag.js";
 export {

@@ -59,8 +59,8 @@ function scorerFor(
     codes?.[at % samples] === (responses === 1 ? 1 : Math.floor(at / samples));
   const perfect = codes
     ? new Float64Array(samples * responses).map((_, at) => (isRight(at) ? CERTAIN : -CERTAIN))
-    : (loss.shaded?.targets as Float64Array);
-  const scale = codes ? 1 : 2 / (loss.shaded?.weights.reduce((a, b) => a + b) || 1);
+    : (loss.kernel?.targets as Float64Array);
+  const scale = codes ? 1 : 2 / (loss.kernel?.weights.reduce((a, b) => a + b) || 1);
   return (rows, scores) => {
     const all = perfect.slice();
     for (const [at, score] of scores.entries())

@@ -19,7 +19,7 @@ function gradientModelOf({ model, loss }: Problem, unit: number): GradientModel 
   const { design, responses, means, hasIntercept } = model;
   const { rows } = design;
   const width = design.columns + Number(hasIntercept);
-  if (!loss.shaded || !design.column || Math.max(rows, width) * responses > MOST_ROWS) return undefined;
+  if (!loss.kernel || !design.column || Math.max(rows, width) * responses > MOST_ROWS) return undefined;
   const block = (first: number, count: number): Float32Array => {
     const [data, column] = [new Float32Array(count * rows), new Float64Array(rows)];
     for (let j = first; j < first + count; j++) {
@@ -29,7 +29,7 @@ function gradientModelOf({ model, loss }: Problem, unit: number): GradientModel 
     }
     return data;
   };
-  const { kind, targets, weights } = loss.shaded;
+  const { kind, targets, weights } = loss.kernel;
   return {
     rows,
     columns: width,
@@ -45,26 +45,26 @@ function gradientModelOf({ model, loss }: Problem, unit: number): GradientModel 
 export function approachOn(engine: Engine, problem: Problem): Approach | undefined {
   const { model, loss } = problem;
   const unit = Math.sqrt(model.columnPower);
-  const shaded = gradientModelOf(problem, unit);
-  if (!shaded) return undefined;
+  const onDevice = gradientModelOf(problem, unit);
+  if (!onDevice) return undefined;
   const { columns } = model.design;
   const gradientAt = async (x: Float64Array, out: Float64Array): Promise<boolean> => {
-    const [w, packed] = [model.coefficientsOf(x), new Float32Array(shaded.columns * model.responses)];
+    const [w, packed] = [model.coefficientsOf(x), new Float32Array(onDevice.columns * model.responses)];
     for (let k = 0; k < model.responses; k++) {
       packed.set(
         blockOf(w, k, columns).map((value) => value * unit),
-        k * shaded.columns,
+        k * onDevice.columns,
       );
-      if (model.hasIntercept) packed[k * shaded.columns + columns] = unit * x[model.penalised + k];
+      if (model.hasIntercept) packed[k * onDevice.columns + columns] = unit * x[model.penalised + k];
     }
-    const result = await engine.gradient(packed, shaded);
+    const result = await engine.gradient(packed, onDevice);
     if (!result?.every(Number.isFinite)) return false;
     const slopes = new Float64Array(w.length).map(
-      (_, at) => unit * result[Math.floor(at / columns) * shaded.columns + (at % columns)],
+      (_, at) => unit * result[Math.floor(at / columns) * onDevice.columns + (at % columns)],
     );
     out.set(model.copies?.spread(slopes) ?? slopes);
     for (let k = 0; k < out.length - model.penalised; k++)
-      out[model.penalised + k] = unit * result[k * shaded.columns + columns];
+      out[model.penalised + k] = unit * result[k * onDevice.columns + columns];
     return true;
   };
   return async (lambda, x, maxIterations) => {

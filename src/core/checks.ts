@@ -4,6 +4,7 @@ import { InputError } from "./errors.js";
 /** A value in a message, so that "25" is not taken for 25. */
 export function describeValue(value: unknown): string {
   if (typeof value === "string") return `"${value}"`;
+  if (typeof value === "function") return "a function that was not called";
   if (value instanceof Promise) return "a promise that was not awaited";
   if (Array.isArray(value) || ArrayBuffer.isView(value)) return "an array";
   return typeof value === "object" && value ? "another kind of object" : String(value);
@@ -14,6 +15,20 @@ export function checkObject(name: string, value: unknown, expected: string, fiel
   const isPlain = typeof value === "object" && value && !Array.isArray(value) && !(value instanceof Promise);
   if (isPlain && (!field || field in value)) return;
   throw new InputError(`${name} must be ${expected}, but is ${describeValue(value)}.`);
+}
+
+/** For an object that a user may have written: it must have these members, of these types. */
+export function checkMembers(
+  name: string,
+  value: unknown,
+  expected: string,
+  members: Record<string, "string" | "number" | "boolean" | "function">,
+): void {
+  checkObject(name, value, expected);
+  const lacking = Object.entries(members).filter(([key, type]) => typeof Object(value)[key] !== type);
+  if (lacking.length === 0) return;
+  const list = lacking.map(([key, type]) => `${key} (a ${type})`).join(", ");
+  throw new InputError(`${name} must be ${expected}, but lacks ${list}.`);
 }
 
 export function checkNonNegative(name: string, value: number): number {
@@ -33,6 +48,8 @@ export function checkChoice<T extends string>(name: string, value: string, choic
 }
 
 export function checkLength(name: string, values: ArrayLike<unknown>, length: number): void {
+  if (values?.length === undefined)
+    throw new InputError(`${name} must be a list of ${length} entries, but is ${describeValue(values)}.`);
   if (values.length !== length) {
     throw new InputError(`${name} has ${values.length} entries, but ${length} are needed.`);
   }

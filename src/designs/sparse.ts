@@ -1,6 +1,8 @@
 /** A matrix in compressed columns. A product costs its non-zeros. */
+
 import { positionsByKey } from "../core/adjacency.js";
-import { checkFinite, checkInteger, checkLength } from "../core/checks.js";
+import { checkFinite, checkInteger, checkLength, checkMembers, describeValue } from "../core/checks.js";
+import { InputError } from "../core/errors.js";
 import type { MatrixLike, SparseMatrix } from "../core/matrix.js";
 import { denseDesign } from "./dense.js";
 import type { Design } from "./design.js";
@@ -44,6 +46,16 @@ export function sparseDesign({ rows, columns, rowOf, columnOf, values }: SparseM
 export type DesignLike = Design | MatrixLike | SparseMatrix;
 
 export function toDesign(source: DesignLike): Design {
-  if ("multiply" in source) return source;
+  if (typeof source !== "object" || !source)
+    throw new InputError(`The design must be a matrix or a Design, but is ${describeValue(source)}.`);
+  if ("multiply" in source) {
+    checkMembers("design", source, "a matrix or a Design", {
+      multiply: "function",
+      multiplyTransposed: "function",
+    });
+    checkInteger("The design's rows", source.rows, 1);
+    checkInteger("The design's columns", source.columns, 1);
+    return source;
+  }
   return "rowOf" in source ? sparseDesign(source) : denseDesign(source);
 }

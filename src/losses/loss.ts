@@ -1,6 +1,10 @@
+/** What every loss offers. */
+import { checkInteger, checkMembers, describeValue } from "../core/checks.js";
+import { InputError } from "../core/errors.js";
+
 /**
- * A convex loss f of the predictions z. With several responses or classes, z holds all the samples of one
- * after all those of the one before.
+ * A convex loss f of the predictions z, which is never negative. With several responses or classes, z holds all
+ * the samples of one after all those of the one before. `checkLoss` tests an implementation.
  */
 export interface Loss {
   readonly name: string;
@@ -9,25 +13,56 @@ export interface Loss {
   readonly responses: number;
   /** The labels in sorted order, for a classification loss. Of two, the second is the positive one. */
   readonly classes?: readonly Label[];
+  /** A bound on the second derivative, or Infinity if f is not smooth. */
+  readonly curvature: number;
   /** f(z) */
   value(z: Float64Array): number;
-  /** @internal A bound on the second derivative, or Infinity if f is not smooth. */
-  readonly curvature: number;
-  /** @internal out = ∇f(z), or a subgradient. */
+  /** out = ∇f(z), or a subgradient. */
   gradient(z: Float64Array, out: Float64Array): void;
-  /** @internal The Fenchel conjugate f*(θ), which is Infinity outside its domain. */
-  conjugate(theta: Float64Array): number;
-  /** @internal out = H·v, for a positive semi-definite H that vanishes toward the edge of that domain. */
-  metric(theta: Float64Array, v: Float64Array, out: Float64Array): void;
-  /** @internal Replaces each θ_i by the prox of steps_i · f* there. A loss that couples responses has none. */
+  /**
+   * The Fenchel conjugate f*(θ) = max ⟨θ, z⟩ − f(z), which is Infinity outside its domain. With it solvers stop
+   * on a duality gap, and without it on the length of their step.
+   */
+  conjugate?(theta: Float64Array): number;
+  /**
+   * out = H·v, where H is the Hessian of f at the point whose gradient is θ, or any positive semi-definite matrix
+   * that vanishes toward the edge of the conjugate's domain. A duality gap needs it when the problem has an
+   * intercept or another variable that is not penalised.
+   */
+  metric?(theta: Float64Array, v: Float64Array, out: Float64Array): void;
+  /** Replaces each θ_i by the prox of steps_i · f* there. ADMM needs it, and so does a loss that is not smooth. */
   conjugateProx?(theta: Float64Array, steps: Float64Array): void;
-  /** @internal The targets and weights of a loss whose gradient a shader can compute. */
-  readonly shaded?: {
-    readonly kind: "square" | "logistic" | "softmax";
-    readonly targets: Float64Array;
-    readonly weights: Float64Array;
-  };
+  /** @internal The formula and the data of a loss whose gradient a shader can compute. */
+  readonly kernel?: LossKernel;
+}
+
+export const LOSS_KERNELS = ["square", "logistic", "softmax"] as const;
+
+export interface LossKernel {
+  readonly kind: (typeof LOSS_KERNELS)[number];
+  readonly targets: Float64Array;
+  readonly weights: Float64Array;
 }
 
 /** The name of a class. */
 export type Label = number | string;
+
+/** The targets and weights of a loss that is least squares, which has exact solvers of its own. */
+export function leastSquaresOf({ kernel }: Loss): LossKernel | undefined {
+  return kernel?.kind === "square" ? kernel : undefined;
+}
+
+export function checkLossMembers(loss: Loss): void {
+  checkMembers("loss", loss, "a Loss such as square(y)", {
+    name: "string",
+    value: "function",
+    gradient: "function",
+    curvature: "number",
+  });
+  checkInteger("The loss's samples", loss.samples, 1);
+  checkInteger("The loss's responses", loss.responses, 1);
+  if (!(loss.curvature > 0))
+    throw new InputError(
+      `The loss's curvature must be above 0, or Infinity if it is not smooth, but is ${describeValue(loss.curvature)}.`,
+    );
+}

@@ -25,7 +25,7 @@ export function marginLoss(name: string, margin: Margin, labels: ArrayLike<Label
     samples: signs.length,
     responses: 1,
     curvature: margin.curvature * weights.reduce((a, b) => Math.max(a, b)),
-    ...(margin.curvature < Infinity && { shaded: { kind: "logistic", targets: signs, weights } }),
+    ...(margin.curvature < Infinity && { kernel: { kind: "logistic", targets: signs, weights } }),
     value(z) {
       let sum = 0;
       for (let i = 0; i < z.length; i++) sum += weights[i] * margin.value(signs[i] * z[i]);

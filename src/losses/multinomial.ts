@@ -25,7 +25,7 @@ export function multinomial(labels: ArrayLike<Label>): Loss {
     samples: n,
     responses: classes.length,
     curvature: 0.5 / n,
-    shaded: { kind: "softmax", targets, weights: targets.map(() => 1 / n) },
+    kernel: { kind: "softmax", targets, weights: targets.map(() => 1 / n) },
     value: (z) => codes.reduce((sum, code, i) => sum + logPartition(z, i, n) - z[code * n + i], 0) / n,
     gradient(z, out) {
       for (let i = 0; i < n; i++) {

@@ -28,7 +28,7 @@ export function square(y: Responses, { mask }: { mask?: Responses } = {}): Loss 
     samples: rows,
     responses: columns,
     curvature: 1,
-    shaded: { kind: "square", targets, weights },
+    kernel: { kind: "square", targets, weights },
     value(z) {
       let sum = 0;
       for (let i = 0; i < z.length; i++) sum += weights[i] * (z[i] - targets[i]) ** 2;

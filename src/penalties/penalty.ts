@@ -1,29 +1,39 @@
 /** What every penalty offers, and the checks and options that they all share. */
-import { checkFinite, checkLength, checkNonNegative } from "../core/checks.js";
+import { checkFinite, checkLength, checkMembers, checkNonNegative } from "../core/checks.js";
 import { positivePart } from "../core/numbers.js";
 
 import type { Dag } from "../structure/dag.js";
 import type { Lifted } from "./copies.js";
 
-/** A penalty Ω. An object keeps its scratch memory, so reuse it across calls and values of λ. */
+/**
+ * A penalty Ω, which is 0 at w = 0 and never negative. An object keeps its scratch memory, so reuse it across
+ * calls and values of λ. `checkPenalty` tests an implementation.
+ */
 export interface Penalty {
   readonly name: string;
   /** The number of variables, or undefined if any number will do. */
   readonly size: number | undefined;
+  /** FISTA and ADMM need a convex penalty. ISTA takes any. */
   readonly convex: boolean;
+  /**
+   * Whether Ω is a sum of one term for each variable. If it is false and there is no `size`, each response of a
+   * problem is penalised on its own.
+   */
+  readonly separable?: boolean;
+  /** Whether the prox also keeps w ≥ 0. */
   readonly nonNegative: boolean;
   /** Ω(w). The constraint w ≥ 0, if any, is not part of it. */
   value(w: ArrayLike<number>): number;
   /** argmin ½‖u − w‖² + λ·Ω(w), exactly. It is written to `out` if given, which may be `u` itself. */
   prox(u: ArrayLike<number>, lambda: number, out?: Float64Array): Float64Array;
+  /** max ⟨κ, w⟩ − λ·Ω(w), the Fenchel conjugate. It gives a duality gap to a convex penalty that is not a norm. */
+  conjugate?(kappa: Float64Array, lambda: number): number;
   /** @internal Ω(w) as a norm of copies of w, for ADMM. */
   readonly split?: () => Lifted;
   /** @internal Ω(w) as the least norm of copies that add up to w. */
   readonly latent?: Lifted;
   /** @internal The graph of a plain path-l1, for the active set. */
   readonly dag?: Dag;
-  /** @internal The Fenchel conjugate of λΩ, for a penalty with no dual norm. */
-  readonly conjugate?: (kappa: Float64Array, lambda: number) => number;
 }
 
 /** A penalty that is a norm on the variables it penalises. */
@@ -88,5 +98,13 @@ export function definePenalty(core: PenaltyCore, { nonNegative = false }: Penalt
 }
 
 export function isNorm(penalty: Penalty): penalty is Norm {
-  return "dualNorm" in penalty;
+  return typeof (penalty as Norm).dualNorm === "function";
+}
+
+export function checkPenaltyMembers(penalty: Penalty): void {
+  checkMembers("penalty", penalty, "a Penalty such as l1()", {
+    value: "function",
+    prox: "function",
+    convex: "boolean",
+  });
 }

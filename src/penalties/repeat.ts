@@ -18,11 +18,13 @@ function repeatLifted({ copies, norm }: Lifted, times: number): Lifted {
 export function repeatPenalty(penalty: Penalty, size: number, times: number): Penalty {
   const blocks = (values: ArrayLike<number>): Float64Array[] =>
     Array.from({ length: times }, (_, k) => blockOf(values as Float64Array, k, size));
-  const { split, latent } = penalty;
+  const { name, convex, nonNegative, separable, split, latent } = penalty;
   return {
-    ...penalty,
+    name,
+    convex,
+    nonNegative,
+    separable,
     size: size * times,
-    dag: undefined,
     split: split && (() => repeatLifted(split(), times)),
     latent: latent && repeatLifted(latent, times),
     value: (w) => blocks(w).reduce((sum, block) => sum + penalty.value(block), 0),
@@ -31,7 +33,12 @@ export function repeatPenalty(penalty: Penalty, size: number, times: number): Pe
       return out;
     },
     ...(isNorm(penalty) && {
-      dualNorm: (kappa: ArrayLike<number>) => Math.max(...blocks(kappa).map(penalty.dualNorm)),
+      dualNorm: (kappa: ArrayLike<number>) =>
+        Math.max(...blocks(kappa).map((block) => penalty.dualNorm(block))),
+    }),
+    ...(penalty.conjugate && {
+      conjugate: (kappa: Float64Array, lambda: number) =>
+        blocks(kappa).reduce((sum, block) => sum + (penalty.conjugate?.(block, lambda) as number), 0),
     }),
   };
 }

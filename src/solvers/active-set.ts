@@ -9,7 +9,7 @@ import { DagPaths } from "../flow/dag-paths.js";
 import { pathL1 } from "../penalties/path-l1.js";
 import { type Arc, Dag } from "../structure/dag.js";
 import { Certificate } from "./certificate.js";
-import { type Outcome, Problem, type Solver, type Stopping } from "./problem.js";
+import { type Outcome, Problem, type SolverRun, type Stopping } from "./problem.js";
 import { checkSmooth, runFista } from "./proximal-gradient.js";
 
 const FEWEST_ADDED = 20;
@@ -75,7 +75,7 @@ function solveOn(
   return { ...outcome, x: model.variablesOf(coefficients, part.model.interceptsOf(outcome.x)) };
 }
 
-export const runActiveSet: Solver = (problem, lambda, start, stopping) => {
+export const runActiveSet: SolverRun = (problem, lambda, start, stopping) => {
   const { model, loss, penalty } = problem;
   const { dag } = penalty;
   if (!dag || loss.responses > 1)

@@ -14,7 +14,7 @@ import { Copies, type Lifted } from "../penalties/copies.js";
 import type { Norm } from "../penalties/penalty.js";
 import { Certificate } from "./certificate.js";
 import type { Model } from "./model.js";
-import type { Outcome, Problem, Solver, Stopping } from "./problem.js";
+import type { Outcome, Problem, SolverRun, Stopping } from "./problem.js";
 
 const CHECK_EVERY = 10;
 /** Restart when the step has shrunk this much, or this much and is growing, or the run is this share of all. */
@@ -128,7 +128,12 @@ function split(
   const { model, loss, penalty } = problem;
   if (!penalty.convex)
     throw new InputError(`The penalty ${penalty.name} is not convex, so it needs ISTA and a smooth loss.`);
-  if (!loss.conjugateProx) throw new InputError(`ADMM does not take the ${loss.name} loss. Use FISTA.`);
+  if (!loss.conjugateProx)
+    throw new InputError(
+      loss.curvature < Infinity
+        ? `ADMM does not take the ${loss.name} loss. Use FISTA.`
+        : `The ${loss.name} loss is not smooth, so it needs a conjugateProx for ADMM.`,
+    );
   const splitting = new Splitting(problem, metric);
   const { copies, norm } = splitting.lifted;
   const certificate = Certificate.for(problem, lambda, true);
@@ -183,7 +188,7 @@ function split(
   }
 }
 
-export const runAdmm: Solver = (problem, lambda, start, stopping) =>
+export const runAdmm: SolverRun = (problem, lambda, start, stopping) =>
   split(problem, lambda, start, stopping, bySample);
-export const runLinearisedAdmm: Solver = (problem, lambda, start, stopping) =>
+export const runLinearisedAdmm: SolverRun = (problem, lambda, start, stopping) =>
   split(problem, lambda, start, stopping, linearised);

@@ -48,10 +48,12 @@ export class Certificate {
 
   /** Undefined where there is no proof to be had. `hasCopies` says that the solver can bound a split norm. */
   static for(problem: Problem, lambda: number, hasCopies = false): Certificate | undefined {
-    const { penalty, model } = problem;
+    const { penalty, model, loss } = problem;
+    if (!loss.conjugate) return undefined;
     if (!penalty.convex || !(isNorm(penalty) || penalty.conjugate || (hasCopies && penalty.split)))
       return undefined;
     const free = lambda === 0 ? [...identity(model.penalised)] : unpenalisedOf(problem);
+    if (!loss.metric && (free.length > 0 || model.hasIntercept)) return undefined;
     return free.length <= MOST_FREE ? new Certificate(problem, lambda, free) : undefined;
   }
 
@@ -80,15 +82,16 @@ export class Certificate {
     dualNorm?: (kappa: Float64Array) => number,
   ): number {
     const { loss, penalty } = this.#problem;
+    const conjugate = (theta: Float64Array): number => loss.conjugate?.(theta) ?? Infinity;
     const point = this.dualPoint(x, gradient);
     if (point && penalty.conjugate && this.#lambda > 0) {
-      this.#raise(-loss.conjugate(point.theta) - penalty.conjugate(point.kappa, this.#lambda));
+      this.#raise(-conjugate(point.theta) - penalty.conjugate(point.kappa, this.#lambda));
     } else if (point) {
       const size = isNorm(penalty)
         ? penalty.dualNorm(point.kappa)
         : (dualNorm?.(point.kappa) ?? Number(point.kappa.some((value) => value > 0)));
       const scale = size > this.#lambda ? this.#lambda / size : 1;
-      this.#raise(-loss.conjugate(point.theta.map((value) => scale * value)));
+      this.#raise(-conjugate(point.theta.map((value) => scale * value)));
     }
     return objective > this.#bound ? (objective - this.#bound) / Math.max(objective, this.#floor) : 0;
   }

@@ -45,7 +45,7 @@ export function orthogonalise(
       const block = blockOf(spread, response, loss.samples);
       addScaled(block, direction[i], column, block);
     }
-    loss.metric(theta, spread, move);
+    loss.metric?.(theta, spread, move);
     const length = power / dot(spread, move);
     if (!(length < Infinity)) break;
     addScaled(result, -length, move, result);

@@ -1,8 +1,10 @@
 /** Solutions for falling values of λ, each started from the one before. */
+
 import { checkInteger, checkNonNegative } from "../core/checks.js";
 import { InputError } from "../core/errors.js";
 import { startOfPath } from "./lambda-max.js";
 import { Problem, type ProblemOptions, type Solution, type StoppingOptions, stoppingOf } from "./problem.js";
+import { followWith, type Solver } from "./solver.js";
 import { chooseSolver, type SolverName, solverNamed } from "./solvers.js";
 
 /** The values of λ on a path. */
@@ -17,8 +19,8 @@ export interface GridOptions {
 
 /** The options of {@link solvePath}. */
 export interface PathOptions extends ProblemOptions, StoppingOptions, GridOptions {
-  /** The default suits the loss and the penalty. */
-  solver?: SolverName;
+  /** The name of a solver, or one of your own. The default suits the loss and the penalty. */
+  solver?: SolverName | Solver;
 }
 
 /**
@@ -50,6 +52,7 @@ export function gridFor(problem: Problem, { lambdas, steps = 25, ratio }: GridOp
 export function solvePath(options: PathOptions): Solution[] {
   const [problem, stopping] = [new Problem(options), stoppingOf(options)];
   const lambdas = gridFor(problem, options);
+  if (typeof options.solver === "function") return followWith(options.solver, problem, lambdas, stopping);
   const solver = solverNamed(options.solver ?? chooseSolver(problem, lambdas.length > 1));
   let x: Float64Array = new Float64Array(problem.model.size);
   return lambdas.map((lambda) => {

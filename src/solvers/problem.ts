@@ -2,8 +2,8 @@
 import { checkFinite, checkInteger, checkLength, checkNonNegative } from "../core/checks.js";
 import { InputError } from "../core/errors.js";
 import { type DesignLike, toDesign } from "../designs/sparse.js";
-import type { Loss } from "../losses/loss.js";
-import type { Penalty } from "../penalties/penalty.js";
+import { checkLossMembers, type Loss } from "../losses/loss.js";
+import { checkPenaltyMembers, type Penalty } from "../penalties/penalty.js";
 import { repeatPenalty } from "../penalties/repeat.js";
 import { Model } from "./model.js";
 
@@ -69,7 +69,12 @@ export interface Outcome extends Progress {
 }
 
 export type Stopping = Required<Pick<StoppingOptions, "tolerance" | "maxIterations">> & StoppingOptions;
-export type Solver = (problem: Problem, lambda: number, start: Float64Array, stopping: Stopping) => Outcome;
+export type SolverRun = (
+  problem: Problem,
+  lambda: number,
+  start: Float64Array,
+  stopping: Stopping,
+) => Outcome;
 
 export function stoppingOf({
   tolerance = 1e-6,
@@ -86,8 +91,9 @@ export function stoppingOf({
 }
 
 function overResponses(penalty: Penalty, columns: number, responses: number): Penalty {
-  if (penalty.size === undefined || penalty.size === columns * responses) return penalty;
-  if (penalty.size === columns) return repeatPenalty(penalty, columns, responses);
+  const size = penalty.size ?? (penalty.separable === false ? columns : columns * responses);
+  if (size === columns * responses) return penalty;
+  if (size === columns) return repeatPenalty(penalty, columns, responses);
   throw new InputError(
     `The penalty is over ${penalty.size} variables, but the design has ${columns} columns.`,
   );
@@ -96,6 +102,8 @@ function overResponses(penalty: Penalty, columns: number, responses: number): Pe
 export class Problem {
   readonly model: Model;
   readonly loss: Loss;
+  /** Over all the responses' coefficients, end to end. */
+  readonly wholePenalty: Penalty;
   /** Over the model's penalised variables. */
   readonly penalty: Penalty;
   /** What solvers learn of the problem's scale, and keep from one λ to the next. */
@@ -104,6 +112,8 @@ export class Problem {
 
   constructor({ design: source, loss, penalty, intercept = false }: ProblemOptions) {
     const design = toDesign(source);
+    checkLossMembers(loss);
+    checkPenaltyMembers(penalty);
     if (design.rows !== loss.samples)
       throw new InputError(
         `The design has ${design.rows} rows, but there are ${loss.samples} responses or labels.`,
@@ -111,6 +121,7 @@ export class Problem {
     const whole = overResponses(penalty, design.columns, loss.responses);
     this.model = new Model(design, loss.responses, intercept, whole.latent?.copies);
     this.loss = loss;
+    this.wholePenalty = whole;
     this.penalty = whole.latent?.norm ?? whole;
     this.lipschitz = loss.curvature * this.model.columnPower;
   }
@@ -157,7 +168,7 @@ export class Problem {
 }
 
 /** The public form of a solver. */
-export function solveWith(solver: Solver, options: SolveOptions): Solution {
+export function solveWith(solver: SolverRun, options: SolveOptions): Solution {
   const lambda = checkNonNegative("lambda", options.lambda);
   const [problem, stopping] = [new Problem(options), stoppingOf(options)];
   return problem.solutionOf(

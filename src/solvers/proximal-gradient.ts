@@ -6,7 +6,7 @@
 import { InputError } from "../core/errors.js";
 import { addScaled, dot, extrapolate, squaredDistance } from "../core/numbers.js";
 import { Certificate } from "./certificate.js";
-import type { Outcome, Problem, Solver, Stopping } from "./problem.js";
+import type { Outcome, Problem, SolverRun, Stopping } from "./problem.js";
 
 const CHECK_EVERY = 10;
 const [LOOSEN, TIGHTEN] = [0.93, 2];
@@ -111,10 +111,10 @@ function descend(
   }
 }
 
-export const runIsta: Solver = (problem, lambda, start, stopping) =>
+export const runIsta: SolverRun = (problem, lambda, start, stopping) =>
   descend(problem, lambda, start, stopping, false);
 
-export const runFista: Solver = (problem, lambda, start, stopping) => {
+export const runFista: SolverRun = (problem, lambda, start, stopping) => {
   if (!problem.penalty.convex)
     throw new InputError(`The penalty ${problem.penalty.name} is not convex, so it needs ISTA.`);
   return descend(problem, lambda, start, stopping, true);

@@ -1,9 +1,11 @@
 /** Fits the selected features again with no penalty, which undoes the shrinkage. */
+
 import { identity } from "../core/adjacency.js";
 import { checkLength } from "../core/checks.js";
 import { blockOf } from "../core/numbers.js";
 import { selectColumns } from "../designs/dense.js";
 import { toDesign } from "../designs/sparse.js";
+import { checkLossMembers, type LossKernel, leastSquaresOf } from "../losses/loss.js";
 import { ridge } from "../penalties/elastic-net.js";
 import type { Penalty } from "../penalties/penalty.js";
 import { ActiveColumns } from "./gram.js";
@@ -23,7 +25,7 @@ export interface RefitOptions extends Omit<ProblemOptions, "penalty"> {
 /** Exact least squares, response by response. Of columns that depend on each other, the first are kept. */
 function leastSquares({ model, loss }: Problem, kept: Uint8Array): Float64Array {
   const { rows, columns } = model.design;
-  const { targets, weights } = loss.shaded as NonNullable<typeof loss.shaded>;
+  const { targets, weights } = leastSquaresOf(loss) as LossKernel;
   const correlations = model.correlate(targets);
   const column = (variable: number): Float64Array => {
     const [values, all] = [new Float64Array(rows), new Float64Array(targets.length)];
@@ -62,6 +64,7 @@ export function refit({
 }: RefitOptions): Estimate {
   const design = toDesign(source);
   const { columns } = design;
+  checkLossMembers(loss);
   checkLength("coefficients", coefficients, columns * loss.responses);
   const responses = [...identity(loss.responses)];
   const used = identity(columns).filter((j) => responses.some((k) => coefficients[k * columns + j] !== 0));
@@ -77,11 +80,9 @@ export function refit({
   });
   const { model } = problem;
   const lambda =
-    TINY_RIDGE *
-    Math.min(loss.curvature, loss.name === "square" ? 1e-4 : 1 / loss.samples) *
-    model.columnPower;
+    TINY_RIDGE * Math.min(loss.curvature, leastSquaresOf(loss) ? 1e-4 : 1 / loss.samples) * model.columnPower;
   const x =
-    loss.name === "square" && !nonNegative
+    leastSquaresOf(loss) && !nonNegative
       ? leastSquares(problem, kept)
       : solverNamed(chooseSolver(problem, false))(problem, lambda, new Float64Array(model.size), {
           tolerance: 1e-7,

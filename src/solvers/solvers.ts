@@ -1,19 +1,21 @@
 /** The solvers by name, the choice among them, and their public forms. */
+
 import { checkChoice } from "../core/checks.js";
 import { InputError } from "../core/errors.js";
+import { leastSquaresOf } from "../losses/loss.js";
 import { isNorm } from "../penalties/penalty.js";
 import { runActiveSet } from "./active-set.js";
 import { runAdmm, runLinearisedAdmm } from "./admm.js";
 import { startOfPath } from "./lambda-max.js";
 import { followLasso } from "./lars.js";
-import { type Problem, type Solution, type SolveOptions, type Solver, solveWith } from "./problem.js";
+import { type Problem, type Solution, type SolveOptions, type SolverRun, solveWith } from "./problem.js";
 import { checkSmooth, runFista, runIsta } from "./proximal-gradient.js";
 
 /** From a cold start, a non-convex problem is solved for values of λ that fall by this factor. */
 const CONTINUATION = 2 ** -0.5;
 const LONGEST_CONTINUATION = 60;
 
-const runContinued: Solver = (problem, lambda, start, stopping) => {
+const runContinued: SolverRun = (problem, lambda, start, stopping) => {
   if (problem.penalty.convex || problem.penalisedPart(start).some((value) => value !== 0))
     return runIsta(problem, lambda, start, stopping);
   checkSmooth(problem);
@@ -33,22 +35,17 @@ const runContinued: Solver = (problem, lambda, start, stopping) => {
 };
 
 function suitsLars({ loss, penalty }: Problem): boolean {
-  return (
-    penalty.name === "l1" &&
-    loss.name === "square" &&
-    loss.responses === 1 &&
-    !loss.shaded?.weights.includes(0)
-  );
+  return penalty.name === "l1" && loss.responses === 1 && leastSquaresOf(loss)?.weights.includes(0) === false;
 }
 
 /** FISTA then gives the certificate, normally with no iteration of its own. */
-const runLars: Solver = (problem, lambda, _, stopping) => {
+const runLars: SolverRun = (problem, lambda, _, stopping) => {
   if (!suitsLars(problem))
     throw new InputError(
       "LARS needs the square loss, the penalty l1, and one response with nothing missing.",
     );
   const { model, loss, penalty } = problem;
-  const y = loss.shaded?.targets as Float64Array;
+  const y = loss.kernel?.targets as Float64Array;
   const correlate = (vector: Float64Array): Float64Array => problem.penalisedPart(model.correlate(vector));
   const column = (j: number): Float64Array => {
     const values = new Float64Array(y.length);
@@ -73,7 +70,7 @@ export const SOLVER_NAMES = ["fista", "ista", "admm", "linearised-admm", "active
  */
 export type SolverName = (typeof SOLVER_NAMES)[number];
 
-const SOLVERS: Record<SolverName, Solver> = {
+const SOLVERS: Record<SolverName, SolverRun> = {
   fista: runFista,
   ista: runContinued,
   admm: runAdmm,
@@ -97,7 +94,7 @@ export function chooseSolver(problem: Problem, isWarm: boolean): SolverName {
     : "fista";
 }
 
-export function solverNamed(name: SolverName): Solver {
+export function solverNamed(name: SolverName): SolverRun {
   return SOLVERS[checkChoice("solver", name, SOLVER_NAMES)];
 }
 

@@ -1,4 +1,5 @@
 /** A worker's path of solutions, for one fold of a cross-validation. */
+
 import type { Matrix, SparseMatrix } from "../../core/matrix.js";
 import { toDesign } from "../../designs/sparse.js";
 import { buildLoss, type LossSpec } from "../../losses/catalogue.js";
@@ -6,11 +7,13 @@ import { buildPenalty, type PenaltySpec } from "../../penalties/catalogue.js";
 import { type PathOptions, solvePath } from "../../solvers/path.js";
 import type { Solution } from "../../solvers/problem.js";
 import { refit } from "../../solvers/refit.js";
+import type { SolverName } from "../../solvers/solvers.js";
 
 export interface PathSettings
-  extends Pick<PathOptions, "intercept" | "lambdas" | "solver" | "tolerance" | "maxIterations"> {
+  extends Pick<PathOptions, "intercept" | "lambdas" | "tolerance" | "maxIterations"> {
   readonly loss: LossSpec;
   readonly penalty: PenaltySpec;
+  readonly solver?: SolverName;
   readonly refits?: boolean;
 }
 
