@@ -8,9 +8,6 @@ struct Params { rows: u32, responses: u32, count: u32 }
 @group(0) @binding(3) var<storage, read> weights: array<f32>;
 @group(0) @binding(4) var<storage, read_write> theta: array<f32>;
 
-const SQUARE = 0u;
-const LOGISTIC = 1u;
-
 // One thread a sample, with all its responses.
 @compute @workgroup_size(THREADS)
 fn main(@builtin(workgroup_id) group: vec3u, @builtin(num_workgroups) groups: vec3u, @builtin(local_invocation_index) thread: u32) {
@@ -25,7 +22,7 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(num_workgroups) groups: ve
     top = max(top, z);
   }
   var total = 0.0;
-  if (LOSS > LOGISTIC) {
+  if (LOSS == SOFTMAX) {
     for (var at = row; at < size; at += params.rows) { total += exp(theta[at] - top); }
   }
   for (var at = row; at < size; at += params.rows) {

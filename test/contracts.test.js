@@ -22,7 +22,7 @@ import {
   square,
 } from "../src/index.js";
 import { buildLoss, LOSS_NAMES } from "../src/losses/catalogue.js";
-import { buildPenalty, PENALTY_NAMES, structureKindOf } from "../src/penalties/catalogue.js";
+import { buildPenalty, declarationOf, PENALTY_NAMES, structureKindOf } from "../src/penalties/catalogue.js";
 import { expectClose, range } from "./support/arrays.js";
 import { randomDag, randomTree } from "./support/structures.js";
 
@@ -39,7 +39,7 @@ const pairs = Groups.fromLists(
 );
 
 function structureFor(name) {
-  const groups = name.startsWith("group")
+  const groups = declarationOf(name).kernel
     ? pairs
     : Groups.fromLists(
         [
@@ -53,9 +53,11 @@ function structureFor(name) {
   ];
 }
 
-test.each(PENALTY_NAMES)("%s passes checkPenalty", (name) => {
+test.each(PENALTY_NAMES)("%s is what it declares, and passes checkPenalty", (name) => {
   for (const nonNegative of [false, true]) {
     const penalty = buildPenalty({ name, structure: structureFor(name), nonNegative });
+    const { convex, separable } = declarationOf(name);
+    expect(penalty).toMatchObject({ name, convex, separable, nonNegative });
     expect(() => checkPenalty(penalty, { trials: 6 })).not.toThrow();
   }
 });

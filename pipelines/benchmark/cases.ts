@@ -1,9 +1,11 @@
 /** What the benchmark times. The counts of operations are those of the plain formulas, whatever a kernel saves. */
+
 import type { Backend } from "../../src/backend/backend.js";
 import type { CodingModel, Wants } from "../../src/backend/coding.js";
 import { BATCH_PENALTIES, type Planes } from "../../src/backend/engine.js";
 import { Random } from "../../src/core/random.js";
 import { normalize } from "../../src/learning/preprocessing.js";
+import { structureKindOf } from "../../src/penalties/catalogue.js";
 import { flattenTree } from "../../src/structure/flat-tree.js";
 import { Tree } from "../../src/structure/tree.js";
 import { type DenoiseOptions, denoise } from "../denoise/denoise.js";
@@ -114,7 +116,7 @@ function codingCase(
 }
 
 function proxCase(penalty: (typeof BATCH_PENALTIES)[number]): Case {
-  const tree = penalty.startsWith("tree") ? FLAT_TREE : undefined;
+  const tree = structureKindOf(penalty) ? FLAT_TREE : undefined;
   return {
     name: `prox ${penalty}`,
     unit: "signals",

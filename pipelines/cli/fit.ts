@@ -6,14 +6,14 @@ import { checkChartName, writeChart } from "../../src/io/charts.js";
 import { readDesign } from "../../src/io/matrices/read.js";
 import { readLabels, readResponses } from "../../src/io/matrices/targets.js";
 import { writeModel } from "../../src/io/models.js";
-import { LOSS_NAMES } from "../../src/losses/catalogue.js";
+import { isRegression, LOSS_DECLARATIONS, LOSS_NAMES } from "../../src/losses/catalogue.js";
 import { SOLVER_NAMES } from "../../src/solvers/solvers.js";
 import { checkOutputs } from "../batch/outputs.js";
 import { type FitOptions, fit } from "../fit/fit.js";
 import { drawFit } from "../fit/plot.js";
 import { describeSelection } from "../fit/selection.js";
 import { fitJson, fitLines } from "./fit-report.js";
-import { choice, parseCount, parseNumber, withCommonOptions } from "./options.js";
+import { choice, helpList, parseCount, parseNumber, withCommonOptions } from "./options.js";
 import { loadPenalty, type PenaltyFlags, withPenaltyOptions } from "./penalty-options.js";
 import { Reporter } from "./reporter.js";
 
@@ -56,7 +56,7 @@ async function readData(
   const x = await readDesign(flags.x, { header: flags.header, onWarning });
   const options = { rows: x.rows, rowNames: x.rowNames, target: flags.target, onWarning };
   const mask = flags.mask === undefined ? undefined : await readResponses(flags.mask, options);
-  if (flags.loss !== "square") return { x, mask, y: await readLabels(flags.y, options) };
+  if (!isRegression(flags.loss)) return { x, mask, y: await readLabels(flags.y, options) };
   const y = await readResponses(flags.y, { ...options, allowsMissing: mask !== undefined });
   return { x, mask, y, responseNames: y.columnNames };
 }
@@ -120,7 +120,7 @@ export function addFit(program: Command): void {
     .option("--overwrite", "replace outputs that exist");
   withPenaltyOptions(command)
     .optionsGroup("Model:")
-    .addOption(choice("--loss <name>", "see docs/fitting.md", LOSS_NAMES).makeOptionMandatory())
+    .addOption(choice("--loss <name>", "see the list below", LOSS_NAMES).makeOptionMandatory())
     .addOption(new Option("--lambda <l>", "fit at this λ").argParser(parseNumber).conflicts(["path", "cv"]))
     .addOption(new Option("--path", "fit along a path of λ, and keep the last model").conflicts("cv"))
     .option("--cv <k>", "choose λ with this many folds (default: 5)", parseCount)
@@ -136,5 +136,8 @@ export function addFit(program: Command): void {
     .addOption(choice("--solver <name>", "(default: one that suits the loss and the penalty)", SOLVER_NAMES))
     .option("--tol <t>", "the relative duality gap to stop at (default: 1e-6)", parseNumber)
     .option("--max-iterations <n>", "(default: 20000)", parseCount);
-  withCommonOptions(command).addHelpText("after", EXAMPLES).action(run);
+  withCommonOptions(command)
+    .addHelpText("after", helpList("Losses", LOSS_DECLARATIONS))
+    .addHelpText("after", EXAMPLES)
+    .action(run);
 }

@@ -37,6 +37,14 @@ export function choice(flags: string, description: string, choices: readonly str
   return new Option(flags, description).choices(choices);
 }
 
+/** A section of the help, with a line for each name. */
+export function helpList(title: string, entries: readonly { name: string; summary: string }[]): string {
+  const width = Math.max(...entries.map(({ name }) => name.length));
+  return [`\n${title}:`, ...entries.map(({ name, summary }) => `  ${name.padEnd(width)}  ${summary}`)].join(
+    "\n",
+  );
+}
+
 export function withCommonOptions(command: Command): Command {
   return command
     .optionsGroup("Running:")

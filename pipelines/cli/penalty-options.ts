@@ -7,23 +7,26 @@ import type { StructureFile } from "../../src/io/structures/graphs.js";
 import { measureStructure, readStructure } from "../../src/io/structures/read.js";
 import {
   buildPenalty,
+  PENALTY_DECLARATIONS,
   PENALTY_NAMES,
+  PENALTY_PARAMETERS,
   type PenaltyName,
+  type PenaltyParameters,
   type PenaltySpec,
   type Structure,
+  specFrom,
   structureKindOf,
 } from "../../src/penalties/catalogue.js";
 import type { Penalty } from "../../src/penalties/penalty.js";
 import type { Groups } from "../../src/structure/groups.js";
 import { KIND_NAMES } from "../../src/structure/kinds.js";
 import { wardTree } from "../../src/structure/ward.js";
-import { type CommonFlags, choice, parseNumber } from "./options.js";
+import { type CommonFlags, choice, helpList, parseNumber } from "./options.js";
 
-export interface PenaltyFlags extends CommonFlags {
+export interface PenaltyFlags extends CommonFlags, PenaltyParameters {
   penalty: PenaltyName;
   structure?: string;
   l1?: number;
-  l1Ratio?: number;
   nonNegative?: boolean;
   gamma?: number;
   orient?: boolean;
@@ -37,18 +40,28 @@ export function withHeaderOptions(command: Command): Command {
     .option("--no-header", "the first row of a table is data");
 }
 
+const PENALTY_LIST = PENALTY_DECLARATIONS.map(({ name, summary, structure, convex }) => {
+  const notes = [structure && `takes ${KIND_NAMES[structure]}`, !convex && "not convex"].filter(Boolean);
+  return { name, summary: notes.length > 0 ? `${summary} (${notes.join(", ")})` : summary };
+});
+
 export function withPenaltyOptions(command: Command): Command {
-  return withHeaderOptions(command)
+  withHeaderOptions(command)
     .optionsGroup("Penalty:")
-    .addOption(choice("--penalty <name>", "see docs/penalties.md", PENALTY_NAMES).makeOptionMandatory())
+    .addOption(choice("--penalty <name>", "see the list below", PENALTY_NAMES).makeOptionMandatory())
     .option(
       "--structure <file>",
       "a tree, groups or a graph: JSON, GMT, METIS or an edge list; or ward, a tree from clustering the columns",
     )
     .option("--size-weights", "multiply each group's weight by the square root of its size")
     .option("--non-negative", "allow no negative entries")
-    .option("--l1 <weight>", "add this multiple of the l1 norm to a structured norm", parseNumber)
-    .option("--l1-ratio <alpha>", "the share of l1 in elastic-net (default: 0.5)", parseNumber)
+    .option("--l1 <weight>", "add this multiple of the l1 norm to a structured norm", parseNumber);
+  for (const { key, placeholder, help } of PENALTY_PARAMETERS) {
+    const flag = key.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
+    command.option(`--${flag} <${placeholder}>`, help, parseNumber);
+  }
+  return command
+    .addHelpText("after", helpList("Penalties", PENALTY_LIST))
     .option("--gamma <cost>", "the cost of starting a path (default: 1)", parseNumber)
     .option("--orient", "ignore the directions of a graph's edges, and choose them by --seed");
 }
@@ -96,7 +109,7 @@ export async function loadPenalty(
   data: NamedDesign,
   onWarning: (message: string) => void,
 ): Promise<LoadedPenalty> {
-  const { penalty: name, structure: path, l1, l1Ratio, nonNegative, gamma, orient, seed } = flags;
+  const { penalty: name, structure: path, gamma, orient, seed } = flags;
   const kind = structureKindOf(name);
   if (kind && !path)
     throw new InputError(`The penalty ${name} needs ${KIND_NAMES[kind]}. Give a file with --structure.`);
@@ -113,6 +126,6 @@ export async function loadPenalty(
         ? await readStructure(path, { kind, ...options })
         : undefined;
   const structure = file && flags.sizeWeights ? (file.structure as Groups).weightedBySize() : file?.structure;
-  const spec = { name, structure, l1, l1Ratio, nonNegative };
+  const spec = specFrom(name, structure, flags);
   return { spec, penalty: buildPenalty(spec), groupNames: file?.groupNames };
 }

@@ -1,8 +1,10 @@
 /** The sliding DCT denoiser of Mairal and Yu 2013, section 4.2, and the preset that is built on it. */
+
 import type { Backend } from "../../src/backend/backend.js";
 import { LANES } from "../../src/backend/cpu/machine.js";
 import type { BatchPenalty, PatchPass } from "../../src/backend/engine.js";
 import { roundUp } from "../../src/core/numbers.js";
+import { structureKindOf } from "../../src/penalties/catalogue.js";
 import { flattenTree } from "../../src/structure/flat-tree.js";
 import { frequencyTree } from "../../src/structure/image-trees.js";
 import { pathFilter } from "./flow-filters.js";
@@ -20,7 +22,7 @@ function passesFor(
   penalty: BatchPenalty,
   lambda: number,
 ): PatchPass[] {
-  const tree = penalty.startsWith("tree") ? flattenTree(frequencyTree(size)) : undefined;
+  const tree = structureKindOf(penalty) ? flattenTree(frequencyTree(size)) : undefined;
   const first = { size, stride, shrinkage: { penalty, lambda, tree }, weighted: quality !== undefined };
   if (!quality) return [first];
   // On a grid of its own, the second pass does not repeat the first one's block edges.

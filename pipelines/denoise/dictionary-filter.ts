@@ -5,7 +5,7 @@ import { colourChannels, type Image, rangeOf } from "../../src/core/image.js";
 import { roundUp } from "../../src/core/numbers.js";
 import { type Dictionary, toDictionary } from "../../src/learning/dictionary.js";
 import { center } from "../../src/learning/preprocessing.js";
-import type { PenaltySpec } from "../../src/penalties/catalogue.js";
+import { declarationOf, type PenaltySpec } from "../../src/penalties/catalogue.js";
 import type { ColourSpace } from "../../src/transforms/colour.js";
 import { addPatch, cutPatches, patchCorners, patchCover } from "../../src/transforms/patches.js";
 import { builtInDictionary } from "../learn/built-in.js";
@@ -65,7 +65,7 @@ async function chooseDictionary(
 }
 
 function shareFor({ name }: PenaltySpec): number {
-  return name === "l0" ? SHARES.l0 : name.endsWith("l0") ? SHARES.counting : SHARES.norm;
+  return name === "l0" ? SHARES.l0 : declarationOf(name).convex ? SHARES.norm : SHARES.counting;
 }
 
 /** Filters planes that one atom spans, in place. */

@@ -1,6 +1,6 @@
 /** The default λ for noise of level 1, from the table that `npm run tune` writes. */
 import { interpolate } from "../../src/core/numbers.js";
-import type { PenaltyName } from "../../src/penalties/catalogue.js";
+import { declarationOf, type PenaltyName } from "../../src/penalties/catalogue.js";
 import type { TransformSettings } from "./settings.js";
 import table from "./tuned-lambdas.json" with { type: "json" };
 
@@ -11,7 +11,7 @@ export const TUNED_SPINS = [1, 16];
 
 /** The ℓ0 penalties are weighed against squares, so their λ grows with σ², and the norms' with σ. */
 export function degreeOf(penalty: PenaltyName): number {
-  return penalty.endsWith("l0") ? 2 : 1;
+  return declarationOf(penalty).convex ? 1 : 2;
 }
 
 export function tableKey(settings: TransformSettings): string {

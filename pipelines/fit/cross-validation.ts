@@ -1,12 +1,14 @@
 /** K-fold cross-validation of a path, one fold a task of the worker pool. */
+
 import type { PathSettings } from "../../src/backend/cpu/path-task.js";
 import type { Pool } from "../../src/backend/cpu/pool.js";
 import { runLimited } from "../../src/core/concurrency.js";
 import { InputError } from "../../src/core/errors.js";
+import { byColumns } from "../../src/core/matrix.js";
 import { mean } from "../../src/core/numbers.js";
 import { Random } from "../../src/core/random.js";
 import { toDesign } from "../../src/designs/sparse.js";
-import { buildLoss, type LossSpec } from "../../src/losses/catalogue.js";
+import { buildLoss, type LossSpec, lossDeclarationOf } from "../../src/losses/catalogue.js";
 import { encodeLabels } from "../../src/losses/labels.js";
 import type { Solution } from "../../src/solvers/problem.js";
 import { classOf, scoresOf } from "./predict.js";
@@ -31,7 +33,7 @@ const CERTAIN = 1000;
 /** Deals the samples out in a seeded order, class by class, so that each fold has its share of each class. */
 function dealFolds(spec: LossSpec, samples: number, folds: number, seed: number): number[][] {
   const order = [...new Random(seed).permutation(samples)];
-  if (spec.name !== "square") {
+  if (spec.labels) {
     const { classes, codes } = encodeLabels(spec.labels);
     const lone = classes.find((_, code) => codes.indexOf(code) === codes.lastIndexOf(code));
     if (lone !== undefined)
@@ -44,7 +46,7 @@ function dealFolds(spec: LossSpec, samples: number, folds: number, seed: number)
 }
 
 function lossOnRows(spec: LossSpec, rows: readonly number[]): LossSpec {
-  if (spec.name !== "square") return { ...spec, labels: rows.map((row) => spec.labels[row]) };
+  if (spec.labels) return { ...spec, labels: rows.map((row) => spec.labels[row]) };
   return { ...spec, y: denseRows(spec.y, rows), mask: spec.mask && denseRows(spec.mask, rows) };
 }
 
@@ -54,13 +56,17 @@ function scorerFor(
 ): (rows: readonly number[], scores: Float64Array) => { loss: number; mistakes: number } {
   const loss = buildLoss(spec);
   const { samples, responses } = loss;
-  const codes = spec.name === "square" ? undefined : encodeLabels(spec.labels).codes;
+  const codes = spec.labels && encodeLabels(spec.labels).codes;
   const isRight = (at: number): boolean =>
     codes?.[at % samples] === (responses === 1 ? 1 : Math.floor(at / samples));
+  const targets = spec.labels
+    ? undefined
+    : byColumns(spec.y).map((value) => (Number.isFinite(value) ? value : 0));
+  const observed = spec.labels ? 0 : (spec.mask?.data.filter(Boolean) ?? spec.y.data).length;
   const perfect = codes
     ? new Float64Array(samples * responses).map((_, at) => (isRight(at) ? CERTAIN : -CERTAIN))
-    : (loss.kernel?.targets as Float64Array);
-  const scale = codes ? 1 : 2 / (loss.kernel?.weights.reduce((a, b) => a + b) || 1);
+    : (targets as Float64Array);
+  const scale = codes ? 1 : 2 / (observed || 1);
   return (rows, scores) => {
     const all = perfect.slice();
     for (const [at, score] of scores.entries())
@@ -93,8 +99,8 @@ export async function crossValidate(
   await runLimited(heldOut.length, pool.threads, async (fold) => {
     const left = new Set(heldOut[fold]);
     const rows = all.filter((row) => !left.has(row));
-    // The square loss is a sum, so λ keeps its meaning only in proportion to the samples.
-    const share = spec.name === "square" ? rows.length / x.rows : 1;
+    // Beside a sum, λ keeps its meaning only in proportion to the samples.
+    const share = lossDeclarationOf(spec.name).isSum ? rows.length / x.rows : 1;
     const own = {
       loss: lossOnRows(spec, rows),
       lambdas: lambdas.map((lambda) => lambda * share),
@@ -118,7 +124,7 @@ export async function crossValidate(
         (folds - 1),
     ),
   );
-  const errorRate = spec.name === "square" ? undefined : total("mistakes").map((count) => count / x.rows);
+  const errorRate = spec.labels && total("mistakes").map((count) => count / x.rows);
   return {
     validation: { folds, lambdas, loss, standardError, errorRate, best: loss.indexOf(Math.min(...loss)) },
     path: paths[0],

@@ -5,10 +5,10 @@ import { checkInteger, checkNonNegative, checkObject } from "../../src/core/chec
 import { InputError } from "../../src/core/errors.js";
 import type { MatrixLike, SparseMatrix } from "../../src/core/matrix.js";
 import { blockOf } from "../../src/core/numbers.js";
-import { buildLoss, type LossName, type LossSpec } from "../../src/losses/catalogue.js";
+import { buildLoss, isRegression, type LossName, type LossSpec } from "../../src/losses/catalogue.js";
 import type { Label } from "../../src/losses/loss.js";
 import { type Responses, toResponses } from "../../src/losses/square.js";
-import { buildPenalty, type PenaltyName, type PenaltySpec } from "../../src/penalties/catalogue.js";
+import { buildPenalty, type PenaltyName, type PenaltySpec, specFrom } from "../../src/penalties/catalogue.js";
 import type { FittedModel } from "../../src/solvers/fitted-model.js";
 import { type GridOptions, gridFor } from "../../src/solvers/path.js";
 import {
@@ -71,7 +71,7 @@ export interface FitResult extends Omit<Solution, keyof Estimate> {
 const FOLD_TOLERANCE = 1e-3;
 
 function lossSpecOf({ loss: name, y, mask }: FitOptions): LossSpec {
-  if (name === "square")
+  if (isRegression(name))
     return { name, y: toResponses("y", y as Responses), mask: mask && toResponses("the mask", mask) };
   if (mask) throw new InputError(`A mask goes with the square loss, not with ${name}.`);
   return { name, labels: Array.from(y as ArrayLike<Label>) };
@@ -176,16 +176,7 @@ async function search(
 /** Fits a penalised linear model, at one λ, along a path, or at the λ that cross-validation chooses. */
 export async function fit(options: FitOptions): Promise<FitResult> {
   checkObject("The argument of fit", options, "{ x, y, loss, penalty }", "x");
-  const {
-    penalty: name,
-    structure,
-    l1,
-    l1Ratio,
-    nonNegative,
-    intercept = true,
-    featureNames,
-    responseNames,
-  } = options;
+  const { penalty: name, structure, nonNegative, intercept = true, featureNames, responseNames } = options;
   if (
     [options.lambda, options.path || undefined, options.folds].filter((choice) => choice !== undefined)
       .length > 1
@@ -197,7 +188,7 @@ export async function fit(options: FitOptions): Promise<FitResult> {
     throw new InputError(`There are ${featureNames.length} feature names for ${given.columns} columns.`);
   const scales = options.standardize ? columnScales(given, intercept) : undefined;
   const x = scales ? divideColumns(given, scales) : given;
-  const specs = { loss: lossSpecOf(options), penalty: { name, structure, l1, l1Ratio, nonNegative } };
+  const specs = { loss: lossSpecOf(options), penalty: specFrom(name, structure, options) };
   const loss = buildLoss(specs.loss);
   const problem = new Problem({ design: x, loss, penalty: buildPenalty(specs.penalty), intercept });
   const { chosen, ...found } = await withBackend(options.backend, (backend) =>

@@ -1,12 +1,12 @@
 /** Applies a fitted model to new samples. */
+
 import { InputError } from "../../src/core/errors.js";
 import { byColumns, type Matrix, type MatrixLike, type SparseMatrix } from "../../src/core/matrix.js";
 import { blockOf } from "../../src/core/numbers.js";
 import type { Design } from "../../src/designs/design.js";
 import { toDesign } from "../../src/designs/sparse.js";
-import { sigmoid } from "../../src/losses/logistic.js";
+import { lossDeclarationOf } from "../../src/losses/catalogue.js";
 import type { Label } from "../../src/losses/loss.js";
-import { logPartition } from "../../src/losses/multinomial.js";
 import type { FittedModel } from "../../src/solvers/fitted-model.js";
 import type { Estimate } from "../../src/solvers/problem.js";
 
@@ -58,11 +58,11 @@ export function predict(model: FittedModel, x: MatrixLike | SparseMatrix): Predi
   });
   if (!classes) return { scores: bySample(scores) };
   const labels = Array.from({ length: rows }, (_, i) => classes[classOf(scores, i, rows)]);
-  if (loss === "hinge") return { scores: bySample(scores), labels };
+  const declared = lossDeclarationOf(loss);
+  const probability = declared.task === "classification" && declared.probability;
+  if (!probability) return { scores: bySample(scores), labels };
   const chances = new Float64Array(rows * classes.length).map((_, at) =>
-    loss === "multinomial"
-      ? Math.exp(scores[at] - logPartition(scores, at % rows, rows))
-      : sigmoid(at < rows ? -scores[at] : scores[at - rows]),
+    probability(scores, rows, at % rows, Math.floor(at / rows)),
   );
   return { scores: bySample(scores), labels, probabilities: bySample(chances) };
 }

@@ -1,6 +1,6 @@
 /** Describes a model's selected features in the terms of its structure. */
 import { identity } from "../../src/core/adjacency.js";
-import type { PenaltySpec } from "../../src/penalties/catalogue.js";
+import { declarationOf, type PenaltySpec } from "../../src/penalties/catalogue.js";
 import { pathL0 } from "../../src/penalties/path-l0.js";
 import type { FittedModel } from "../../src/solvers/fitted-model.js";
 import { Dag } from "../../src/structure/dag.js";
@@ -48,7 +48,9 @@ export function describeSelection(
       selected: members.filter((j) => weights[j] > 0).length,
     };
   })
-    .filter(({ size, selected }) => selected > 0 && (selected === size || !name.startsWith("latent")))
+    .filter(
+      ({ size, selected }) => selected > 0 && (selected === size || !declarationOf(name).selectsWholeGroups),
+    )
     .sort((a, b) => b.selected / b.size - a.selected / a.size || b.selected - a.selected);
   return { features, groups };
 }

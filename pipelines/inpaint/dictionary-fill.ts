@@ -2,8 +2,10 @@
  * The dictionary method: each patch is coded on its known pixels, and its estimate gives the others, as in
  * Jenatton et al. 2011, section 5.4.
  */
+
 import { checkInteger, checkNonNegative } from "../../src/core/checks.js";
 import { toDictionary } from "../../src/learning/dictionary.js";
+import { declarationOf } from "../../src/penalties/catalogue.js";
 import { readWindow, writeWindow } from "../../src/transforms/windows.js";
 import { builtInDictionary } from "../learn/built-in.js";
 import { openCoder } from "../learn/coder.js";
@@ -25,7 +27,8 @@ export function asksForDictionary({ dictionary, penalty, lambda, stride }: Inpai
 /** Checks the options at once, even if there turns out to be nothing to fill. */
 export async function dictionaryMethod(options: InpaintOptions): Promise<Method> {
   const dictionary = options.dictionary ? toDictionary(options.dictionary) : await builtInDictionary();
-  const spec = specOf(dictionary, options, dictionary.penalty?.endsWith("l0") ? "l1" : undefined);
+  const counts = dictionary.penalty && !declarationOf(dictionary.penalty).convex;
+  const spec = specOf(dictionary, options, counts ? "l1" : undefined);
   const stride = checkInteger("stride", options.stride ?? 2, 1);
   if (options.lambda !== undefined) checkNonNegative("lambda", options.lambda);
 

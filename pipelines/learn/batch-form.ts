@@ -1,8 +1,8 @@
 /** A penalty in the form that the coding kernels take, if it has one. */
 import type { Copies } from "../../src/backend/coding.js";
-import { BATCH_PENALTIES, type BatchPenalty, type Shrinkage } from "../../src/backend/engine.js";
+import type { Shrinkage } from "../../src/backend/engine.js";
 import { identity, packLists } from "../../src/core/adjacency.js";
-import type { PenaltySpec } from "../../src/penalties/catalogue.js";
+import { declarationOf, type PenaltySpec } from "../../src/penalties/catalogue.js";
 import { flattenTree } from "../../src/structure/flat-tree.js";
 import type { Groups } from "../../src/structure/groups.js";
 import { Tree } from "../../src/structure/tree.js";
@@ -47,11 +47,11 @@ function forestOf(groups: Groups): Tree {
 }
 
 function findForm({ name, structure, l1 = 0 }: PenaltySpec): BatchForm | undefined {
-  if (name === "overlap-l2") return { penalty: "l1", copies: copiesOf(structure as Groups, l1) };
-  const penalty = name.replace("group", "tree") as BatchPenalty;
-  if (!BATCH_PENALTIES.includes(penalty)) return undefined;
+  const { kernel: penalty, codesOnCopies, structure: kind } = declarationOf(name);
+  if (codesOnCopies) return { penalty: "l1", copies: copiesOf(structure as Groups, l1) };
+  if (!penalty) return undefined;
   if (!structure) return { penalty };
-  const tree = name === penalty ? (structure as Tree) : forestOf(structure as Groups);
+  const tree = kind === "tree" ? (structure as Tree) : forestOf(structure as Groups);
   return { penalty, tree: flattenTree(l1 > 0 ? withLeaves(tree, l1) : tree) };
 }
 

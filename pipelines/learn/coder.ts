@@ -5,7 +5,7 @@ import { codeOn } from "../../src/backend/cpu/pool-coding.js";
 import { InputError } from "../../src/core/errors.js";
 import type { FloatMatrix } from "../../src/core/matrix.js";
 import { sumSquares } from "../../src/core/numbers.js";
-import type { PenaltySpec } from "../../src/penalties/catalogue.js";
+import { declarationOf, type PenaltySpec } from "../../src/penalties/catalogue.js";
 import { batchFormOf } from "./batch-form.js";
 import { flowCoder } from "./flow-coder.js";
 
@@ -37,20 +37,21 @@ export interface Coder {
 
 export const DEFAULT_LIMITS = { tolerance: 0.003, maxIterations: 2000 };
 
-/** ADMM's ρ is best at about this multiple of λ, for signals and atoms of length 1. Tuned on bsd-train. */
-const STIFFNESS: Record<string, number> = { l1: 12, tree: 22, group: 12, overlap: 24 };
+/** For a penalty that declares no stiffness of its own. It is the lasso's. */
+const USUAL_STIFFNESS = 12;
 
 /** The solvers that can do the job, the fastest first. */
 function solversFor({ spec, masked, warm, nonZeros }: CoderOptions, onGpu: boolean): CodingSolver[] {
-  const { name, nonNegative } = spec;
-  if (name === "l0" && !masked && !nonNegative) return nonZeros === undefined ? ["omp", "fista"] : ["omp"];
+  const { greedy, convex, codesOnCopies } = declarationOf(spec.name);
+  if (greedy === "omp" && !masked && !spec.nonNegative)
+    return nonZeros === undefined ? ["omp", "fista"] : ["omp"];
   if (nonZeros !== undefined)
     throw new InputError(
       "A number of non-zeros goes with the penalty l0, and with no mask or sign constraint.",
     );
-  if (masked || name.endsWith("l0")) return ["fista"];
-  const iterative: CodingSolver[] = warm && name !== "overlap-l2" ? ["fista", "admm"] : ["admm", "fista"];
-  if (name !== "l1") return iterative;
+  if (masked || !convex) return ["fista"];
+  const iterative: CodingSolver[] = warm && !codesOnCopies ? ["fista", "admm"] : ["admm", "fista"];
+  if (greedy !== "lars") return iterative;
   return onGpu ? [...iterative, "lars"] : ["lars", ...iterative];
 }
 
@@ -65,10 +66,9 @@ function chooseSolver(options: CoderOptions, onGpu: boolean): CodingSolver {
 
 export function stiffnessFor(atoms: FloatMatrix, { spec, lambda, length }: CoderOptions): number {
   const power = sumSquares(atoms.data) / atoms.rows || 1;
+  const { stiffness = USUAL_STIFFNESS } = declarationOf(spec.name);
   const relative = lambda / (length * Math.sqrt(power) || 1);
-  return (
-    power * Math.min(10, Math.max(1e-3, (STIFFNESS[spec.name.split("-")[0]] || STIFFNESS.l1) * relative))
-  );
+  return power * Math.min(10, Math.max(1e-3, stiffness * relative));
 }
 
 export async function openCoder(backend: Backend, atoms: FloatMatrix, options: CoderOptions): Promise<Coder> {
@@ -82,10 +82,11 @@ export async function openCoder(backend: Backend, atoms: FloatMatrix, options: C
     const model = { atoms, gram, method: solver, lambda, nonZeros, nonNegative: spec.nonNegative };
     return { solver, code: (batch, wants) => codeOn(pool, batch, { ...model, wants }) };
   }
-  const form = spec.name === "overlap-l2" && solver === "fista" ? undefined : batchFormOf(spec);
+  const { convex, codesOnCopies } = declarationOf(spec.name);
+  const form = codesOnCopies && solver === "fista" ? undefined : batchFormOf(spec);
   const stiffness = solver === "admm" ? stiffnessFor(atoms, options) : undefined;
   const steps = await pool.run("prepareSteps", copy, { stiffness, masked, shares: form?.copies?.shares });
-  const method = spec.name.endsWith("l0") ? "ista" : solver;
+  const method = convex ? solver : "ista";
   const common = { ...steps, atoms, method, tolerance, maxIterations } as const;
   const scaled = lambda / steps.stiffness;
   if (!form) return { solver, code: flowCoder(backend, common, spec, scaled) };

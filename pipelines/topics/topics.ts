@@ -2,6 +2,7 @@
  * A tree of topics, as in Jenatton et al. 2011, section 5.5: a dictionary whose atoms are distributions over
  * words, with non-negative codes under a tree norm. A document uses a topic only with all those above it.
  */
+
 import { type Backend, withBackend } from "../../src/backend/backend.js";
 import { identity } from "../../src/core/adjacency.js";
 import { checkChoice, checkInteger, checkNonNegative } from "../../src/core/checks.js";
@@ -10,6 +11,7 @@ import { mean, topOf } from "../../src/core/numbers.js";
 import { Random } from "../../src/core/random.js";
 import { type Corpus, corpusOfTexts } from "../../src/learning/corpus.js";
 import type { PenaltySpec } from "../../src/penalties/catalogue.js";
+import { structureKindOf } from "../../src/penalties/catalogue.js";
 import { Tree } from "../../src/structure/tree.js";
 import type { Watch } from "../denoise/stream.js";
 import { checkCorpus, chooseVocabulary, signalsOf, type Vocabulary } from "./signals.js";
@@ -65,7 +67,7 @@ function toCorpus(source: Corpus | readonly string[]): Corpus {
 function specFor({ penalty, parents }: Pick<TopicModel, "penalty" | "parents">): PenaltySpec {
   return {
     name: penalty,
-    structure: penalty === "l1" ? undefined : Tree.fromParents(parents),
+    structure: structureKindOf(penalty) && Tree.fromParents(parents),
     nonNegative: true,
   };
 }
@@ -87,7 +89,7 @@ export async function topics(
   );
   const signals = signalsOf(corpus, vocabulary);
   const [documents, columns] = [signals.starts.length - 1, vocabulary.words.length];
-  const parents = Array.from(shape.parents, (parent) => (penalty === "l1" ? -1 : parent));
+  const parents = Array.from(shape.parents, (parent) => (structureKindOf(penalty) ? parent : -1));
   const spec = specFor({ penalty, parents });
   const random = new Random(seed);
   const rowOf = ({ data }: FloatMatrix, j: number): Float32Array =>

@@ -15,7 +15,7 @@ fn shrinkOne(x: f32) -> f32 {
 
 // The rest of it, on the part of the state that starts at this row.
 fn shrinkTogether(row: u32) {
-  if (PENALTY >= TREE_L0) {
+  if (HAS_TREE) {
     storageBarrier();
     firstRow = row;
     if (live && member == 0u) { shrinkTree(params.nodes, params.lambda); }

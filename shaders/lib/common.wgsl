@@ -1,12 +1,5 @@
 // Included in every kernel, after the constants that the host writes for it.
 
-// The penalties, in the order of BATCH_PENALTIES.
-const L0 = 0u;
-const L1 = 1u;
-const TREE_L0 = 2u;
-const TREE_L2 = 3u;
-const TREE_LINF = 4u;
-
 // A dispatch is folded into two dimensions to stay within 65,535 workgroups each. Its last row may have
 // spare workgroups, so every kernel checks its range.
 fn groupIndex(group: vec3u, groups: vec3u) -> u32 {

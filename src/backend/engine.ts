@@ -2,15 +2,18 @@
  * The batch tier's contract: coarse float32 operations on many signals at once. An engine takes ownership
  * of the arrays of samples that it is given, and may return them with the result inside.
  */
+
 import type { FloatMatrix } from "../core/matrix.js";
+import type { LossKernel } from "../losses/loss.js";
+import { KERNEL_NAMES, type KernelName } from "../penalties/catalogue.js";
 import type { FlatTree } from "../structure/flat-tree.js";
 import type { WaveletName } from "../transforms/wavelet.js";
 import type { Batch, Coded, CodingModel } from "./coding.js";
 import type { GroupPass } from "./groups.js";
 
-/** The kernels know a penalty by its position here. */
-export const BATCH_PENALTIES = ["l0", "l1", "tree-l0", "tree-l2", "tree-linf"] as const;
-export type BatchPenalty = (typeof BATCH_PENALTIES)[number];
+/** The penalties that have a kernel of their own name in both engines. */
+export const BATCH_PENALTIES = KERNEL_NAMES;
+export type BatchPenalty = KernelName;
 
 export interface Shrinkage {
   readonly penalty: BatchPenalty;
@@ -67,7 +70,7 @@ export interface GradientModel {
   readonly rows: number;
   readonly columns: number;
   readonly responses: number;
-  readonly kind: "square" | "logistic" | "softmax";
+  readonly kind: LossKernel["kind"];
   readonly targets: Float32Array;
   readonly weights: Float32Array;
   /** Some columns of the design, one after another. */

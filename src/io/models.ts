@@ -1,6 +1,6 @@
 /** Fitted models as versioned JSON. Every version that was ever written must stay readable. */
 import { InputError } from "../core/errors.js";
-import { LOSS_NAMES } from "../losses/catalogue.js";
+import { LOSS_DECLARATIONS } from "../losses/catalogue.js";
 import type { FittedModel } from "../solvers/fitted-model.js";
 import { readWith, writeAtomically } from "./files.js";
 import { parseJson } from "./structures/json.js";
@@ -23,17 +23,18 @@ function findDamage({
 }: FittedModel): string | undefined {
   const [responses, features] = [coefficients?.length, coefficients?.[0]?.length];
   const isText = (item: unknown): boolean => typeof item === "string";
+  const declared = LOSS_DECLARATIONS.find(({ name }) => name === loss);
   const sound = {
-    loss: LOSS_NAMES.includes(loss),
+    loss: declared !== undefined,
     coefficients:
       features > 0 && isListOf(coefficients, responses, (row) => isListOf(row, features, Number.isFinite)),
     intercepts: isListOf(intercepts, responses, Number.isFinite),
     classes:
-      loss === "square"
+      declared?.task !== "classification"
         ? !classes
         : isListOf(
             classes,
-            loss === "multinomial" ? responses : 2 * Number(responses === 1),
+            declared.scoresEachClass ? responses : 2 * Number(responses === 1),
             (item) => isText(item) || Number.isFinite(item),
           ),
     featureNames: !featureNames || isListOf(featureNames, features, isText),

@@ -1,30 +1,43 @@
-/** The losses by name, for files, flags and worker threads. */
+/** The losses of the registry by name, for files, flags and worker threads. */
 import { checkChoice } from "../core/checks.js";
 import { InputError } from "../core/errors.js";
 import type { Matrix } from "../core/matrix.js";
-import { hinge } from "./hinge.js";
-import { logistic, weightedLogistic } from "./logistic.js";
+import type { LossDeclaration } from "./declaration.js";
 import type { Label, Loss } from "./loss.js";
-import { multinomial } from "./multinomial.js";
-import { square } from "./square.js";
-
-const CLASSIFIERS = { logistic, "weighted-logistic": weightedLogistic, multinomial, hinge };
+import * as registry from "./registry.js";
 
 /**
  * The losses, as `fit` and model files name them.
  * @useDeclaredType
  */
-export type LossName = "square" | keyof typeof CLASSIFIERS;
-export const LOSS_NAMES = ["square", ...Object.keys(CLASSIFIERS)] as LossName[];
+export type LossName = (typeof registry)[keyof typeof registry]["name"];
 
-/** A loss as data. */
+type Declared = LossDeclaration & { readonly name: LossName };
+
+/** Those for regression come first. */
+export const LOSS_DECLARATIONS: readonly Declared[] = Object.values<Declared>(registry).sort(
+  (a, b) => Number(b.task === "regression") - Number(a.task === "regression") || (a.name < b.name ? -1 : 1),
+);
+export const LOSS_NAMES = LOSS_DECLARATIONS.map(({ name }) => name);
+
+/** A loss as data: responses for regression, and labels for classification. */
 export type LossSpec =
-  | { readonly name: "square"; readonly y: Matrix; readonly mask?: Matrix }
-  | { readonly name: keyof typeof CLASSIFIERS; readonly labels: readonly Label[] };
+  | { readonly name: LossName; readonly y: Matrix; readonly mask?: Matrix; readonly labels?: undefined }
+  | { readonly name: LossName; readonly labels: readonly Label[] };
+
+export function lossDeclarationOf(name: LossName): Declared {
+  return LOSS_DECLARATIONS[LOSS_NAMES.indexOf(checkChoice("loss", name, LOSS_NAMES))];
+}
+
+export function isRegression(name: LossName): boolean {
+  return lossDeclarationOf(name).task === "regression";
+}
 
 export function buildLoss(spec: LossSpec): Loss {
-  checkChoice("loss", spec.name, LOSS_NAMES);
-  if (spec.name === "square") return square(spec.y, spec);
-  if (!spec.labels) throw new InputError(`The ${spec.name} loss needs labels.`);
-  return CLASSIFIERS[spec.name](spec.labels);
+  const declared = lossDeclarationOf(spec.name);
+  if (declared.task === "regression" && "y" in spec) return declared.build(spec.y, { mask: spec.mask });
+  if (declared.task === "classification" && spec.labels) return declared.build(spec.labels);
+  throw new InputError(
+    `The ${spec.name} loss needs ${declared.task === "regression" ? "responses" : "labels"}.`,
+  );
 }

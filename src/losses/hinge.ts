@@ -1,8 +1,9 @@
 /** ℓ(m) = max(0, 1 − m), as a mean over the samples: the linear support vector machine. It is not smooth. */
+import type { LossDeclaration } from "./declaration.js";
 import type { Label, Loss } from "./loss.js";
 import { type Margin, marginLoss } from "./margin.js";
 
-const HINGE: Margin = {
+const MARGIN: Margin = {
   curvature: Infinity,
   value: (margin) => Math.max(0, 1 - margin),
   alpha: (margin) => Number(margin < 1),
@@ -12,5 +13,12 @@ const HINGE: Margin = {
 
 /** The mean of max(0, 1 − yz). The labels are any two values. */
 export function hinge(labels: ArrayLike<Label>): Loss {
-  return marginLoss("hinge", HINGE, labels, false);
+  return marginLoss("hinge", MARGIN, labels, false);
 }
+
+export const HINGE = {
+  name: "hinge",
+  summary: "two classes, by a support vector machine",
+  task: "classification",
+  build: hinge,
+} as const satisfies LossDeclaration;

@@ -1,9 +1,10 @@
 /** ℓ(m) = log(1 + e^−m), as a mean over the samples or as the sum of each class's mean. */
+import type { LossDeclaration } from "./declaration.js";
 import { negativeEntropy } from "./labels.js";
 import type { Label, Loss } from "./loss.js";
 import { type Margin, marginLoss } from "./margin.js";
 
-export function sigmoid(x: number): number {
+function sigmoid(x: number): number {
   return 1 / (1 + Math.exp(-x));
 }
 
@@ -18,7 +19,7 @@ function entropyProx(alpha: number, step: number): number {
   return sigmoid(t);
 }
 
-const LOGISTIC: Margin = {
+const MARGIN: Margin = {
   curvature: 0.25,
   value: (margin) => Math.max(0, -margin) + Math.log1p(Math.exp(-Math.abs(margin))),
   alpha: (margin) => sigmoid(-margin),
@@ -28,10 +29,30 @@ const LOGISTIC: Margin = {
 
 /** The mean of log(1 + exp(−yz)). The labels are any two values. */
 export function logistic(labels: ArrayLike<Label>): Loss {
-  return marginLoss("logistic", LOGISTIC, labels, false);
+  return marginLoss("logistic", MARGIN, labels, false);
 }
 
 /** Each sample's term is divided by the size of its class, so a rare class counts as much as a common one. */
 export function weightedLogistic(labels: ArrayLike<Label>): Loss {
-  return marginLoss("weighted-logistic", LOGISTIC, labels, true);
+  return marginLoss("weighted-logistic", MARGIN, labels, true);
 }
+
+function probability(scores: Float64Array, _: number, sample: number, code: number): number {
+  return sigmoid(code === 1 ? scores[sample] : -scores[sample]);
+}
+
+export const LOGISTIC = {
+  name: "logistic",
+  summary: "two classes, with probabilities",
+  task: "classification",
+  build: logistic,
+  probability,
+} as const satisfies LossDeclaration;
+
+export const WEIGHTED_LOGISTIC = {
+  name: "weighted-logistic",
+  summary: "as logistic, and a rare class counts as much as a common one",
+  task: "classification",
+  build: weightedLogistic,
+  probability,
+} as const satisfies LossDeclaration;

@@ -1,9 +1,10 @@
 /** The mean of log Σ_k e^(z_k) − z_y over the samples, with one prediction a class. */
+import type { LossDeclaration } from "./declaration.js";
 import { encodeLabels, negativeEntropy } from "./labels.js";
 import type { Label, Loss } from "./loss.js";
 
 /** log Σ e^z over the predictions of one sample. */
-export function logPartition(z: Float64Array, sample: number, samples: number): number {
+function logPartition(z: Float64Array, sample: number, samples: number): number {
   let top = -Infinity;
   let sum = 0;
   for (let at = sample; at < z.length; at += samples) top = Math.max(top, z[at]);
@@ -43,3 +44,13 @@ export function multinomial(labels: ArrayLike<Label>): Loss {
     },
   };
 }
+
+export const MULTINOMIAL = {
+  name: "multinomial",
+  summary: "any number of classes, with probabilities",
+  task: "classification",
+  scoresEachClass: true,
+  build: multinomial,
+  probability: (scores, samples, sample, code) =>
+    Math.exp(scores[code * samples + sample] - logPartition(scores, sample, samples)),
+} as const satisfies LossDeclaration;

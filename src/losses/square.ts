@@ -1,6 +1,8 @@
 /** f(z) = ½‖y − z‖², over the entries that are observed. */
+
 import { InputError } from "../core/errors.js";
 import { byColumns, checkFiniteMatrix, type Matrix, type MatrixLike, toMatrix } from "../core/matrix.js";
+import type { LossDeclaration } from "./declaration.js";
 import type { Loss } from "./loss.js";
 
 /** One value a sample, or a matrix of one row a sample and one column a response. */
@@ -47,3 +49,11 @@ export function square(y: Responses, { mask }: { mask?: Responses } = {}): Loss 
     },
   };
 }
+
+export const SQUARE = {
+  name: "square",
+  summary: "least squares, on one response or several",
+  task: "regression",
+  isSum: true,
+  build: square,
+} as const satisfies LossDeclaration;

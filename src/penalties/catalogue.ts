@@ -1,71 +1,89 @@
-/** The penalties by name, for files, flags and worker threads. */
+/** The penalties of the registry by name, for files, flags and worker threads. */
 import { checkChoice } from "../core/checks.js";
 import { InputError } from "../core/errors.js";
 import type { Dag } from "../structure/dag.js";
 import type { Groups } from "../structure/groups.js";
 import { checkStructure, type StructureKind } from "../structure/kinds.js";
 import type { Tree } from "../structure/tree.js";
-import { type ElasticNetOptions, elasticNet, ridge } from "./elastic-net.js";
-import { groupL2, groupLinf } from "./group.js";
-import { l0 } from "./l0.js";
-import { l1 } from "./l1.js";
-import { latentL2, latentLinf } from "./latent.js";
-import { overlapL2 } from "./overlap-l2.js";
-import { type OverlapOptions, overlapLinf } from "./overlap-linf.js";
-import { pathL0 } from "./path-l0.js";
-import { pathL1 } from "./path-l1.js";
+import type { PenaltyDeclaration } from "./declaration.js";
+import type { ElasticNetOptions } from "./elastic-net.js";
+import type { OverlapOptions } from "./overlap-linf.js";
 import type { Penalty } from "./penalty.js";
-import { treeL0 } from "./tree-l0.js";
-import { treeL2 } from "./tree-l2.js";
-import { treeLinf } from "./tree-linf.js";
+import * as registry from "./registry.js";
 
 /** What a structured penalty is defined on. */
 export type Structure = Tree | Groups | Dag;
 
-const PLAIN = { l0, l1, ridge, "elastic-net": elasticNet };
-const STRUCTURED = {
-  "group-l2": ["groups", groupL2],
-  "group-linf": ["groups", groupLinf],
-  "tree-l0": ["tree", treeL0],
-  "tree-l2": ["tree", treeL2],
-  "tree-linf": ["tree", treeLinf],
-  "overlap-l2": ["groups", overlapL2],
-  "overlap-linf": ["groups", overlapLinf],
-  "latent-l2": ["groups", latentL2],
-  "latent-linf": ["groups", latentLinf],
-  "path-l0": ["dag", pathL0],
-  "path-l1": ["dag", pathL1],
-} as const;
+type Registered = (typeof registry)[keyof typeof registry];
+type KeysOfEach<T> = T extends unknown ? keyof T : never;
 
 /**
  * The penalties, as options and files name them.
  * @useDeclaredType
  */
-export type PenaltyName = keyof typeof PLAIN | keyof typeof STRUCTURED;
-export const PENALTY_NAMES = [...Object.keys(PLAIN), ...Object.keys(STRUCTURED)] as PenaltyName[];
+export type PenaltyName = Registered["name"];
+export type KernelName = Extract<Registered, { kernel: string }>["kernel"];
+type ParameterName = KeysOfEach<Extract<Registered, { parameters: object }>["parameters"]>;
+export type PenaltyParameters = { [Name in ParameterName]?: number };
+
+type Declared = PenaltyDeclaration & {
+  readonly name: PenaltyName;
+  readonly relaxation?: PenaltyName;
+  readonly kernel?: KernelName;
+};
+
+/** Those with no structure come first. */
+export const PENALTY_DECLARATIONS: readonly Declared[] = Object.values<Declared>(registry).sort(
+  (a, b) => Number(!!a.structure) - Number(!!b.structure) || (a.name < b.name ? -1 : 1),
+);
+export const PENALTY_NAMES = PENALTY_DECLARATIONS.map(({ name }) => name);
+export const KERNEL_NAMES = [...new Set(PENALTY_DECLARATIONS.flatMap(({ kernel }) => kernel ?? []))].sort();
+export const PENALTY_PARAMETERS = PENALTY_DECLARATIONS.flatMap(({ name, parameters = {} }) =>
+  Object.entries(parameters).map(([key, parameter]) => ({
+    ...parameter,
+    key: key as ParameterName,
+    owner: name,
+  })),
+);
 
 /**
  * A penalty as data. It survives a copy to another thread, where a structure keeps its fields but loses its
  * methods, so penalties use only the fields.
  */
-export interface PenaltySpec extends OverlapOptions, ElasticNetOptions {
+export interface PenaltySpec extends OverlapOptions, ElasticNetOptions, PenaltyParameters {
   readonly name: PenaltyName;
   readonly structure?: Structure;
 }
 
+export function declarationOf(name: PenaltyName): Declared {
+  return PENALTY_DECLARATIONS[PENALTY_NAMES.indexOf(checkChoice("penalty", name, PENALTY_NAMES))];
+}
+
 export function structureKindOf(name: PenaltyName): StructureKind | undefined {
-  return name in STRUCTURED ? STRUCTURED[name as keyof typeof STRUCTURED][0] : undefined;
+  return declarationOf(name).structure;
+}
+
+/** Picks the penalty out of the options of a job, or the flags of a command. */
+export function specFrom(
+  name: PenaltyName,
+  structure: Structure | undefined,
+  options: Omit<PenaltySpec, "name" | "structure">,
+): PenaltySpec {
+  const parameters = Object.fromEntries(PENALTY_PARAMETERS.map(({ key }) => [key, options[key]]));
+  return { name, structure, l1: options.l1, nonNegative: options.nonNegative, ...parameters };
 }
 
 export function buildPenalty({ name, structure, ...options }: PenaltySpec): Penalty {
-  const kind = structureKindOf(checkChoice("penalty", name, PENALTY_NAMES));
-  checkStructure(name, kind, structure);
-  const penalty = kind
-    ? STRUCTURED[name as keyof typeof STRUCTURED][1](structure as never, options)
-    : PLAIN[name as keyof typeof PLAIN](options);
-  if (options.l1 && !(kind && penalty.convex))
+  const declared = declarationOf(name);
+  checkStructure(name, declared.structure, structure);
+  for (const { key, noun, owner } of PENALTY_PARAMETERS) {
+    if (options[key] !== undefined && !declared.parameters?.[key])
+      throw new InputError(`${noun} goes with ${owner}, not with ${name}.`);
+  }
+  const penalty = declared.structure
+    ? declared.build(structure as never, options as never)
+    : declared.build(options as never);
+  if (options.l1 && !declared.takesL1)
     throw new InputError(`An l1 term goes with the structured norms, not with ${name}.`);
-  if (options.l1Ratio !== undefined && name !== "elastic-net")
-    throw new InputError(`An l1 ratio goes with elastic-net, not with ${name}.`);
   return penalty;
 }

@@ -5,6 +5,7 @@ import { InputError } from "../core/errors.js";
 import { type Groups, plainLists } from "../structure/groups.js";
 import { checkStructure } from "../structure/kinds.js";
 import { Tree } from "../structure/tree.js";
+import type { PenaltyDeclaration } from "./declaration.js";
 import type { Norm, NormOptions } from "./penalty.js";
 import { treeL2 } from "./tree-l2.js";
 import { treeLinf } from "./tree-linf.js";
@@ -38,3 +39,25 @@ export function groupL2(groups: Groups, options: NormOptions = {}): Norm {
 export function groupLinf(groups: Groups, options: NormOptions = {}): Norm {
   return { ...treeLinf(asForest(groups, "group-linf"), options), name: "group-linf" };
 }
+
+export const GROUP_L2 = {
+  name: "group-l2",
+  summary: "whole disjoint groups enter or leave",
+  structure: "groups",
+  convex: true,
+  separable: false,
+  takesL1: true,
+  kernel: "tree-l2",
+  build: groupL2,
+} as const satisfies PenaltyDeclaration;
+
+export const GROUP_LINF = {
+  name: "group-linf",
+  summary: "as group-l2, and a group's largest entries become equal",
+  structure: "groups",
+  convex: true,
+  separable: false,
+  takesL1: true,
+  kernel: "tree-linf",
+  build: groupLinf,
+} as const satisfies PenaltyDeclaration;

@@ -1,4 +1,5 @@
 /** Ω(w) = the number of non-zeros. The prox is hard thresholding at √(2λ), O(p). */
+import type { PenaltyDeclaration } from "./declaration.js";
 import { definePenalty, type Penalty, type PenaltyOptions } from "./penalty.js";
 
 function countNonZeros(w: Float64Array): number {
@@ -14,5 +15,16 @@ function hardThreshold(w: Float64Array, lambda: number): void {
 
 /** The number of non-zeros. */
 export function l0(options: PenaltyOptions = {}): Penalty {
-  return definePenalty({ name: "l0", convex: false, value: countNonZeros, shrink: hardThreshold }, options);
+  return definePenalty({ ...L0, value: countNonZeros, shrink: hardThreshold }, options);
 }
+
+export const L0 = {
+  name: "l0",
+  summary: "the number of non-zeros",
+  convex: false,
+  separable: true,
+  greedy: "omp",
+  relaxation: "l1",
+  kernel: "l0",
+  build: l0,
+} as const satisfies PenaltyDeclaration;

@@ -9,9 +9,10 @@ import { dot, maxAbs } from "../core/numbers.js";
 import type { Groups } from "../structure/groups.js";
 import { checkStructure } from "../structure/kinds.js";
 import { fitCopies, type Lifted, lift } from "./copies.js";
+import type { PenaltyDeclaration } from "./declaration.js";
 import { groupL2, groupLinf } from "./group.js";
 import { defineNorm } from "./norm.js";
-import type { Norm, NormOptions, PenaltyOptions } from "./penalty.js";
+import type { Norm, NormOptions, PenaltyOptions, PenaltyTraits } from "./penalty.js";
 
 const MOST_STEPS = 100_000;
 
@@ -34,7 +35,8 @@ function cheapestSum({ copies, norm }: Lifted, w: Float64Array): number {
   return norm.value(v);
 }
 
-function latent(name: string, build: typeof groupL2, groups: Groups, options: NormOptions): Norm {
+function latent(traits: PenaltyTraits, build: typeof groupL2, groups: Groups, options: NormOptions): Norm {
+  const { name } = traits;
   checkStructure(name, "groups", groups);
   if (options.l1)
     throw new InputError(`${name} takes no l1 term. Add a group for each single variable instead.`);
@@ -45,7 +47,7 @@ function latent(name: string, build: typeof groupL2, groups: Groups, options: No
   return {
     ...defineNorm(
       {
-        name,
+        ...traits,
         size: groups.size,
         value: (w) => cheapestSum(lifted, w),
         shrink: (w, lambda) =>
@@ -63,10 +65,30 @@ function latent(name: string, build: typeof groupL2, groups: Groups, options: No
 
 /** The non-zeros form a union of groups. A variable in no group forms one of its own. */
 export function latentL2(groups: Groups, options: PenaltyOptions = {}): Norm {
-  return latent("latent-l2", groupL2, groups, options);
+  return latent(LATENT_L2, groupL2, groups, options);
 }
 
 /** As `latentL2`, with ℓ∞ norms. */
 export function latentLinf(groups: Groups, options: PenaltyOptions = {}): Norm {
-  return latent("latent-linf", groupLinf, groups, options);
+  return latent(LATENT_LINF, groupLinf, groups, options);
 }
+
+export const LATENT_L2 = {
+  name: "latent-l2",
+  summary: "the non-zeros form a union of groups",
+  structure: "groups",
+  convex: true,
+  separable: false,
+  selectsWholeGroups: true,
+  build: latentL2,
+} as const satisfies PenaltyDeclaration;
+
+export const LATENT_LINF = {
+  name: "latent-linf",
+  summary: "as latent-l2, with the largest magnitude of each group",
+  structure: "groups",
+  convex: true,
+  separable: false,
+  selectsWholeGroups: true,
+  build: latentLinf,
+} as const satisfies PenaltyDeclaration;

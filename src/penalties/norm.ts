@@ -3,7 +3,7 @@ import { checkNonNegative } from "../core/checks.js";
 import { maxAbs, positivePart, softThreshold, sumAbs } from "../core/numbers.js";
 import { checkedVector, definePenalty, type Norm, type NormOptions, type PenaltyCore } from "./penalty.js";
 
-export interface NormCore extends Omit<PenaltyCore, "convex"> {
+export interface NormCore extends PenaltyCore {
   /** The dual norm of a vector with no negative entry. */
   dualNorm(magnitudes: Float64Array): number;
 }
@@ -50,7 +50,7 @@ export function defineNorm(plain: NormCore, options: NormOptions): Norm {
   const core = mu > 0 ? withL1(plain, mu) : plain;
   const magnitude = options.nonNegative ? positivePart : Math.abs;
   return {
-    ...definePenalty({ ...core, convex: true }, options),
+    ...definePenalty(core, options),
     dualNorm: (kappa) => core.dualNorm(checkedVector("kappa", kappa, core.size).map(magnitude)),
   };
 }

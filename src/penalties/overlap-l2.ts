@@ -8,6 +8,7 @@ import { maxAbs } from "../core/numbers.js";
 import type { Groups } from "../structure/groups.js";
 import { checkStructure } from "../structure/kinds.js";
 import { fitCopies, liftOverlap } from "./copies.js";
+import type { PenaltyDeclaration } from "./declaration.js";
 import { groupL2 } from "./group.js";
 import { definePenalty, type NormOptions, type Penalty } from "./penalty.js";
 
@@ -32,7 +33,19 @@ export function overlapL2(groups: Groups, options: NormOptions = {}): Penalty {
   };
   const value = (w: Float64Array): number => norm.value(copies.spread(w));
   return {
-    ...definePenalty({ name: "overlap-l2", size: groups.size, convex: true, value, shrink }, options),
+    ...definePenalty({ ...OVERLAP_L2, size: groups.size, value, shrink }, options),
     split: () => lifted,
   };
 }
+
+export const OVERLAP_L2 = {
+  name: "overlap-l2",
+  summary: "the zeros form a union of groups",
+  structure: "groups",
+  convex: true,
+  separable: false,
+  takesL1: true,
+  codesOnCopies: true,
+  stiffness: 24,
+  build: overlapL2,
+} as const satisfies PenaltyDeclaration;

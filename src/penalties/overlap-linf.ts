@@ -7,6 +7,7 @@ import type { Groups } from "../structure/groups.js";
 import { checkStructure } from "../structure/kinds.js";
 import { nestGroups } from "../structure/nesting.js";
 import { type Lifted, liftOverlap } from "./copies.js";
+import type { PenaltyDeclaration } from "./declaration.js";
 import { groupLinf } from "./group.js";
 import { defineNorm } from "./norm.js";
 import { overlapDualNorm } from "./overlap/dual-norm.js";
@@ -47,7 +48,7 @@ export function overlapLinf(groups: Groups, { warmStart = true, ...options }: Ov
   const split = (): Lifted => (lifted ??= liftOverlap(groups, groupLinf, options));
   const norm = defineNorm(
     {
-      name: "overlap-linf",
+      ...OVERLAP_LINF,
       size: groups.size,
       value: (w) => sumMaxima(nested, w),
       shrink(w, lambda) {
@@ -63,3 +64,14 @@ export function overlapLinf(groups: Groups, { warmStart = true, ...options }: Ov
   );
   return { ...norm, split };
 }
+
+export const OVERLAP_LINF = {
+  name: "overlap-linf",
+  summary: "as overlap-l2, with the largest magnitude of each group",
+  structure: "groups",
+  convex: true,
+  separable: false,
+  takesL1: true,
+  stiffness: 24,
+  build: overlapLinf,
+} as const satisfies PenaltyDeclaration;

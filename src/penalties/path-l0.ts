@@ -6,6 +6,7 @@
 import { unitScale } from "../core/numbers.js";
 import type { Dag } from "../structure/dag.js";
 import { checkStructure } from "../structure/kinds.js";
+import type { PenaltyDeclaration } from "./declaration.js";
 import { PathNetwork, type SelectedPath } from "./paths/path-network.js";
 import { checkedVector, definePenalty, type Penalty, type PenaltyOptions } from "./penalty.js";
 
@@ -29,9 +30,19 @@ export function pathL0(dag: Dag, options: PenaltyOptions = {}): Penalty & PathSe
   };
   return {
     ...definePenalty(
-      { name: "path-l0", size: dag.size, convex: false, value: (w) => network.cover(support(w)), shrink },
+      { ...PATH_L0, size: dag.size, value: (w) => network.cover(support(w)), shrink },
       options,
     ),
     paths: (w) => network.decompose(support(checkedVector("w", w, dag.size))),
   };
 }
+
+export const PATH_L0 = {
+  name: "path-l0",
+  summary: "the non-zeros form a few paths, and do not shrink",
+  structure: "dag",
+  convex: false,
+  separable: false,
+  relaxation: "path-l1",
+  build: pathL0,
+} as const satisfies PenaltyDeclaration;

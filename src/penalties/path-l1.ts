@@ -7,6 +7,7 @@
 import { unitScale } from "../core/numbers.js";
 import type { Dag } from "../structure/dag.js";
 import { checkStructure } from "../structure/kinds.js";
+import type { PenaltyDeclaration } from "./declaration.js";
 import { defineNorm } from "./norm.js";
 import type { PathSelection } from "./path-l0.js";
 import { ActivePaths } from "./paths/active-paths.js";
@@ -39,10 +40,20 @@ export function pathL1(dag: Dag, options: NormOptions = {}): Norm & PathSelectio
   const value = (w: Float64Array): number => network.cover(w.map(Math.abs));
   return {
     ...defineNorm(
-      { name: "path-l1", size: dag.size, value, shrink, dualNorm: (kappa) => pathDualNorm(paths, kappa) },
+      { ...PATH_L1, size: dag.size, value, shrink, dualNorm: (kappa) => pathDualNorm(paths, kappa) },
       options,
     ),
     dag: options.l1 ? undefined : dag,
     paths: (w) => network.decompose(checkedVector("w", w, dag.size).map(Math.abs)),
   };
 }
+
+export const PATH_L1 = {
+  name: "path-l1",
+  summary: "the non-zeros form a few paths",
+  structure: "dag",
+  convex: true,
+  separable: false,
+  takesL1: true,
+  build: pathL1,
+} as const satisfies PenaltyDeclaration;

@@ -28,6 +28,10 @@ export interface Penalty {
   prox(u: ArrayLike<number>, lambda: number, out?: Float64Array): Float64Array;
   /** max ⟨κ, w⟩ − λ·Ω(w), the Fenchel conjugate. It gives a duality gap to a convex penalty that is not a norm. */
   conjugate?(kappa: Float64Array, lambda: number): number;
+  /** @internal */
+  readonly quadratic?: PenaltyTraits["quadratic"];
+  /** @internal */
+  readonly greedy?: PenaltyTraits["greedy"];
   /** @internal Ω(w) as a norm of copies of w, for ADMM. */
   readonly split?: () => Lifted;
   /** @internal Ω(w) as the least norm of copies that add up to w. */
@@ -57,11 +61,20 @@ export interface NormOptions extends PenaltyOptions {
   l1?: number;
 }
 
-/** The mathematics of one penalty, on arguments that are already checked. */
-export interface PenaltyCore {
+/** The part of a declaration that the penalty itself carries. */
+export interface PenaltyTraits {
   readonly name: string;
-  readonly size?: number;
   readonly convex: boolean;
+  readonly separable?: boolean;
+  /** Whether Ω grows with the square of w. */
+  readonly quadratic?: boolean;
+  /** The method that takes least squares with this penalty one variable at a time. */
+  readonly greedy?: "lars" | "omp";
+}
+
+/** The mathematics of one penalty, on arguments that are already checked. */
+export interface PenaltyCore extends PenaltyTraits {
+  readonly size?: number;
   value(w: Float64Array): number;
   /** Replaces w by its prox, for λ > 0. */
   shrink(w: Float64Array, lambda: number): void;
@@ -78,11 +91,14 @@ export function checkedVector(
 }
 
 export function definePenalty(core: PenaltyCore, { nonNegative = false }: PenaltyOptions): Penalty {
-  const { name, size, convex } = core;
+  const { name, size, convex, separable, quadratic, greedy } = core;
   return {
     name,
     size,
     convex,
+    separable,
+    quadratic,
+    greedy,
     nonNegative,
     value: (w) => core.value(checkedVector("w", w, size)),
     prox(u, lambda, out = new Float64Array(u.length)) {

@@ -7,6 +7,7 @@ import { positivePart, unitScale } from "../core/numbers.js";
 import { checkStructure } from "../structure/kinds.js";
 import { type SortedTree, sortTree } from "../structure/sorted-tree.js";
 import type { Tree } from "../structure/tree.js";
+import type { PenaltyDeclaration } from "./declaration.js";
 import { definePenalty, type Penalty, type PenaltyOptions } from "./penalty.js";
 import { groupMaxima, scaleDownward, sumOwnSquares } from "./tree-sums.js";
 
@@ -26,9 +27,8 @@ export function treeL0(tree: Tree, options: PenaltyOptions = {}): Penalty {
   const work = new Float64Array(sorted.nodes + 1);
   return definePenalty(
     {
-      name: "tree-l0",
+      ...TREE_L0,
       size: tree.size,
-      convex: false,
       value(w) {
         groupMaxima(sorted, w, work);
         return sorted.weights.reduce((sum, weight, k) => (work[k] > 0 ? sum + weight : sum), 0);
@@ -43,3 +43,14 @@ export function treeL0(tree: Tree, options: PenaltyOptions = {}): Penalty {
     options,
   );
 }
+
+export const TREE_L0 = {
+  name: "tree-l0",
+  summary: "a variable needs its ancestors, and kept values do not shrink",
+  structure: "tree",
+  convex: false,
+  separable: false,
+  relaxation: "tree-linf",
+  kernel: "tree-l0",
+  build: treeL0,
+} as const satisfies PenaltyDeclaration;

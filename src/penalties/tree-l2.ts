@@ -7,6 +7,7 @@ import { positivePart, unitScale } from "../core/numbers.js";
 import { checkStructure } from "../structure/kinds.js";
 import { type SortedTree, sortTree } from "../structure/sorted-tree.js";
 import type { Tree } from "../structure/tree.js";
+import type { PenaltyDeclaration } from "./declaration.js";
 import { defineNorm } from "./norm.js";
 import type { Norm, NormOptions } from "./penalty.js";
 import { treeDualNorm } from "./tree-dual-norm.js";
@@ -39,7 +40,7 @@ export function treeL2(tree: Tree, options: NormOptions = {}): Norm {
   const work = new Float64Array(sorted.nodes + 1);
   return defineNorm(
     {
-      name: "tree-l2",
+      ...TREE_L2,
       size: tree.size,
       value(w) {
         const scale = unitScale(w);
@@ -57,3 +58,15 @@ export function treeL2(tree: Tree, options: NormOptions = {}): Norm {
     options,
   );
 }
+
+export const TREE_L2 = {
+  name: "tree-l2",
+  summary: "a variable needs its ancestors",
+  structure: "tree",
+  convex: true,
+  separable: false,
+  takesL1: true,
+  kernel: "tree-l2",
+  stiffness: 22,
+  build: treeL2,
+} as const satisfies PenaltyDeclaration;

@@ -12,6 +12,7 @@ import { EMPTY, PairingHeaps } from "../core/pairing-heaps.js";
 import { checkStructure } from "../structure/kinds.js";
 import { type SortedTree, sortTree } from "../structure/sorted-tree.js";
 import type { Tree } from "../structure/tree.js";
+import type { PenaltyDeclaration } from "./declaration.js";
 import { defineNorm } from "./norm.js";
 import type { Norm, NormOptions } from "./penalty.js";
 import { treeDualNorm } from "./tree-dual-norm.js";
@@ -138,7 +139,7 @@ export function treeLinf(tree: Tree, options: NormOptions = {}): Norm {
   const clipper = new TreeClipper(sorted);
   return defineNorm(
     {
-      name: "tree-linf",
+      ...TREE_LINF,
       size: tree.size,
       value(w) {
         const largest = new Float64Array(sorted.nodes + 1);
@@ -151,3 +152,15 @@ export function treeLinf(tree: Tree, options: NormOptions = {}): Norm {
     options,
   );
 }
+
+export const TREE_LINF = {
+  name: "tree-linf",
+  summary: "as tree-l2, with the largest magnitude of each subtree",
+  structure: "tree",
+  convex: true,
+  separable: false,
+  takesL1: true,
+  kernel: "tree-linf",
+  stiffness: 22,
+  build: treeLinf,
+} as const satisfies PenaltyDeclaration;

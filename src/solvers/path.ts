@@ -38,7 +38,7 @@ export function gridFor(problem: Problem, { lambdas, steps = 25, ratio }: GridOp
   checkInteger("steps", steps, 2, 10_000);
   const usual = loss.samples > model.design.columns ? 1e-3 : 1e-2;
   // These penalties act on squares, so they need the square of the range.
-  const last = ratio ?? (penalty.convex && penalty.name !== "ridge" ? usual : usual / 30);
+  const last = ratio ?? (penalty.convex && !penalty.quadratic ? usual : usual / 30);
   if (!(last > 0 && last < 1)) throw new InputError(`ratio must be between 0 and 1, but is ${ratio}.`);
   const first = startOfPath(problem).lambda;
   if (first === 0)

@@ -35,7 +35,9 @@ const runContinued: SolverRun = (problem, lambda, start, stopping) => {
 };
 
 function suitsLars({ loss, penalty }: Problem): boolean {
-  return penalty.name === "l1" && loss.responses === 1 && leastSquaresOf(loss)?.weights.includes(0) === false;
+  return (
+    penalty.greedy === "lars" && loss.responses === 1 && leastSquaresOf(loss)?.weights.includes(0) === false
+  );
 }
 
 /** FISTA then gives the certificate, normally with no iteration of its own. */

@@ -1,7 +1,9 @@
 /** One instance of the WebAssembly kernels, with its memory handed out afresh for each task. */
+
 import { roundUp } from "../../core/numbers.js";
 import { growTo } from "../../core/webassembly.js";
-import { BATCH_PENALTIES, type Shrinkage } from "../engine.js";
+import { constantName } from "../constant-name.js";
+import type { Shrinkage } from "../engine.js";
 
 export const LANES = 4;
 /** The bytes in a vector of four lanes. */
@@ -112,7 +114,12 @@ export class Machine {
   }
 
   setShrinkage({ penalty, lambda, nonNegative = false, tree }: Shrinkage): void {
-    this.kernels.setShrinkage(BATCH_PENALTIES.indexOf(penalty), lambda, nonNegative);
+    const code: WebAssembly.Global | undefined = Reflect.get(
+      this.kernels,
+      `Penalty.${constantName(penalty)}`,
+    );
+    if (!code) throw new Error(`The CPU engine has no kernel for ${penalty}.`);
+    this.kernels.setShrinkage(code.value, lambda, nonNegative);
     if (!tree) return;
     this.kernels.setTree(
       tree.nodes,

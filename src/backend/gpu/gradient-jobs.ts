@@ -1,10 +1,10 @@
 /** The gradient of a loss on the device. The design is uploaded once, and stays there. */
+import { LOSS_KERNELS } from "../../losses/loss.js";
 import type { GradientModel } from "../engine.js";
 import { BINDING_FLOATS } from "./buffers.js";
 import type { GpuContext } from "./context.js";
 import { THREADS } from "./prox-jobs.js";
 
-const LOSSES = ["square", "logistic", "softmax"];
 const TEAM = 32;
 /** The forward product is cut into about this many threads, and its parts are at least this many columns. */
 const [THREADS_WANTED, SHORTEST_SPAN] = [2 ** 16, 32];
@@ -51,7 +51,7 @@ export async function gradient(
       );
     }
     job.dispatch(
-      { name: "lossGradient", constants: { THREADS, LOSS: LOSSES.indexOf(model.kind) } },
+      { name: "lossGradient", constants: { THREADS, LOSS: LOSS_KERNELS.indexOf(model.kind) } },
       bands,
       { rows, responses, count },
       { parts, targets, weights, theta },

@@ -1,4 +1,5 @@
 /** The kernels, each put together from its file in shaders/ and the parts that it shares with others. */
+
 import codeAdmm from "../../../shaders/code-admm.wgsl?raw";
 import codeCopies from "../../../shaders/code-copies.wgsl?raw";
 import codeFista from "../../../shaders/code-fista.wgsl?raw";
@@ -35,6 +36,9 @@ import transpose from "../../../shaders/transpose.wgsl?raw";
 import waveletForest from "../../../shaders/wavelet-forest.wgsl?raw";
 import waveletJoin from "../../../shaders/wavelet-join.wgsl?raw";
 import waveletSplit from "../../../shaders/wavelet-split.wgsl?raw";
+import { LOSS_KERNELS } from "../../losses/loss.js";
+import { KERNEL_NAMES, structureKindOf } from "../../penalties/catalogue.js";
+import { constantName } from "../constant-name.js";
 import { unroll } from "./unroll.js";
 
 const PARTS = {
@@ -76,8 +80,22 @@ export interface Kernel {
   readonly staysRolled?: boolean;
 }
 
+function numbered(kernels: readonly string[]): string[] {
+  return kernels.map((kernel, code) => `const ${constantName(kernel)} = ${code}u;`);
+}
+
+/** The names that a shader compares its PENALTY or its LOSS with. */
+function choicesOf({ PENALTY, LOSS }: Kernel["constants"]): string[] {
+  if (LOSS !== undefined) return numbered(LOSS_KERNELS);
+  if (PENALTY === undefined) return [];
+  return [
+    ...numbered(KERNEL_NAMES),
+    `const HAS_TREE = ${structureKindOf(KERNEL_NAMES[PENALTY]) === "tree"};`,
+  ];
+}
+
 export function sourceOf({ name, constants, prelude = "", staysRolled }: Kernel): string {
   const header = Object.entries(constants).map(([key, value]) => `const ${key} = ${value}u;`);
-  const source = [...header, prelude, common, ...PARTS[name]].join("\n");
+  const source = [...header, ...choicesOf(constants), prelude, common, ...PARTS[name]].join("\n");
   return staysRolled ? source : unroll(source);
 }

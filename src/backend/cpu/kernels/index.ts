@@ -20,7 +20,7 @@ export {
 } from "./patches";
 export { addEstimate, addOuter, combine, copyStrided, multiply } from "./product";
 export { scatter, setGroups, shrinkGroup } from "./ridge";
-export { setShrinkage, shrink } from "./shrink";
+export { Penalty, setShrinkage, shrink } from "./shrink";
 export { setTree } from "./tree";
 export { joinLines, setWavelet, shrinkQuadTree, splitLines } from "./wavelet";
 

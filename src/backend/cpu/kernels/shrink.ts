@@ -2,13 +2,13 @@
 import { larger, smaller, sub, V, zero } from "./lanes";
 import { shrinkTreeL0, shrinkTreeL2, shrinkTreeLinf } from "./tree";
 
-/** In the order of BATCH_PENALTIES. */
+/** The host reads these numbers from the exports, by the name of a penalty's kernel. */
 export enum Penalty {
-  L0 = 0,
-  L1 = 1,
-  TreeL0 = 2,
-  TreeL2 = 3,
-  TreeLinf = 4,
+  L0,
+  L1,
+  TREE_L0,
+  TREE_L2,
+  TREE_LINF,
 }
 
 export let penalty: i32 = Penalty.L0;
@@ -41,8 +41,8 @@ function softThreshold(w: i32, end: i32, level: v128): void {
 }
 
 function shrinkTree(w: i32, weight: v128): void {
-  if (penalty === Penalty.TreeL0) shrinkTreeL0(w, weight);
-  else if (penalty === Penalty.TreeL2) shrinkTreeL2(w, weight);
+  if (penalty === Penalty.TREE_L0) shrinkTreeL0(w, weight);
+  else if (penalty === Penalty.TREE_L2) shrinkTreeL2(w, weight);
   else shrinkTreeLinf(w, weight);
 }
 

@@ -1,0 +1,5 @@
+/** The built-in losses. A line here gives one to `fit`, its help, the workers and the tests. */
+export { HINGE } from "./hinge.js";
+export { LOGISTIC, WEIGHTED_LOGISTIC } from "./logistic.js";
+export { MULTINOMIAL } from "./multinomial.js";
+export { SQUARE } from "./square.js";
