@@ -31,6 +31,7 @@ export { type PathSelection, pathL0 } from "./penalties/path-l0.js";
 export { pathL1 } from "./penalties/path-l1.js";
 export type { SelectedPath } from "./penalties/paths/path-network.js";
 export type { Norm, NormOptions, Penalty, PenaltyOptions } from "./penalties/penalty.js";
+export { type SlopeOptions, slope } from "./penalties/slope.js";
 export { treeL0 } from "./penalties/tree-l0.js";
 export { treeL2 } from "./penalties/tree-l2.js";
 export { treeLinf } from "./penalties/tree-linf.js";

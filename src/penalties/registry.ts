@@ -8,6 +8,7 @@ export { OVERLAP_L2 } from "./overlap-l2.js";
 export { OVERLAP_LINF } from "./overlap-linf.js";
 export { PATH_L0 } from "./path-l0.js";
 export { PATH_L1 } from "./path-l1.js";
+export { SLOPE } from "./slope.js";
 export { TREE_L0 } from "./tree-l0.js";
 export { TREE_L2 } from "./tree-l2.js";
 export { TREE_LINF } from "./tree-linf.js";
