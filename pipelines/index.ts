@@ -9,9 +9,10 @@ export type { Dictionary, DictionaryLike, PatchShape, Preprocessing } from "../s
 export type { FittedModel } from "../src/solvers/fitted-model.js";
 export { BackgroundModel, type BackgroundOptions, type Separation } from "./background/background.js";
 export { type MaskScore, scoreMask } from "./background/masks.js";
+export { denoise } from "./checked-denoise.js";
 export { type Cur, type CurOptions, cur } from "./cur/cur.js";
 export { addNoise } from "./denoise/add-noise.js";
-export { type Denoised, type DenoiseOptions, denoise, estimateNoise } from "./denoise/denoise.js";
+export { type Denoised, type DenoiseOptions, estimateNoise } from "./denoise/denoise.js";
 export type { FoundNoise } from "./denoise/findings.js";
 export { psnr, ssim } from "./denoise/metrics.js";
 export type { DenoiseSettings } from "./denoise/settings.js";

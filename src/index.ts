@@ -22,6 +22,7 @@ export { type Responses, square } from "./losses/square.js";
 export type { PenaltyName, Structure } from "./penalties/catalogue.js";
 export { type ElasticNetOptions, elasticNet, ridge } from "./penalties/elastic-net.js";
 export { groupL2, groupLinf } from "./penalties/group.js";
+export type { IteratedOptions } from "./penalties/iterated.js";
 export { l0 } from "./penalties/l0.js";
 export { l1 } from "./penalties/l1.js";
 export { latentL2, latentLinf } from "./penalties/latent.js";

@@ -1,14 +1,16 @@
 #!/usr/bin/env node
-/** The command line. An error is one message, never a stack trace. */
 import { Command, CommanderError } from "commander";
 import manifest from "../../package.json" with { type: "json" };
 import { messageOf } from "../../src/core/errors.js";
+/** The command line. An error is one message, never a stack trace. */
+import { markAsChecked } from "../../src/core/options.js";
 import { addBackground } from "./background.js";
 import { addBench } from "./bench.js";
 import { addCur } from "./cur.js";
 import { addDenoise } from "./denoise.js";
 import { addEncode } from "./encode.js";
 import { addFit } from "./fit.js";
+import { warnOfIdleFlags } from "./idle-flags.js";
 import { addInfo } from "./info.js";
 import { addInpaint } from "./inpaint.js";
 import { Interrupted } from "./interrupt.js";
@@ -23,6 +25,10 @@ const program = new Command("sparseflow")
   .description("Structured sparsity on WebGPU and WebAssembly SIMD.")
   .version(manifest.version)
   .showHelpAfterError("Add --help to see the options.")
+  .hook("preAction", (_, command) => {
+    markAsChecked(command.opts());
+    warnOfIdleFlags(command);
+  })
   .exitOverride();
 for (const add of [
   addDenoise,

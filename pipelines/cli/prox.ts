@@ -35,7 +35,7 @@ async function run(input: string, flags: Flags): Promise<void> {
   const { spec, penalty } = await loadPenalty(flags, signals, reporter.warn);
   const { rows, columns, data } = signals;
   const backend = await openBackend({ device: "cpu", threads: flags.threads });
-  const prox = exactProxOn(backend.pool, { spec, lambda, measures: flags.json });
+  const prox = exactProxOn(backend.pool, { spec, lambda, measures: flags.json }, reporter.warn);
   const { values, dualNorms } = await reporter
     .withProgress("Solving", (onProgress) => prox({ size: columns, data }, onProgress))
     .finally(() => backend.close());

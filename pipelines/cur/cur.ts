@@ -1,8 +1,10 @@
 /** X ≈ C·U·R, where C is some of X's own columns and R some of its rows. */
+
 import { checkChoice, checkInteger } from "../../src/core/checks.js";
 import { InputError } from "../../src/core/errors.js";
 import { checkFiniteMatrix, type Matrix, type MatrixLike, toMatrix } from "../../src/core/matrix.js";
 import { dot, unitScale } from "../../src/core/numbers.js";
+import { checkOptions } from "../../src/core/options.js";
 import { type Chart, drawCharts } from "../charts/line-chart.js";
 import type { Watch } from "../denoise/stream.js";
 import { times, transposed } from "./algebra.js";
@@ -66,6 +68,16 @@ function unit(matrix: Matrix): [x: Matrix, factor: number] {
 
 /** Approximates a matrix by C·U·R, where C is some of its own columns and R some of its rows. */
 export function cur(source: MatrixLike, options: CurOptions): Cur {
+  checkOptions("cur", options, [
+    "rows",
+    "columns",
+    "method",
+    "center",
+    "rank",
+    "seed",
+    "signal",
+    "onProgress",
+  ]);
   const given = toMatrix("the matrix", source);
   const { method = "convex", center = true, seed = 0 } = options;
   if (given.data.length > MOST_ENTRIES)

@@ -1,20 +1,29 @@
 /** Fits a sparse linear model: at one λ, along a path, or at the λ that cross-validation chooses. */
+
 import { type Backend, withBackend } from "../../src/backend/backend.js";
 import { approachOn } from "../../src/backend/device-fista.js";
-import { checkInteger, checkNonNegative, checkObject } from "../../src/core/checks.js";
+import { checkCollection, checkInteger, checkNonNegative, checkObject } from "../../src/core/checks.js";
 import { InputError } from "../../src/core/errors.js";
 import type { MatrixLike, SparseMatrix } from "../../src/core/matrix.js";
 import { blockOf } from "../../src/core/numbers.js";
+import { checkOptions } from "../../src/core/options.js";
 import { buildLoss, isRegression, type LossName, type LossSpec } from "../../src/losses/catalogue.js";
 import type { Label } from "../../src/losses/loss.js";
 import { type Responses, toResponses } from "../../src/losses/square.js";
-import { buildPenalty, type PenaltyName, type PenaltySpec, specFrom } from "../../src/penalties/catalogue.js";
+import {
+  buildPenalty,
+  PENALTY_PARAMETERS,
+  type PenaltyName,
+  type PenaltySpec,
+  specFrom,
+} from "../../src/penalties/catalogue.js";
 import type { FittedModel } from "../../src/solvers/fitted-model.js";
-import { type GridOptions, gridFor } from "../../src/solvers/path.js";
+import { GRID_OPTIONS, type GridOptions, gridFor } from "../../src/solvers/path.js";
 import {
   type Estimate,
   Problem,
   type Solution,
+  STOPPING_OPTIONS,
   type Stopping,
   type StoppingOptions,
   stoppingOf,
@@ -176,6 +185,37 @@ async function search(
 /** Fits a penalised linear model, at one λ, along a path, or at the λ that cross-validation chooses. */
 export async function fit(options: FitOptions): Promise<FitResult> {
   checkObject("The argument of fit", options, "{ x, y, loss, penalty }", "x");
+  checkOptions("fit", options, [
+    "x",
+    "y",
+    "mask",
+    "loss",
+    "penalty",
+    "structure",
+    "l1",
+    "nonNegative",
+    ...PENALTY_PARAMETERS.map(({ key }) => key),
+    "lambda",
+    "path",
+    "folds",
+    ...GRID_OPTIONS,
+    ...STOPPING_OPTIONS,
+    "intercept",
+    "standardize",
+    "refit",
+    "solver",
+    "seed",
+    "featureNames",
+    "responseNames",
+    "backend",
+  ]);
+  checkCollection("y", options.y, "the responses or labels, one for each row of x");
+  for (const part of ["loss", "penalty", "solver"] as const) {
+    if (["object", "function"].includes(typeof (options[part] ?? "")))
+      throw new InputError(
+        `fit takes its ${part} by name, since its folds run on other threads. solvePath takes one of your own.`,
+      );
+  }
   const { penalty: name, structure, nonNegative, intercept = true, featureNames, responseNames } = options;
   if (
     [options.lambda, options.path || undefined, options.folds].filter((choice) => choice !== undefined)
@@ -190,7 +230,12 @@ export async function fit(options: FitOptions): Promise<FitResult> {
   const x = scales ? divideColumns(given, scales) : given;
   const specs = { loss: lossSpecOf(options), penalty: specFrom(name, structure, options) };
   const loss = buildLoss(specs.loss);
-  const problem = new Problem({ design: x, loss, penalty: buildPenalty(specs.penalty), intercept });
+  const problem = new Problem({
+    design: x,
+    loss,
+    penalty: buildPenalty(specs.penalty, options.onWarning),
+    intercept,
+  });
   const { chosen, ...found } = await withBackend(options.backend, (backend) =>
     search(problem, x, specs, backend, options),
   );

@@ -1,5 +1,6 @@
 /** Applies a fitted model to new samples. */
 
+import { checkLength, checkObject } from "../../src/core/checks.js";
 import { InputError } from "../../src/core/errors.js";
 import { byColumns, type Matrix, type MatrixLike, type SparseMatrix } from "../../src/core/matrix.js";
 import { blockOf } from "../../src/core/numbers.js";
@@ -38,8 +39,20 @@ export function classOf(scores: Float64Array, sample: number, samples: number): 
   return best;
 }
 
+function checkModel(model: FittedModel): void {
+  if ("model" in Object(model) && !model.coefficients)
+    throw new InputError("predict takes a model, but was given the whole result of fit. Pass its `model`.");
+  checkObject("The model", model, "the `model` that fit returns", "coefficients");
+  if (!Array.isArray(model.coefficients) || !model.coefficients[0]?.length)
+    throw new InputError(
+      "The model's coefficients must be a list of rows, one a response, as in the `model` that fit returns.",
+    );
+  checkLength("The model's intercepts", model.intercepts, model.coefficients.length);
+}
+
 /** Applies a model to the rows of x, whose columns are in the order that it was fitted on. */
 export function predict(model: FittedModel, x: MatrixLike | SparseMatrix): Prediction {
+  checkModel(model);
   const design = toDesign(x);
   const { rows, columns } = design;
   const { classes, loss, intercepts } = model;

@@ -13,8 +13,8 @@ import { toDesign } from "../../src/designs/sparse.js";
 export type Samples = Matrix | SparseMatrix;
 
 export function toSamples(x: MatrixLike | SparseMatrix): Samples {
-  if ("rowOf" in x) return x;
-  const matrix = toMatrix("x", x);
+  if ("rowOf" in Object(x)) return x as SparseMatrix;
+  const matrix = toMatrix("x", x as MatrixLike);
   checkFiniteMatrix("x", matrix);
   return matrix;
 }

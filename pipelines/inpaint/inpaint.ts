@@ -1,4 +1,5 @@
 /** Fills in missing pixels: finds them, hands them to a method, and stores what it gives. */
+
 import { type Backend, withBackend } from "../../src/backend/backend.js";
 import {
   checkImage,
@@ -8,6 +9,7 @@ import {
   type Image,
   sampleTypeOf,
 } from "../../src/core/image.js";
+import { checkOptions } from "../../src/core/options.js";
 import type { PixelSet } from "../../src/core/pixel-set.js";
 import type { DictionaryLike, PenaltyChoice } from "../../src/learning/dictionary.js";
 import { colourSpaceOf } from "../../src/transforms/colour.js";
@@ -59,6 +61,15 @@ export async function inpaint(
   mask?: Image,
   options: InpaintOptions = {},
 ): Promise<Inpainted> {
+  checkOptions("inpaint", options, [
+    "dictionary",
+    "penalty",
+    "lambda",
+    "stride",
+    "backend",
+    "signal",
+    "onProgress",
+  ]);
   checkImageShape(damaged);
   const { width, height, channels, range } = damaged;
   const missing = findMissing(damaged, mask);

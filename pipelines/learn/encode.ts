@@ -1,4 +1,5 @@
 /** Codes signals on a dictionary: argmin ½‖x − Dα‖² + λ·Ω(α) for each signal x. */
+
 import { type Backend, withBackend } from "../../src/backend/backend.js";
 import { type Batch, partOfBatch } from "../../src/backend/coding.js";
 import { checkChoice, checkInteger, checkNonNegative } from "../../src/core/checks.js";
@@ -6,10 +7,12 @@ import { runLimited } from "../../src/core/concurrency.js";
 import { InputError } from "../../src/core/errors.js";
 import { type FloatMatrix, type MatrixLike, toMatrix } from "../../src/core/matrix.js";
 import { sumSquares } from "../../src/core/numbers.js";
+import { checkOptions } from "../../src/core/options.js";
 import {
   checkSpec,
   type Dictionary,
   type DictionaryLike,
+  PENALTY_CHOICES,
   type PenaltyChoice,
   toDictionary,
   toFloatMatrix,
@@ -102,7 +105,7 @@ function batchOf(source: MatrixLike, { mask: given, preprocess }: EncodeOptions)
   return { size: signals.columns, data, mask };
 }
 
-function checkOptions({ nonZeros, tolerance, maxIterations, solver }: EncodeOptions, atoms: number): void {
+function checkLimits({ nonZeros, tolerance, maxIterations, solver }: EncodeOptions, atoms: number): void {
   if (nonZeros !== undefined && checkInteger("nonZeros", nonZeros, 0) > atoms)
     throw new InputError(`${nonZeros} non-zeros were asked for, but there are only ${atoms} atoms.`);
   if (tolerance !== undefined) checkNonNegative("tolerance", tolerance);
@@ -116,6 +119,18 @@ export async function encode(
   dictionaryLike: DictionaryLike,
   options: EncodeOptions = {},
 ): Promise<Encoded> {
+  checkOptions("encode", options, [
+    ...PENALTY_CHOICES,
+    "nonZeros",
+    "mask",
+    "preprocess",
+    "solver",
+    "tolerance",
+    "maxIterations",
+    "backend",
+    "signal",
+    "onProgress",
+  ]);
   const dictionary = toDictionary(dictionaryLike);
   const { atoms } = dictionary;
   const given = batchOf(signals, options);
@@ -123,7 +138,7 @@ export async function encode(
     throw new InputError(
       `The signals have ${given.size} numbers each, but the atoms have ${atoms.columns}. Both go one a row.`,
     );
-  checkOptions(options, atoms.rows);
+  checkLimits(options, atoms.rows);
   const spec = specOf(dictionary, options, options.nonZeros === undefined ? undefined : "l0");
   const lambda = lambdaOf(dictionary, spec, options);
   const rows = given.data.length / given.size;

@@ -1,10 +1,12 @@
 /** Dictionary learning: Mairal et al. 2010 online, or the alternating scheme of Jenatton et al. 2011, section 4.2. */
+
 import { type Backend, withBackend } from "../../src/backend/backend.js";
 import type { Signals } from "../../src/backend/engine.js";
 import { InputError } from "../../src/core/errors.js";
 import { heldRows, type MatrixLike, transpose } from "../../src/core/matrix.js";
+import { checkOptions } from "../../src/core/options.js";
 import type { Checkpoint } from "../../src/learning/checkpoint.js";
-import { type Dictionary, toFloatMatrix } from "../../src/learning/dictionary.js";
+import { type Dictionary, PENALTY_CHOICES, toFloatMatrix } from "../../src/learning/dictionary.js";
 import { whiteningFor } from "../../src/learning/preprocessing.js";
 import { encode } from "./encode.js";
 import { type CodeBatch, Learner, type State } from "./learner.js";
@@ -162,6 +164,33 @@ export async function learn(
   data: readonly ImageSource[] | MatrixLike,
   options: LearnOptions = {},
 ): Promise<Learned> {
+  checkOptions("learn", options, [
+    ...PENALTY_CHOICES,
+    "atoms",
+    "tree",
+    "grid",
+    "neighborhood",
+    "residual",
+    "prune",
+    "patch",
+    "color",
+    "center",
+    "whiten",
+    "normalize",
+    "patches",
+    "batchSize",
+    "epochs",
+    "seed",
+    "mu",
+    "nonNegativeAtoms",
+    "backend",
+    "signal",
+    "onProgress",
+    "onCheckpoint",
+    "checkpointEvery",
+    "resume",
+    "codeBatch",
+  ]);
   if ("width" in Object(data))
     throw new InputError("learn takes a list of images. Put this one in brackets.");
   const first: unknown = Array.isArray(data) ? data[0] : undefined;

@@ -8,6 +8,7 @@ import { identity } from "../../src/core/adjacency.js";
 import { checkChoice, checkInteger, checkNonNegative } from "../../src/core/checks.js";
 import type { FloatMatrix } from "../../src/core/matrix.js";
 import { mean, topOf } from "../../src/core/numbers.js";
+import { checkOptions } from "../../src/core/options.js";
 import { Random } from "../../src/core/random.js";
 import { type Corpus, corpusOfTexts } from "../../src/learning/corpus.js";
 import type { PenaltySpec } from "../../src/penalties/catalogue.js";
@@ -77,6 +78,17 @@ export async function topics(
   source: Corpus | readonly string[],
   options: TopicOptions = {},
 ): Promise<Topics> {
+  checkOptions("topics", options, [
+    "tree",
+    "penalty",
+    "lambda",
+    "epochs",
+    "stopWords",
+    "seed",
+    "backend",
+    "signal",
+    "onProgress",
+  ]);
   const { tree = [3, 3], epochs = 60, seed = 0, onProgress, signal } = options;
   const penalty = checkChoice("penalty", options.penalty ?? "tree-l2", TOPIC_PENALTIES);
   const shape = Tree.balanced(tree);
@@ -124,6 +136,7 @@ export async function topicWeights(
   source: Corpus | readonly string[],
   options: Pick<TopicOptions, "backend"> = {},
 ): Promise<FloatMatrix> {
+  checkOptions("topicWeights", options, ["backend"]);
   const signals = signalsOf(toCorpus(source), model);
   const rows = checkInteger("The number of documents", signals.starts.length - 1, 1);
   const { codes } = await withBackend(options.backend, (backend) =>

@@ -1,7 +1,9 @@
 /** Chooses a device and opens it. */
 /// <reference lib="esnext.disposable" preserve="true" />
+
 import { checkChoice, checkInteger, checkObject } from "../core/checks.js";
 import { DeviceError, messageOf } from "../core/errors.js";
+import { checkOptions } from "../core/options.js";
 import { countCores } from "../core/platform.js";
 import { cpuEngine } from "./cpu/cpu-engine.js";
 import { Pool } from "./cpu/pool.js";
@@ -113,6 +115,7 @@ export async function withBackend<T>(
 /** Opens a device for the jobs of `sparseflow/pipelines`. It rejects with a `DeviceError` if "gpu" cannot be had. */
 export async function openBackend(options: BackendOptions = {}): Promise<Backend> {
   checkObject("The argument of openBackend", options, 'options such as { device: "gpu" }');
+  checkOptions("openBackend", options, ["device", "threads", "onWarning"]);
   const {
     device = "auto",
     threads = Math.min(countCores(), MAX_THREADS),

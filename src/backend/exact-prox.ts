@@ -13,23 +13,31 @@ let keys = 0;
 export type ExactProx = <Data extends Float32Array | Float64Array>(
   signals: ExactSignals<Data>,
   onProgress?: (fraction: number) => void,
-) => Promise<ExactResult<Data>>;
+) => Promise<Omit<ExactResult<Data>, "warnings">>;
 
-export function exactProxOn(pool: Pool, unkeyed: Omit<ExactSettings, "key">): ExactProx {
+/** Each thread may have the same to warn of, so `onWarning` hears only the first that does. */
+export function exactProxOn(
+  pool: Pool,
+  unkeyed: Omit<ExactSettings, "key">,
+  onWarning: (message: string) => void = console.warn,
+): ExactProx {
   const settings = { ...unkeyed, key: keys++ };
+  let hasWarned = false;
   return async ({ size, data }, onProgress) => {
     const count = data.length / size;
     const perTask = Math.ceil(Math.min(count / (TASKS_PER_THREAD * pool.threads), MOST_NUMBERS / size));
     const tasks = Math.ceil(count / perTask);
-    const measures: Omit<ExactResult, "data">[] = [];
+    const measures: Omit<ExactResult, "data" | "warnings">[] = [];
     let done = 0;
     await runLimited(tasks, 3 * pool.threads, async (task) => {
       const start = task * perTask * size;
-      const { data: part, ...rest } = await pool.run(
-        "exactProx",
-        { size, data: data.slice(start, start + perTask * size) },
-        settings,
-      );
+      const {
+        data: part,
+        warnings,
+        ...rest
+      } = await pool.run("exactProx", { size, data: data.slice(start, start + perTask * size) }, settings);
+      if (!hasWarned) for (const warning of warnings) onWarning(warning);
+      hasWarned ||= warnings.length > 0;
       data.set(part, start);
       measures[task] = rest;
       onProgress?.(++done / tasks);

@@ -2,7 +2,9 @@
  * Tests a loss against what solvers assume of it. Finite differences test the gradient, and Fenchel's equality
  * tests the conjugate and its prox, which is the certificate that the duality gap rests on.
  */
+
 import { dot, maxAbs, squaredDistance } from "../core/numbers.js";
+import { checkOptions } from "../core/options.js";
 import { checkLossMembers, type Loss } from "../losses/loss.js";
 import { type CheckOptions, moved, type Trial, trialsOf } from "./trials.js";
 
@@ -91,6 +93,7 @@ function checkMetric(loss: Loss, trial: Trial, theta: Float64Array): void {
 
 /** Tests a loss on seeded random predictions, and throws an `InputError` that names the first rule it breaks. */
 export function checkLoss(loss: Loss, options: CheckOptions = {}): void {
+  checkOptions("checkLoss", options, ["trials", "seed", "tolerance"]);
   checkLossMembers(loss);
   for (const trial of trialsOf(`The loss ${loss.name}`, options)) {
     const z = trial.vector(loss.samples * loss.responses);

@@ -2,8 +2,10 @@
  * Tests a penalty against what solvers assume of it, with no second prox to compare with. A dual norm or a
  * conjugate proves the prox optimal. Finite steps away from the prox look for a better point under any penalty.
  */
+
 import { checkInteger } from "../core/checks.js";
 import { dot, maxAbs, positivePart, squaredDistance } from "../core/numbers.js";
+import { checkOptions } from "../core/options.js";
 import { checkPenaltyMembers, isNorm, type Norm, type Penalty } from "../penalties/penalty.js";
 import { type CheckOptions, moved, type Trial, trialsOf } from "./trials.js";
 
@@ -145,6 +147,7 @@ function checkSeparable(penalty: Penalty, trial: Trial, { u, lambda, w }: Solved
  * `size` is the number of variables for a penalty that takes any number, and 8 by default.
  */
 export function checkPenalty(penalty: Penalty, options: CheckOptions & { size?: number } = {}): void {
+  checkOptions("checkPenalty", options, ["trials", "seed", "tolerance", "size"]);
   checkPenaltyMembers(penalty);
   const size = checkInteger("size", penalty.size ?? options.size ?? 8, 1);
   for (const trial of trialsOf(`The penalty ${penalty.name}`, options)) {

@@ -31,6 +31,12 @@ export function checkMembers(
   throw new InputError(`${name} must be ${expected}, but lacks ${list}.`);
 }
 
+/** For a list, or a matrix with its `data`. `expected` says which. */
+export function checkCollection(name: string, value: unknown, expected: string): void {
+  if (typeof value === "object" && value && ("length" in value || "data" in value)) return;
+  throw new InputError(`${name} must be ${expected}, but is ${describeValue(value)}.`);
+}
+
 export function checkNonNegative(name: string, value: number): number {
   if (Number.isFinite(value) && value >= 0) return value;
   throw new InputError(`${name} must be a finite number, 0 or more, but is ${describeValue(value)}.`);

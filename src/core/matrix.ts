@@ -1,5 +1,5 @@
 /** Matrices as flat arrays. */
-import { checkInteger, checkLength, findNonFinite } from "./checks.js";
+import { checkCollection, checkInteger, checkLength, findNonFinite } from "./checks.js";
 import { InputError } from "./errors.js";
 
 /** Row after row. */
@@ -30,6 +30,7 @@ export type MatrixLike =
   (Omit<Matrix, "data"> & { readonly data: ArrayLike<number> }) | readonly ArrayLike<number>[];
 
 export function toMatrix(name: string, source: MatrixLike): Matrix {
+  checkCollection(name, source, "{ rows, columns, data } or a list of rows");
   const [rows, columns] =
     "data" in source ? [source.rows, source.columns] : [source.length, source[0]?.length];
   checkInteger(`The number of rows of ${name}`, rows, 1);

@@ -1,7 +1,9 @@
 /** Designs that are transforms, and are never stored whole. */
+
 import { checkInteger } from "../core/checks.js";
 import { byColumns } from "../core/matrix.js";
 import { blockOf, dot } from "../core/numbers.js";
+import { checkOptions } from "../core/options.js";
 import { checkWaveletShape } from "../structure/wavelet-bands.js";
 import { inverseWaveletTransform, type WaveletShape, waveletTransform } from "../transforms/wavelet.js";
 import { designOfColumns } from "./dense.js";
@@ -44,7 +46,9 @@ export interface DctShape {
 }
 
 /** The overcomplete DCT. It is separable, so it stores one small factor for each direction. */
-export function dctDesign({ width, height = 1, atomsAcross, atomsDown = height }: DctShape): Design {
+export function dctDesign(options: DctShape): Design {
+  checkOptions("dctDesign", options, ["width", "height", "atomsAcross", "atomsDown"]);
+  const { width, height = 1, atomsAcross, atomsDown = height } = options;
   const [across, down] = [cosines(width, atomsAcross), cosines(height, atomsDown)];
   if (height === 1 && atomsDown === 1) return across;
   return {

@@ -87,6 +87,8 @@ export function toDictionary(source: DictionaryLike): Dictionary {
   return { ...dictionary, atoms };
 }
 
+export const PENALTY_CHOICES = ["penalty", "structure", "lambda", "nonNegative", "l1", "l1Ratio"] as const;
+
 export function checkSpec(spec: PenaltySpec, atoms: number): PenaltySpec {
   const { size = atoms } = buildPenalty(spec);
   if (size === atoms) return spec;

@@ -1,4 +1,5 @@
 /** Class labels of any kind, as numbers from 0. */
+import { checkCollection } from "../core/checks.js";
 import { InputError } from "../core/errors.js";
 import type { Label } from "./loss.js";
 
@@ -9,6 +10,7 @@ export interface Encoded {
 }
 
 export function encodeLabels(labels: ArrayLike<Label>): Encoded {
+  checkCollection("The labels", labels, "a list of numbers or words");
   const list = Array.from(labels);
   const bad = list.findIndex((label) => typeof label !== "string" && !Number.isFinite(label));
   if (bad >= 0)

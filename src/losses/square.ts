@@ -1,7 +1,9 @@
 /** f(z) = ½‖y − z‖², over the entries that are observed. */
 
+import { checkCollection } from "../core/checks.js";
 import { InputError } from "../core/errors.js";
 import { byColumns, checkFiniteMatrix, type Matrix, type MatrixLike, toMatrix } from "../core/matrix.js";
+import { checkOptions } from "../core/options.js";
 import type { LossDeclaration } from "./declaration.js";
 import type { Loss } from "./loss.js";
 
@@ -9,12 +11,15 @@ import type { Loss } from "./loss.js";
 export type Responses = ArrayLike<number> | MatrixLike;
 
 export function toResponses(name: string, y: Responses): Matrix {
+  checkCollection(name, y, "a list of numbers or a matrix");
   if ("data" in y || typeof y[0] === "object") return toMatrix(name, y as MatrixLike);
   return toMatrix(name, { rows: y.length, columns: 1, data: y as ArrayLike<number> });
 }
 
 /** Least squares. Where `mask`, of the shape of y, is 0, the entry is missing and may hold anything. */
-export function square(y: Responses, { mask }: { mask?: Responses } = {}): Loss {
+export function square(y: Responses, options: { mask?: Responses } = {}): Loss {
+  checkOptions("square", options, ["mask"]);
+  const { mask } = options;
   const given = toResponses("y", y);
   const { rows, columns } = given;
   const seen = mask

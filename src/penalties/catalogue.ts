@@ -73,7 +73,11 @@ export function specFrom(
   return { name, structure, l1: options.l1, nonNegative: options.nonNegative, ...parameters };
 }
 
-export function buildPenalty({ name, structure, ...options }: PenaltySpec): Penalty {
+export function buildPenalty(
+  { name, structure, ...rest }: PenaltySpec,
+  onWarning?: (message: string) => void,
+): Penalty {
+  const options = { ...rest, onWarning };
   const declared = declarationOf(name);
   checkStructure(name, declared.structure, structure);
   for (const { key, noun, owner } of PENALTY_PARAMETERS) {

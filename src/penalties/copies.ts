@@ -2,9 +2,11 @@
  * Gives each group its own copy of its variables, so that groups that overlap become disjoint. C is the map
  * from variables to copies, and CᵀC is diagonal.
  */
+
 import { identity, type Lists } from "../core/adjacency.js";
-import { concatenate } from "../core/numbers.js";
+import { concatenate, maxAbs } from "../core/numbers.js";
 import { Groups, plainLists } from "../structure/groups.js";
+import { MOST_STEPS, type OnCap } from "./iterated.js";
 import type { Norm, NormOptions } from "./penalty.js";
 
 export class Copies {
@@ -92,8 +94,6 @@ export function liftOverlap(
   return lift(groups, build, { nonNegative }, false, (isCovered) => (l1 > 0 || !isCovered ? l1 : undefined));
 }
 
-const MOST_STEPS = 100_000;
-
 /**
  * argmin ½‖u − Cᵀv‖² + h(v), by accelerated proximal gradient, until v moves by no more than rounding.
  * `prox` replaces v by the prox of step·h.
@@ -102,12 +102,15 @@ export function fitCopies(
   copies: Copies,
   u: Float64Array,
   prox: (v: Float64Array, step: number) => void,
+  onCap: OnCap,
 ): Float64Array {
   const step = 1 / copies.counts.reduce((a, b) => Math.max(a, b), 1);
-  const tolerance = 1e-14 * u.reduce((a, b) => Math.max(a, Math.abs(b)), 0);
+  const largest = maxAbs(u);
+  const tolerance = 1e-14 * largest;
   const [ahead, residual] = [new Float64Array(copies.index.length), new Float64Array(u.length)];
   let [v, next] = [ahead.slice(), ahead.slice()];
-  for (let i = 0, age = 0, moved = Infinity; i < MOST_STEPS && moved > tolerance; i++, age++) {
+  let moved = Infinity;
+  for (let i = 0, age = 0; i < MOST_STEPS && moved > tolerance; i++, age++) {
     copies.sum(ahead, residual);
     for (let at = 0; at < v.length; at++)
       next[at] = ahead[at] + step * (u[copies.index[at]] - residual[copies.index[at]]);
@@ -122,5 +125,6 @@ export function fitCopies(
     for (let at = 0; at < v.length; at++) ahead[at] = next[at] + (age / (age + 3)) * (next[at] - v[at]);
     [v, next] = [next, v];
   }
+  if (moved > tolerance) onCap(moved / largest);
   return v;
 }

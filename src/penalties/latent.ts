@@ -11,19 +11,19 @@ import { checkStructure } from "../structure/kinds.js";
 import { fitCopies, type Lifted, lift } from "./copies.js";
 import type { PenaltyDeclaration } from "./declaration.js";
 import { groupL2, groupLinf } from "./group.js";
+import { type IteratedOptions, MOST_STEPS, type OnCap, warnAtCap } from "./iterated.js";
 import { defineNorm } from "./norm.js";
 import type { Norm, NormOptions, PenaltyOptions, PenaltyTraits } from "./penalty.js";
 
-const MOST_STEPS = 100_000;
-
 /** Douglas–Rachford splitting, between the norm and the constraint that the copies add up to w. */
-function cheapestSum({ copies, norm }: Lifted, w: Float64Array): number {
+function cheapestSum({ copies, norm }: Lifted, w: Float64Array, onCap: OnCap): number {
   const state = new Float64Array(copies.index.length);
   const even = copies.share(w, state);
   const step = (0.1 * dot(even, even)) / norm.value(even);
   const tolerance = 1e-13 * maxAbs(w);
   let v = even;
-  for (let i = 0, moved = Infinity; step < Infinity && i < MOST_STEPS && moved > tolerance; i++) {
+  let moved = step < Infinity ? Infinity : 0;
+  for (let i = 0; i < MOST_STEPS && moved > tolerance; i++) {
     const shrunk = norm.prox(
       v.map((value, at) => 2 * value - state[at]),
       step,
@@ -32,10 +32,16 @@ function cheapestSum({ copies, norm }: Lifted, w: Float64Array): number {
     for (let at = 0; at < state.length; at++) state[at] += shrunk[at] - v[at];
     v = copies.share(w, state);
   }
+  if (moved > tolerance) onCap(moved / maxAbs(w));
   return norm.value(v);
 }
 
-function latent(traits: PenaltyTraits, build: typeof groupL2, groups: Groups, options: NormOptions): Norm {
+function latent(
+  traits: PenaltyTraits,
+  build: typeof groupL2,
+  groups: Groups,
+  options: NormOptions & IteratedOptions,
+): Norm {
   const { name } = traits;
   checkStructure(name, "groups", groups);
   if (options.l1)
@@ -44,15 +50,19 @@ function latent(traits: PenaltyTraits, build: typeof groupL2, groups: Groups, op
     lift(groups, build, { nonNegative }, true, (isCovered) => (isCovered ? undefined : 1));
   const lifted = liftWith();
   const { copies, norm } = lifted;
+  const [onValueCap, onProxCap] = ["value", "prox"].map((part) =>
+    warnAtCap(`The ${part} of ${name}`, options),
+  );
   return {
     ...defineNorm(
       {
         ...traits,
+        options: ["onWarning"],
         size: groups.size,
-        value: (w) => cheapestSum(lifted, w),
+        value: (w) => cheapestSum(lifted, w, onValueCap),
         shrink: (w, lambda) =>
           void copies.sum(
-            fitCopies(copies, w, (v, step) => norm.prox(v, lambda * step, v)),
+            fitCopies(copies, w, (v, step) => norm.prox(v, lambda * step, v), onProxCap),
             w,
           ),
         dualNorm: (kappa) => norm.dualNorm(copies.spread(kappa)),
@@ -64,12 +74,12 @@ function latent(traits: PenaltyTraits, build: typeof groupL2, groups: Groups, op
 }
 
 /** The non-zeros form a union of groups. A variable in no group forms one of its own. */
-export function latentL2(groups: Groups, options: PenaltyOptions = {}): Norm {
+export function latentL2(groups: Groups, options: PenaltyOptions & IteratedOptions = {}): Norm {
   return latent(LATENT_L2, groupL2, groups, options);
 }
 
 /** As `latentL2`, with ℓ∞ norms. */
-export function latentLinf(groups: Groups, options: PenaltyOptions = {}): Norm {
+export function latentLinf(groups: Groups, options: PenaltyOptions & IteratedOptions = {}): Norm {
   return latent(LATENT_LINF, groupLinf, groups, options);
 }
 

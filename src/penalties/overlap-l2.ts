@@ -10,30 +10,33 @@ import { checkStructure } from "../structure/kinds.js";
 import { fitCopies, liftOverlap } from "./copies.js";
 import type { PenaltyDeclaration } from "./declaration.js";
 import { groupL2 } from "./group.js";
+import { type IteratedOptions, warnAtCap } from "./iterated.js";
 import { definePenalty, type NormOptions, type Penalty } from "./penalty.js";
 
 /** What is left of a zero after the iteration, as a share of the largest entry. */
 const ZERO = 1e-11;
 
 /** The sum of the ℓ2 norms of groups that may overlap: the zeros form a union of groups. */
-export function overlapL2(groups: Groups, options: NormOptions = {}): Penalty {
+export function overlapL2(groups: Groups, options: NormOptions & IteratedOptions = {}): Penalty {
   checkStructure("overlap-l2", "groups", groups);
   checkNonNegative("l1", options.l1 ?? 0);
   const lifted = liftOverlap(groups, groupL2, options);
   const { copies, norm } = options.nonNegative ? liftOverlap(groups, groupL2, { l1: options.l1 }) : lifted;
   const shrunk = new Float64Array(copies.index.length);
+  const onCap = warnAtCap("The prox of overlap-l2", options);
+  const project = (v: Float64Array, lambda: number): void => {
+    norm.prox(v, lambda, shrunk);
+    for (let at = 0; at < v.length; at++) v[at] -= shrunk[at];
+  };
   const shrink = (w: Float64Array, lambda: number): void => {
     const floor = ZERO * maxAbs(w);
-    const dual = fitCopies(copies, w, (v) => {
-      norm.prox(v, lambda, shrunk);
-      for (let at = 0; at < v.length; at++) v[at] -= shrunk[at];
-    });
+    const dual = fitCopies(copies, w, (v) => project(v, lambda), onCap);
     for (const [j, removed] of copies.sum(dual).entries())
       if (removed !== 0) w[j] = Math.abs(w[j] - removed) > floor ? w[j] - removed : 0;
   };
   const value = (w: Float64Array): number => norm.value(copies.spread(w));
   return {
-    ...definePenalty({ ...OVERLAP_L2, size: groups.size, value, shrink }, options),
+    ...definePenalty({ ...OVERLAP_L2, options: ["onWarning"], size: groups.size, value, shrink }, options),
     split: () => lifted,
   };
 }

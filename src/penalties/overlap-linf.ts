@@ -49,6 +49,7 @@ export function overlapLinf(groups: Groups, { warmStart = true, ...options }: Ov
   const norm = defineNorm(
     {
       ...OVERLAP_LINF,
+      options: ["warmStart"],
       size: groups.size,
       value: (w) => sumMaxima(nested, w),
       shrink(w, lambda) {

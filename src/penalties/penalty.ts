@@ -1,6 +1,9 @@
 /** What every penalty offers, and the checks and options that they all share. */
-import { checkFinite, checkLength, checkMembers, checkNonNegative } from "../core/checks.js";
+
+import { checkFinite, checkLength, checkMembers, checkNonNegative, describeValue } from "../core/checks.js";
+import { InputError } from "../core/errors.js";
 import { positivePart } from "../core/numbers.js";
+import { checkOptions } from "../core/options.js";
 
 import type { Dag } from "../structure/dag.js";
 import type { Lifted } from "./copies.js";
@@ -75,6 +78,10 @@ export interface PenaltyTraits {
 /** The mathematics of one penalty, on arguments that are already checked. */
 export interface PenaltyCore extends PenaltyTraits {
   readonly size?: number;
+  /** These three name its options beside `nonNegative`. The first two come with its declaration. */
+  readonly takesL1?: boolean;
+  readonly parameters?: object;
+  readonly options?: readonly string[];
   value(w: Float64Array): number;
   /** Replaces w by its prox, for λ > 0. */
   shrink(w: Float64Array, lambda: number): void;
@@ -85,12 +92,21 @@ export function checkedVector(
   values: ArrayLike<number>,
   size: number | undefined,
 ): Float64Array {
+  if (values?.length === undefined)
+    throw new InputError(`${name} must be a list of numbers, but is ${describeValue(values)}.`);
   if (size !== undefined) checkLength(name, values, size);
   checkFinite(name, values);
   return values instanceof Float64Array ? values : Float64Array.from(values);
 }
 
-export function definePenalty(core: PenaltyCore, { nonNegative = false }: PenaltyOptions): Penalty {
+export function definePenalty(core: PenaltyCore, options: PenaltyOptions): Penalty {
+  const own = [
+    ...(core.takesL1 ? ["l1"] : []),
+    ...Object.keys(core.parameters ?? {}),
+    ...(core.options ?? []),
+  ];
+  checkOptions("this penalty", options, ["nonNegative", ...own]);
+  const { nonNegative = false } = options;
   const { name, size, convex, separable, quadratic, greedy } = core;
   return {
     name,
@@ -101,10 +117,11 @@ export function definePenalty(core: PenaltyCore, { nonNegative = false }: Penalt
     greedy,
     nonNegative,
     value: (w) => core.value(checkedVector("w", w, size)),
-    prox(u, lambda, out = new Float64Array(u.length)) {
+    prox(u, lambda, out = new Float64Array(u?.length ?? 0)) {
+      const given = checkedVector("u", u, size);
       checkNonNegative("lambda", lambda);
       checkLength("out", out, u.length);
-      out.set(checkedVector("u", u, size));
+      out.set(given);
       // Every penalty here grows with each |w_j|, so the constrained prox is the prox of the positive part.
       if (nonNegative) for (let j = 0; j < out.length; j++) out[j] = positivePart(out[j]);
       if (lambda > 0) core.shrink(out, lambda);

@@ -127,6 +127,7 @@ export function slope(options: SlopeOptions = {}): Norm {
   return defineNorm(
     {
       ...SLOPE,
+      options: ["weights"],
       size: weights?.length,
       value: (w) => dot(shrinkerFor(w).weights, falling(w)),
       shrink: (w, lambda) => shrinkerFor(w).shrink(w, lambda),

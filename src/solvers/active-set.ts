@@ -60,7 +60,7 @@ function solveOn(
   const part = new Problem({
     design,
     loss,
-    penalty: pathL1(subgraph(dag, vertices), penalty),
+    penalty: pathL1(subgraph(dag, vertices), { nonNegative: penalty.nonNegative }),
     intercept: model.hasIntercept,
   });
   part.lipschitz = problem.lipschitz;

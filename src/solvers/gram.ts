@@ -33,6 +33,11 @@ export function gramOf(problem: LeastSquares): Gram {
       column: (j) => blockOf(gram.data, j, gram.rows),
     };
   }
+  if (problem.y === undefined) {
+    const advice =
+      "loss" in problem ? ' For a loss and a penalty, use solvePath with the solver "lars", or fista.' : "";
+    throw new InputError(`y is missing: lars and omp take { design, y } or { gram, correlations }.${advice}`);
+  }
   const design = toDesign(problem.design);
   checkLength("y", problem.y, design.rows);
   checkFinite("y", problem.y);

@@ -2,7 +2,9 @@
  * The lasso, argmin ½‖y − Xw‖² + λ‖w‖₁, exactly, by following its piecewise linear path down from λmax:
  * Efron et al. 2004. A kink costs O(p·k) and one column of the Gram matrix.
  */
+
 import { checkNonNegative } from "../core/checks.js";
+import { checkOptions } from "../core/options.js";
 import { ActiveColumns, type Gram, gramOf, type LeastSquares } from "./gram.js";
 
 /** The result of {@link lars} or {@link omp}. */
@@ -56,6 +58,7 @@ export function followLasso(gram: Gram, lambda: number, nonNegative: boolean): G
 
 /** The lasso, argmin ½‖y − Xw‖² + λ‖w‖₁, exactly, by following its path down from λmax. */
 export function lars(options: LeastSquares & { lambda: number; nonNegative?: boolean }): GreedySolution {
+  checkOptions("lars", options, ["design", "y", "gram", "correlations", "lambda", "nonNegative"]);
   return followLasso(
     gramOf(options),
     checkNonNegative("lambda", options.lambda),

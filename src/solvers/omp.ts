@@ -2,14 +2,17 @@
  * Orthogonal matching pursuit: it adds the column most correlated with the residual, and refits them all.
  * The columns should be of one length. A step costs O(p·k) and one column of the Gram matrix.
  */
+
 import { checkInteger } from "../core/checks.js";
 import { InputError } from "../core/errors.js";
 import { maxAbs } from "../core/numbers.js";
+import { checkOptions } from "../core/options.js";
 import { ActiveColumns, gramOf, type LeastSquares } from "./gram.js";
 import type { GreedySolution } from "./lars.js";
 
 /** Orthogonal matching pursuit, on columns of one length. It stops short of `nonZeros` if the fit is already perfect. */
 export function omp(options: LeastSquares & { nonZeros: number }): GreedySolution {
+  checkOptions("omp", options, ["design", "y", "gram", "correlations", "nonZeros"]);
   const gram = gramOf(options);
   const { correlations } = gram;
   const wanted = checkInteger("nonZeros", options.nonZeros, 0);

@@ -2,8 +2,17 @@
 
 import { checkInteger, checkNonNegative } from "../core/checks.js";
 import { InputError } from "../core/errors.js";
+import { checkOptions } from "../core/options.js";
 import { startOfPath } from "./lambda-max.js";
-import { Problem, type ProblemOptions, type Solution, type StoppingOptions, stoppingOf } from "./problem.js";
+import {
+  PROBLEM_OPTIONS,
+  Problem,
+  type ProblemOptions,
+  type Solution,
+  STOPPING_OPTIONS,
+  type StoppingOptions,
+  stoppingOf,
+} from "./problem.js";
 import { followWith, type Solver } from "./solver.js";
 import { chooseSolver, type SolverName, solverNamed } from "./solvers.js";
 
@@ -17,6 +26,8 @@ export interface GridOptions {
   ratio?: number;
 }
 
+export const GRID_OPTIONS = ["lambdas", "steps", "ratio"] as const;
+
 /** The options of {@link solvePath}. */
 export interface PathOptions extends ProblemOptions, StoppingOptions, GridOptions {
   /** The name of a solver, or one of your own. The default suits the loss and the penalty. */
@@ -28,6 +39,7 @@ export interface PathOptions extends ProblemOptions, StoppingOptions, GridOption
  * bound, and for a non-convex penalty it is where ISTA first moves.
  */
 export function lambdaMax(options: ProblemOptions): number {
+  checkOptions("lambdaMax", options, [...PROBLEM_OPTIONS]);
   return startOfPath(new Problem(options)).lambda;
 }
 
@@ -50,6 +62,7 @@ export function gridFor(problem: Problem, { lambdas, steps = 25, ratio }: GridOp
 
 /** One solution for each λ of a grid, each started from the one before. */
 export function solvePath(options: PathOptions): Solution[] {
+  checkOptions("solvePath", options, [...PROBLEM_OPTIONS, ...STOPPING_OPTIONS, ...GRID_OPTIONS, "solver"]);
   const [problem, stopping] = [new Problem(options), stoppingOf(options)];
   const lambdas = gridFor(problem, options);
   if (typeof options.solver === "function") return followWith(options.solver, problem, lambdas, stopping);

@@ -1,6 +1,8 @@
 /** The problem loss(X·w + b) + λ·Ω(w), and what every solver takes and returns. */
+
 import { checkFinite, checkInteger, checkLength, checkNonNegative } from "../core/checks.js";
 import { InputError } from "../core/errors.js";
+import { checkOptions } from "../core/options.js";
 import { type DesignLike, toDesign } from "../designs/sparse.js";
 import { checkLossMembers, type Loss } from "../losses/loss.js";
 import { checkPenaltyMembers, type Penalty } from "../penalties/penalty.js";
@@ -75,6 +77,9 @@ export type SolverRun = (
   start: Float64Array,
   stopping: Stopping,
 ) => Outcome;
+
+export const PROBLEM_OPTIONS = ["design", "loss", "penalty", "intercept"] as const;
+export const STOPPING_OPTIONS = ["tolerance", "maxIterations", "onProgress", "onWarning"] as const;
 
 export function stoppingOf({
   tolerance = 1e-6,
@@ -169,6 +174,7 @@ export class Problem {
 
 /** The public form of a solver. */
 export function solveWith(solver: SolverRun, options: SolveOptions): Solution {
+  checkOptions("a solver", options, [...PROBLEM_OPTIONS, ...STOPPING_OPTIONS, "lambda", "start"]);
   const lambda = checkNonNegative("lambda", options.lambda);
   const [problem, stopping] = [new Problem(options), stoppingOf(options)];
   return problem.solutionOf(

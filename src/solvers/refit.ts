@@ -3,6 +3,7 @@
 import { identity } from "../core/adjacency.js";
 import { checkLength } from "../core/checks.js";
 import { blockOf } from "../core/numbers.js";
+import { checkOptions } from "../core/options.js";
 import { selectColumns } from "../designs/dense.js";
 import { toDesign } from "../designs/sparse.js";
 import { checkLossMembers, type LossKernel, leastSquaresOf } from "../losses/loss.js";
@@ -55,13 +56,9 @@ function ridgeOn(kept: Uint8Array, nonNegative: boolean | undefined): Penalty {
 }
 
 /** Fits the selected features again with no penalty, which undoes the shrinkage. */
-export function refit({
-  design: source,
-  loss,
-  intercept,
-  coefficients,
-  nonNegative,
-}: RefitOptions): Estimate {
+export function refit(options: RefitOptions): Estimate {
+  checkOptions("refit", options, ["design", "loss", "intercept", "coefficients", "nonNegative"]);
+  const { design: source, loss, intercept, coefficients, nonNegative } = options;
   const design = toDesign(source);
   const { columns } = design;
   checkLossMembers(loss);

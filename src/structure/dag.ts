@@ -1,7 +1,9 @@
 /** A directed acyclic graph over variables, with the costs that price its paths. */
+
 import { findRoot, identity, listAt, positionsByKey } from "../core/adjacency.js";
 import { checkInteger, checkLength, checkNonNegative, weightsOrOnes } from "../core/checks.js";
 import { InputError } from "../core/errors.js";
+import { checkOptions } from "../core/options.js";
 import { Random } from "../core/random.js";
 import { describeCycle } from "./cycle.js";
 import { MAX_INDEX } from "./groups.js";
@@ -84,6 +86,7 @@ export class Dag {
 
   /** Vertices may be numbered in any order. A cycle is refused. */
   static fromArcs(size: number, arcs: readonly Arc[], options: DagOptions = {}): Dag {
+    checkOptions("Dag.fromArcs", options, ["gamma", "start", "stop"]);
     checkArcs(size, arcs);
     return new Dag(size, arcs, options);
   }
@@ -92,11 +95,9 @@ export class Dag {
    * Directs the edges of any graph along a seeded random order of its vertices, so that every edge stays and
    * no cycle forms. Loops are dropped, and of repeated edges the cheapest is kept.
    */
-  static fromGraph(
-    size: number,
-    edges: readonly Arc[],
-    { seed = 0, ...options }: DagOptions & { seed?: number } = {},
-  ): Dag {
+  static fromGraph(size: number, edges: readonly Arc[], options: DagOptions & { seed?: number } = {}): Dag {
+    checkOptions("Dag.fromGraph", options, ["gamma", "start", "stop", "seed"]);
+    const { seed = 0 } = options;
     checkArcs(size, edges);
     const rank = new Random(checkInteger("seed", seed, 0, 2 ** 32 - 1)).permutation(size);
     const arcs = edges
@@ -129,10 +130,9 @@ export class Dag {
  * cost 1. A start costs 1 at the mean and `elsewhere` at the rest, so that paths grow from low frequencies.
  * With `lowest`, that is the cost of a start at the two frequencies next to the mean.
  */
-export function frequencyDag(
-  size: number,
-  { elsewhere = 20, lowest = elsewhere }: { elsewhere?: number; lowest?: number } = {},
-): Dag {
+export function frequencyDag(size: number, options: { elsewhere?: number; lowest?: number } = {}): Dag {
+  checkOptions("frequencyDag", options, ["elsewhere", "lowest"]);
+  const { elsewhere = 20, lowest = elsewhere } = options;
   const count = checkInteger("size", size, 1, 4096) ** 2;
   const arcs: Arc[] = [];
   for (let j = 0; j < count; j++) {

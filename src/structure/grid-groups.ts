@@ -1,6 +1,8 @@
 /** Groups of neighbours on lines, grids and wavelet bands. Grids are numbered row by row. */
+
 import { checkInteger, checkNonNegative } from "../core/checks.js";
 import { InputError } from "../core/errors.js";
+import { checkOptions } from "../core/options.js";
 import { Groups, MAX_INDEX } from "./groups.js";
 import { checkWaveletShape } from "./wavelet-bands.js";
 
@@ -67,11 +69,9 @@ function wholeGrid(width: number, height: number, window: Sweep["window"], cycli
 }
 
 /** Every run of `length` consecutive variables. */
-export function runGroups(
-  size: number,
-  length: number,
-  { cyclic = false }: Pick<SquareOptions, "cyclic"> = {},
-): Groups {
+export function runGroups(size: number, length: number, options: Pick<SquareOptions, "cyclic"> = {}): Groups {
+  checkOptions("runGroups", options, ["cyclic"]);
+  const { cyclic = false } = options;
   return sweepWindows(size, 1, 1, [
     wholeGrid(checkInteger("size", size, 1), 1, [checkInteger("length", length, 1), 1], cyclic),
   ]);
@@ -82,8 +82,10 @@ export function squareGroups(
   width: number,
   height: number,
   side: number,
-  { cyclic = false, channels = 1 }: SquareOptions = {},
+  options: SquareOptions = {},
 ): Groups {
+  checkOptions("squareGroups", options, ["cyclic", "channels"]);
+  const { cyclic = false, channels = 1 } = options;
   checkInteger("side", side, 1);
   return sweepWindows(width, height, checkInteger("channels", channels, 1), [
     wholeGrid(width, height, [side, side], cyclic),
@@ -94,8 +96,10 @@ export function squareGroups(
 export function rowAndColumnGroups(
   rows: number,
   columns: number,
-  { rowWeight = 1, columnWeight = 1 }: { rowWeight?: number; columnWeight?: number } = {},
+  options: { rowWeight?: number; columnWeight?: number } = {},
 ): Groups {
+  checkOptions("rowAndColumnGroups", options, ["rowWeight", "columnWeight"]);
+  const { rowWeight = 1, columnWeight = 1 } = options;
   checkInteger("rows", rows, 1);
   checkInteger("columns", columns, 1);
   return sweepWindows(columns, rows, 1, [
@@ -112,8 +116,10 @@ export function waveletGroups(
   width: number,
   height: number,
   levels: number,
-  { side = 2, growth = 1 }: { side?: number; growth?: number } = {},
+  options: { side?: number; growth?: number } = {},
 ): Groups {
+  checkOptions("waveletGroups", options, ["side", "growth"]);
+  const { side = 2, growth = 1 } = options;
   checkWaveletShape(width, height, levels);
   checkInteger("side", side, 1);
   if (checkNonNegative("growth", growth) === 0) throw new InputError("growth must be above 0.");

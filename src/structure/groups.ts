@@ -1,6 +1,8 @@
 /** Weighted groups of variables, which may overlap, repeat or contain each other. */
+
 import { type Lists, listAt, packLists } from "../core/adjacency.js";
 import { checkInteger, weightsOrOnes } from "../core/checks.js";
+import { checkOptions } from "../core/options.js";
 
 /** The options of {@link Groups.fromLists}. */
 export interface GroupsOptions {
@@ -32,7 +34,9 @@ export class Groups {
   }
 
   /** Builds groups from the 0-based indices of their variables. An index that a group repeats counts once. */
-  static fromLists(lists: readonly ArrayLike<number>[], { weights, size }: GroupsOptions = {}): Groups {
+  static fromLists(lists: readonly ArrayLike<number>[], options: GroupsOptions = {}): Groups {
+    checkOptions("Groups.fromLists", options, ["weights", "size"]);
+    const { weights, size } = options;
     const limit = size === undefined ? MAX_INDEX : checkInteger("size", size, 0, MAX_INDEX);
     let count = size ?? 0;
     const distinct = lists.map((list, group) => {

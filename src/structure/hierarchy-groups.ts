@@ -1,6 +1,8 @@
 /** Groups from DAGs and trees. A group refers to its subgroups, so they take linear space at any depth. */
+
 import { identity, listAt, packLists, positionsByKey } from "../core/adjacency.js";
 import { checkInteger, checkNonNegative } from "../core/checks.js";
+import { checkOptions } from "../core/options.js";
 import type { Dag } from "./dag.js";
 import { Groups, MAX_INDEX } from "./groups.js";
 import type { Tree } from "./tree.js";
@@ -31,11 +33,9 @@ export function ancestorGroups(dag: Dag): Groups {
  * The groups of Mairal et al. 2011, section 5.6, on the codes of several tasks laid end to end: the subtrees
  * of each task, and each subtree across all tasks, with its weight multiplied by `jointWeight`.
  */
-export function multiTaskGroups(
-  tree: Tree,
-  tasks: number,
-  { jointWeight = 1 }: { jointWeight?: number } = {},
-): Groups {
+export function multiTaskGroups(tree: Tree, tasks: number, options: { jointWeight?: number } = {}): Groups {
+  checkOptions("multiTaskGroups", options, ["jointWeight"]);
+  const { jointWeight = 1 } = options;
   const { parents, owners } = tree;
   const nodes = parents.length;
   checkInteger("tasks", tasks, 1, Math.floor(MAX_INDEX / (owners.length + 2 * nodes + 1)));

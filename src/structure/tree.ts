@@ -1,6 +1,8 @@
 /** A forest over variables. Each node defines a group: its own variables and those of its descendants. */
+
 import { checkInteger, checkLength, weightsOrOnes } from "../core/checks.js";
 import { InputError } from "../core/errors.js";
+import { checkOptions } from "../core/options.js";
 import { describeCycle } from "./cycle.js";
 
 /** The options of {@link Tree.fromParents}. */
@@ -39,6 +41,7 @@ export class Tree {
 
   /** Builds a tree or forest from each node's parent (-1 for a root). Nodes may be numbered in any order. */
   static fromParents(parents: ArrayLike<number>, options: TreeOptions = {}): Tree {
+    checkOptions("Tree.fromParents", options, ["weights", "variables", "owners", "size"]);
     const nodes = parents.length;
     const owners = ownersFrom(options, nodes);
     if (options.size !== undefined) checkLength("The tree's list of variables", owners, options.size);

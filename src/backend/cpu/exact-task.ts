@@ -22,16 +22,23 @@ export interface ExactResult<Data = Float32Array | Float64Array> {
   readonly data: Data;
   readonly values: number[];
   readonly dualNorms: number[];
+  readonly warnings: string[];
 }
 
 let latest: { key: number; penalty: Penalty } | undefined;
+/** What the penalty has said since the last result. */
+const warnings: string[] = [];
 
 export function exactProx(_: unknown, { size, data }: ExactSignals, settings: ExactSettings): ExactResult {
   const { key, spec, lambda, keepsFirst, measures } = settings;
   // A warm flow would make the last digits depend on which thread had which signal.
-  if (latest?.key !== key) latest = { key, penalty: buildPenalty({ ...spec, warmStart: false }) };
+  if (latest?.key !== key)
+    latest = {
+      key,
+      penalty: buildPenalty({ ...spec, warmStart: false }, (message) => warnings.push(message)),
+    };
   const { penalty } = latest;
-  const result: ExactResult = { data, values: [], dualNorms: [] };
+  const result: Omit<ExactResult, "warnings"> = { data, values: [], dualNorms: [] };
   const w = new Float64Array(size);
   for (let at = 0; at < data.length; at += size) {
     for (let j = 0; j < size; j++) w[j] = data[at + j];
@@ -42,5 +49,5 @@ export function exactProx(_: unknown, { size, data }: ExactSignals, settings: Ex
     if (keepsFirst) w[0] = data[at];
     data.set(w, at);
   }
-  return result;
+  return { ...result, warnings: warnings.splice(0) };
 }

@@ -1,6 +1,7 @@
 import { stat } from "node:fs/promises";
 import { checkInteger } from "../../core/checks.js";
 import { checkImage, checkImageShape } from "../../core/image.js";
+import { checkOptions } from "../../core/options.js";
 import { readHead, readWith } from "../files.js";
 import { checkPixels, type Photo } from "./codec.js";
 import { codecOfContent } from "./formats.js";
@@ -17,10 +18,9 @@ export interface ReadImageOptions {
 }
 
 /** Reads the samples as they are stored, at their own depth, turned upright. */
-export async function readImage(
-  path: string,
-  { maxPixels = MAX_PIXELS, allowsMissing }: ReadImageOptions = {},
-): Promise<Photo> {
+export async function readImage(path: string, options: ReadImageOptions = {}): Promise<Photo> {
+  checkOptions("readImage", options, ["maxPixels", "allowsMissing"]);
+  const { maxPixels = MAX_PIXELS, allowsMissing } = options;
   checkInteger("maxPixels", maxPixels, 1);
   const decode = async (bytes: Buffer): Promise<Photo> => {
     const photo = await codecOfContent(bytes).decode(bytes, maxPixels);

@@ -1,4 +1,5 @@
 /** Writes an image in the format of its extension, and says what that format could not hold. */
+
 import { InputError, messageOf } from "../../core/errors.js";
 import {
   checkImage,
@@ -10,6 +11,7 @@ import {
   rangeOf,
   selectChannels,
 } from "../../core/image.js";
+import { checkOptions } from "../../core/options.js";
 import { extensionOf, writeAtomically } from "../files.js";
 import type { Codec, ImageMetadata, Photo } from "./codec.js";
 import { codecOfName } from "./formats.js";
@@ -75,6 +77,7 @@ function keptMetadata(
 
 /** Replaces any file at `path` in one step. Floats are rounded and clamped only for integer formats. */
 export async function writeImage(path: string, photo: Photo, options: WriteImageOptions = {}): Promise<void> {
+  checkOptions("writeImage", options, ["onWarning", "beforeRename"]);
   const { onWarning, beforeRename } = options;
   checkImage(photo);
   const codec = codecOfName(path);

@@ -1,0 +1,34 @@
+/** Every command accepts --device and --threads. One that cannot do as they ask says so. */
+import type { Command } from "commander";
+import type { CommonFlags } from "./options.js";
+import { Reporter } from "./reporter.js";
+
+type Flags = CommonFlags & { queue?: string };
+/** Why each flag has no effect, or nothing if the command does as it asks. */
+type Reasons = (flags: Flags) => { device?: string | false; threads?: string | false };
+
+const onCpu: Reasons = ({ device }) => ({ device: device === "gpu" && "always runs on the CPU" });
+const onOneThread: Reasons = (flags) => ({
+  ...onCpu(flags),
+  threads: flags.threads !== 1 && "runs on one thread",
+});
+
+const REASONS: Record<string, Reasons> = {
+  background: onOneThread,
+  cur: onOneThread,
+  predict: onOneThread,
+  prox: onCpu,
+  info: ({ device }) => ({ device: device !== "auto" && "always reports the choice of --device auto" }),
+  denoise({ queue }) {
+    const reason = queue !== undefined && "leaves that choice to the workers of its queue";
+    return { device: reason, threads: reason };
+  },
+};
+
+export function warnOfIdleFlags(command: Command): void {
+  const [name, flags] = [command.name(), command.opts<Flags>()];
+  for (const [flag, reason] of Object.entries(REASONS[name]?.(flags) ?? {})) {
+    if (reason && command.getOptionValueSource(flag) === "cli")
+      new Reporter(flags).warn(`--${flag} has no effect: ${name} ${reason}.`);
+  }
+}
