@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { afterAll, expect, test } from "vitest";
 import { CASES } from "../pipelines/benchmark/cases.js";
 import { denoise } from "../pipelines/index.js";
-import { sparingGpu } from "../src/backend/small-jobs.js";
+import { routeBySize } from "../src/backend/small-jobs.js";
 import { openBackend } from "../src/index.js";
 import { cli, scratch } from "./support/files.js";
 import { scene } from "./support/images.js";
@@ -52,7 +52,7 @@ test("the default denoiser reads a tile back once", async () => {
 });
 
 test("small jobs stay on the CPU when the device is automatic", async () => {
-  const engine = sparingGpu({ prox: async () => "gpu" }, { prox: async () => "cpu" });
+  const engine = routeBySize({ prox: async () => "gpu" }, { prox: async () => "cpu" });
   const deviceFor = (length) => engine.prox({ size: 4, data: new Float32Array(length) }, {});
   expect([await deviceFor(400), await deviceFor(2 ** 20)]).toEqual(["cpu", "gpu"]);
 });

@@ -1,6 +1,6 @@
 import { afterAll, expect, test } from "vitest";
 import { fit, predict } from "../pipelines/index.js";
-import { approachOn } from "../src/backend/device-fista.js";
+import { fistaOnDevice } from "../src/backend/device-fista.js";
 import { Random } from "../src/core/random.js";
 import {
   fista,
@@ -44,7 +44,7 @@ test.each([
   const options = { design: x, loss, penalty, intercept: true };
   const problem = new Problem(options);
   const near = problem.startFrom(undefined);
-  expect(await approachOn(gpu.engine, problem)(lambda, near, 2000)).toBeGreaterThan(5);
+  expect(await fistaOnDevice(gpu.engine, problem)(lambda, near, 2000)).toBeGreaterThan(5);
   expect(
     problem.objective(near, problem.model.predict(near), lambda) / fista({ ...options, lambda }).objective,
   ).toBeCloseTo(1, 5);

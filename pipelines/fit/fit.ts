@@ -1,7 +1,7 @@
 /** Fits a sparse linear model: at one λ, along a path, or at the λ that cross-validation chooses. */
 
 import { type Backend, withBackend } from "../../src/backend/backend.js";
-import { approachOn } from "../../src/backend/device-fista.js";
+import { fistaOnDevice } from "../../src/backend/device-fista.js";
 import { checkCollection, checkInteger, checkNonNegative, checkObject } from "../../src/core/checks.js";
 import { InputError } from "../../src/core/errors.js";
 import type { MatrixLike, SparseMatrix } from "../../src/core/matrix.js";
@@ -87,7 +87,7 @@ function lossSpecOf({ loss: name, y, mask }: FitOptions): LossSpec {
 }
 
 /** Solves for each λ in turn. A GPU takes FISTA's early iterations. */
-async function follow(
+async function solveEach(
   problem: Problem,
   backend: Backend,
   solver: SolverName,
@@ -96,14 +96,14 @@ async function follow(
   stopping: Stopping,
   onProgress?: (fraction: number) => void,
 ): Promise<Solution[]> {
-  const approach =
+  const deviceFista =
     solver === "fista" && backend.device.kind === "gpu" && problem.penalty.convex
-      ? approachOn(backend.engine, problem)
+      ? fistaOnDevice(backend.engine, problem)
       : undefined;
   const path: Solution[] = [];
   let x = start;
   for (const lambda of lambdas) {
-    const early = (await approach?.(lambda, x, stopping.maxIterations >> 1)) ?? 0;
+    const early = (await deviceFista?.(lambda, x, stopping.maxIterations >> 1)) ?? 0;
     const outcome = solverNamed(solver)(problem, lambda, x, {
       ...stopping,
       maxIterations: stopping.maxIterations - early,
@@ -129,7 +129,7 @@ async function search(
   const solver = options.solver ?? (prefersGpu ? "fista" : usual);
   const lambdas = lambda === undefined ? gridFor(problem, options) : [checkNonNegative("lambda", lambda)];
   if (lambda !== undefined || options.path) {
-    const path = await follow(
+    const path = await solveEach(
       problem,
       backend,
       solver,
@@ -171,7 +171,7 @@ async function search(
     stopping.onWarning?.(
       "The smallest λ of the path did best, and a smaller one might do better. Lower the path's ratio to try it.",
     );
-  const [chosen] = await follow(
+  const [chosen] = await solveEach(
     problem,
     backend,
     solver,

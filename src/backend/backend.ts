@@ -11,7 +11,7 @@ import type { Engine } from "./engine.js";
 import { type Adapter, findAdapters } from "./gpu/adapters.js";
 import { lacksGpuDriver } from "./gpu/dawn.js";
 import type { Meter } from "./gpu/meter.js";
-import { sparingGpu } from "./small-jobs.js";
+import { routeBySize } from "./small-jobs.js";
 
 export const DEVICES = ["auto", "gpu", "cpu"] as const;
 const MAX_THREADS = 256;
@@ -63,7 +63,7 @@ export async function gpuBackend(
   adapter: Adapter,
   cpu: Backend,
   warn: (message: string) => void,
-  isSparing = false,
+  keepsSmallJobsOnCpu = false,
 ): Promise<Backend> {
   const { GpuRunner } = await import("./gpu/gpu-engine.js");
   let device: DeviceInfo = { ...cpu.device, kind: "gpu", name: adapter.name, software: adapter.software };
@@ -82,7 +82,7 @@ export async function gpuBackend(
       return device;
     },
     pool: cpu.pool,
-    engine: isSparing ? sparingGpu(runner.engine, cpu.engine) : runner.engine,
+    engine: keepsSmallJobsOnCpu ? routeBySize(runner.engine, cpu.engine) : runner.engine,
     meter: runner.meter,
     close,
     [asyncDispose]: close,

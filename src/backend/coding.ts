@@ -5,7 +5,7 @@
  */
 import type { Lists } from "../core/adjacency.js";
 import type { FloatMatrix } from "../core/matrix.js";
-import type { Shrinkage, Signals } from "./engine.js";
+import type { Shrinkage, Signals } from "./operands.js";
 
 export interface Batch extends Signals {
   /** 1 where a sample is known and 0 where it is missing. Only for FISTA and ISTA in two products. */

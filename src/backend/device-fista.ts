@@ -12,7 +12,7 @@ const HAND_OVER = 1e-5;
 const MOST_ROWS = 2 ** 22;
 
 /** Brings a start nearer to the solution. Returns the number of iterations. */
-export type Approach = (lambda: number, x: Float64Array, maxIterations: number) => Promise<number>;
+export type DeviceFista = (lambda: number, x: Float64Array, maxIterations: number) => Promise<number>;
 
 /** The design is centred, with the intercept as a last column, and scaled so that float32 can hold it. */
 function gradientModelOf({ model, loss }: Problem, unit: number): GradientModel | undefined {
@@ -42,7 +42,7 @@ function gradientModelOf({ model, loss }: Problem, unit: number): GradientModel 
 }
 
 /** Undefined for a problem that the shaders do not take. */
-export function approachOn(engine: Engine, problem: Problem): Approach | undefined {
+export function fistaOnDevice(engine: Engine, problem: Problem): DeviceFista | undefined {
   const { model, loss } = problem;
   const unit = Math.sqrt(model.columnPower);
   const onDevice = gradientModelOf(problem, unit);

@@ -5,45 +5,12 @@
 
 import type { FloatMatrix } from "../core/matrix.js";
 import type { LossKernel } from "../losses/loss.js";
-import { KERNEL_NAMES, type KernelName } from "../penalties/catalogue.js";
-import type { FlatTree } from "../structure/flat-tree.js";
 import type { WaveletName } from "../transforms/wavelet.js";
 import type { Batch, Coded, CodingModel } from "./coding.js";
 import type { GroupPass } from "./groups.js";
+import type { PatchGrid, Planes, Shrinkage, Signals } from "./operands.js";
 
-/** The penalties that have a kernel of their own name in both engines. */
-export const BATCH_PENALTIES = KERNEL_NAMES;
-export type BatchPenalty = KernelName;
-
-export interface Shrinkage {
-  readonly penalty: BatchPenalty;
-  readonly lambda: number;
-  readonly nonNegative?: boolean;
-  /** Present exactly for the tree penalties. */
-  readonly tree?: FlatTree;
-}
-
-/** Signals of `size` numbers, one after another. */
-export interface Signals {
-  readonly size: number;
-  readonly data: Float32Array;
-}
-
-export interface Extent {
-  readonly width: number;
-  readonly height: number;
-}
-
-/** One-channel images of the same size, each in a buffer of its own. */
-export interface Planes extends Extent {
-  readonly data: readonly Float32Array[];
-}
-
-/** The square patches that lie inside a plane, with their corners at multiples of the stride. */
-export interface PatchGrid {
-  readonly size: number;
-  readonly stride: number;
-}
+export * from "./operands.js";
 
 /** Takes the DCT of every patch, shrinks all but its mean, and averages the patches at each pixel. */
 export interface PatchPass extends PatchGrid {
@@ -98,13 +65,6 @@ export interface Engine {
   filterWavelets(planes: Planes, filter: WaveletFilter): Promise<Float32Array[]>;
   analyseWavelets(planes: Planes, basis: WaveletBasis): Promise<Float32Array[]>;
   synthesiseWavelets(coefficients: Planes, basis: WaveletBasis): Promise<Float32Array[]>;
-}
-
-export function countPatches(
-  { width, height }: Extent,
-  { size, stride }: PatchGrid,
-): [across: number, down: number] {
-  return [Math.floor((width - size) / stride) + 1, Math.floor((height - size) / stride) + 1];
 }
 
 /** Builds an engine whose every operation goes through `call`, as wrappers and proxies need. */

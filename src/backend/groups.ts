@@ -8,7 +8,7 @@
  * That shrinks Y along each singular vector of G, so it is a low-rank filter that needs no eigenvectors. With
  * G = Y and no ridge it minimises Stein's estimate of the risk: Herbreteau and Kervrann 2022, NL-Ridge.
  */
-import { countPatches, type Extent, type PatchGrid } from "./engine.js";
+import { countPatches, type Extent, type PatchGrid } from "./operands.js";
 
 /** A share says what a plane is made of: 0 is the estimate so far, and 1 the noisy plane. */
 export interface GroupPass extends PatchGrid {

@@ -19,7 +19,7 @@ function numbersIn(input: Planes | Signals | Float32Array): number {
   return "size" in input ? input.data.length : input.data.length * input.data[0].length;
 }
 
-export function sparingGpu(gpu: Engine, cpu: Engine): Engine {
+export function routeBySize(gpu: Engine, cpu: Engine): Engine {
   return engineFrom((operation, input, settings) =>
     (numbersIn(input) < (FEWEST[operation] ?? USUAL_FEWEST) ? cpu : gpu)[operation](input, settings),
   );

@@ -8,12 +8,13 @@ import { InputError } from "../core/errors.js";
 import { dot, maxAbs } from "../core/numbers.js";
 import type { Groups } from "../structure/groups.js";
 import { checkStructure } from "../structure/kinds.js";
-import { fitCopies, type Lifted, lift } from "./copies.js";
+import { fitCopies } from "./copies.js";
 import type { PenaltyDeclaration } from "./declaration.js";
 import { groupL2, groupLinf } from "./group.js";
 import { type IteratedOptions, MOST_STEPS, type OnCap, warnAtCap } from "./iterated.js";
+import { lift } from "./lift.js";
 import { defineNorm } from "./norm.js";
-import type { Norm, NormOptions, PenaltyOptions, PenaltyTraits } from "./penalty.js";
+import type { Lifted, Norm, NormOptions, PenaltyOptions, PenaltyTraits } from "./penalty.js";
 
 /** Douglas–Rachford splitting, between the norm and the constraint that the copies add up to w. */
 function cheapestSum({ copies, norm }: Lifted, w: Float64Array, onCap: OnCap): number {

@@ -7,10 +7,11 @@ import { checkNonNegative } from "../core/checks.js";
 import { maxAbs } from "../core/numbers.js";
 import type { Groups } from "../structure/groups.js";
 import { checkStructure } from "../structure/kinds.js";
-import { fitCopies, liftOverlap } from "./copies.js";
+import { fitCopies } from "./copies.js";
 import type { PenaltyDeclaration } from "./declaration.js";
 import { groupL2 } from "./group.js";
 import { type IteratedOptions, warnAtCap } from "./iterated.js";
+import { liftOverlap } from "./lift.js";
 import { definePenalty, type NormOptions, type Penalty } from "./penalty.js";
 
 /** What is left of a zero after the iteration, as a share of the largest entry. */

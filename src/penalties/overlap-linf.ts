@@ -6,14 +6,14 @@
 import type { Groups } from "../structure/groups.js";
 import { checkStructure } from "../structure/kinds.js";
 import { nestGroups } from "../structure/nesting.js";
-import { type Lifted, liftOverlap } from "./copies.js";
 import type { PenaltyDeclaration } from "./declaration.js";
 import { groupLinf } from "./group.js";
+import { liftOverlap } from "./lift.js";
 import { defineNorm } from "./norm.js";
 import { overlapDualNorm } from "./overlap/dual-norm.js";
 import { GroupNetwork } from "./overlap/group-network.js";
 import { OverlapProx } from "./overlap/prox.js";
-import type { Norm, NormOptions } from "./penalty.js";
+import type { Lifted, Norm, NormOptions } from "./penalty.js";
 
 /** The options of {@link overlapLinf}. */
 export interface OverlapOptions extends NormOptions {

@@ -6,7 +6,7 @@ import { positivePart } from "../core/numbers.js";
 import { checkOptions } from "../core/options.js";
 
 import type { Dag } from "../structure/dag.js";
-import type { Lifted } from "./copies.js";
+import type { Copies } from "./copies.js";
 
 /**
  * A penalty Ω, which is 0 at w = 0 and never negative. An object keeps its scratch memory, so reuse it across
@@ -50,6 +50,12 @@ export interface Norm extends Penalty {
    * It is Infinity if κ is not zero on a variable that is not penalised.
    */
   dualNorm(kappa: ArrayLike<number>): number;
+}
+
+/** A norm on disjoint groups of copies, through which another penalty is defined. */
+export interface Lifted {
+  readonly copies: Copies;
+  readonly norm: Norm;
 }
 
 /** The options of every penalty. */

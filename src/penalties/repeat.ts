@@ -1,8 +1,8 @@
 /** The sum of one penalty over several responses, whose coefficients lie end to end. */
 import { identity } from "../core/adjacency.js";
 import { blockOf } from "../core/numbers.js";
-import { Copies, type Lifted } from "./copies.js";
-import { isNorm, type Norm, type Penalty } from "./penalty.js";
+import { Copies } from "./copies.js";
+import { isNorm, type Lifted, type Norm, type Penalty } from "./penalty.js";
 
 function repeatLifted({ copies, norm }: Lifted, times: number): Lifted {
   const { index, counts } = copies;

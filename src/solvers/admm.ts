@@ -10,8 +10,8 @@
 import { identity } from "../core/adjacency.js";
 import { InputError } from "../core/errors.js";
 import { concatenate, extrapolate, mean } from "../core/numbers.js";
-import { Copies, type Lifted } from "../penalties/copies.js";
-import type { Norm } from "../penalties/penalty.js";
+import { Copies } from "../penalties/copies.js";
+import type { Lifted, Norm } from "../penalties/penalty.js";
 import { Certificate } from "./certificate.js";
 import type { Model } from "./model.js";
 import type { Outcome, Problem, SolverRun, Stopping } from "./problem.js";

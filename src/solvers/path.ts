@@ -13,7 +13,7 @@ import {
   type StoppingOptions,
   stoppingOf,
 } from "./problem.js";
-import { followWith, type Solver } from "./solver.js";
+import { pathWithSolver, type Solver } from "./solver.js";
 import { chooseSolver, type SolverName, solverNamed } from "./solvers.js";
 
 /** The values of λ on a path. */
@@ -65,7 +65,7 @@ export function solvePath(options: PathOptions): Solution[] {
   checkOptions("solvePath", options, [...PROBLEM_OPTIONS, ...STOPPING_OPTIONS, ...GRID_OPTIONS, "solver"]);
   const [problem, stopping] = [new Problem(options), stoppingOf(options)];
   const lambdas = gridFor(problem, options);
-  if (typeof options.solver === "function") return followWith(options.solver, problem, lambdas, stopping);
+  if (typeof options.solver === "function") return pathWithSolver(options.solver, problem, lambdas, stopping);
   const solver = solverNamed(options.solver ?? chooseSolver(problem, lambdas.length > 1));
   let x: Float64Array = new Float64Array(problem.model.size);
   return lambdas.map((lambda) => {

@@ -16,7 +16,7 @@ export interface SolverInput extends SolveOptions {
 /** Minimises loss(X·w + b) + λ·Ω(w) at one λ. `fista`, `ista` and `admm` are solvers, and `solvePath` takes any. */
 export type Solver = (input: SolverInput) => Solution;
 
-export function followWith(
+export function pathWithSolver(
   solver: Solver,
   { model, loss, wholePenalty: penalty }: Problem,
   lambdas: readonly number[],

@@ -15,7 +15,7 @@ import { checkSmooth, runFista, runIsta } from "./proximal-gradient.js";
 const CONTINUATION = 2 ** -0.5;
 const LONGEST_CONTINUATION = 60;
 
-const runContinued: SolverRun = (problem, lambda, start, stopping) => {
+const runIstaFromLambdaMax: SolverRun = (problem, lambda, start, stopping) => {
   if (problem.penalty.convex || problem.penalisedPart(start).some((value) => value !== 0))
     return runIsta(problem, lambda, start, stopping);
   checkSmooth(problem);
@@ -74,7 +74,7 @@ export type SolverName = (typeof SOLVER_NAMES)[number];
 
 const SOLVERS: Record<SolverName, SolverRun> = {
   fista: runFista,
-  ista: runContinued,
+  ista: runIstaFromLambdaMax,
   admm: runAdmm,
   "linearised-admm": runLinearisedAdmm,
   "active-set": runActiveSet,
@@ -107,7 +107,7 @@ export function fista(options: SolveOptions): Solution {
 
 /** Proximal gradient. A non-convex penalty with no start is followed down from λmax, to a local minimum. */
 export function ista(options: SolveOptions): Solution {
-  return solveWith(runContinued, options);
+  return solveWith(runIstaFromLambdaMax, options);
 }
 
 /** ADMM that splits the loss by sample. It takes the hinge loss and overlap-l2. */

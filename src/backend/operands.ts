@@ -1,0 +1,44 @@
+/** What the operations of an engine take: signals, planes, grids of patches and a shrinkage. */
+import { KERNEL_NAMES, type KernelName } from "../penalties/catalogue.js";
+import type { FlatTree } from "../structure/flat-tree.js";
+
+/** The penalties that have a kernel of their own name in both engines. */
+export const BATCH_PENALTIES = KERNEL_NAMES;
+export type BatchPenalty = KernelName;
+
+export interface Shrinkage {
+  readonly penalty: BatchPenalty;
+  readonly lambda: number;
+  readonly nonNegative?: boolean;
+  /** Present exactly for the tree penalties. */
+  readonly tree?: FlatTree;
+}
+
+/** Signals of `size` numbers, one after another. */
+export interface Signals {
+  readonly size: number;
+  readonly data: Float32Array;
+}
+
+export interface Extent {
+  readonly width: number;
+  readonly height: number;
+}
+
+/** One-channel images of the same size, each in a buffer of its own. */
+export interface Planes extends Extent {
+  readonly data: readonly Float32Array[];
+}
+
+/** The square patches that lie inside a plane, with their corners at multiples of the stride. */
+export interface PatchGrid {
+  readonly size: number;
+  readonly stride: number;
+}
+
+export function countPatches(
+  { width, height }: Extent,
+  { size, stride }: PatchGrid,
+): [across: number, down: number] {
+  return [Math.floor((width - size) / stride) + 1, Math.floor((height - size) / stride) + 1];
+}
