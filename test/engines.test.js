@@ -1,8 +1,10 @@
 /** One suite holds both engines to the exact tier. With no adapter, the "gpu" half fails. */
+
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { BATCH_PENALTIES } from "../src/backend/engine.js";
 import { Random } from "../src/core/random.js";
 import { frequencyTree, openBackend, waveletTransform } from "../src/index.js";
+import { declarationOf, structureKindOf } from "../src/penalties/catalogue.js";
 import { flattenTree } from "../src/structure/flat-tree.js";
 import { quadTree } from "../src/structure/image-trees.js";
 import { expectClose, normals, range } from "./support/arrays.js";
@@ -20,7 +22,7 @@ import { awkwardVector, randomTree } from "./support/structures.js";
 const TOLERANCE = 3e-5;
 
 function shrinkageOf(penalty, lambda, tree, nonNegative) {
-  return { penalty, lambda, nonNegative, tree: penalty.startsWith("tree") ? flattenTree(tree) : undefined };
+  return { penalty, lambda, nonNegative, tree: structureKindOf(penalty) && flattenTree(tree) };
 }
 
 /** The planes, and a copy for the engine to own. */
@@ -57,7 +59,7 @@ describe.each(["cpu", "gpu"])("the %s engine", (device) => {
     ]) {
       const tree = randomTree(random, nodes, size);
       const data = Float32Array.from(awkwardVector(random, size * count, scale));
-      const scaled = lambda * scale ** (name.endsWith("l0") ? 2 : 1);
+      const scaled = lambda * scale ** (declarationOf(name).convex ? 1 : 2);
       const penalty = exactPenalty(name, tree, { nonNegative });
       const expected = range(count).flatMap((i) => [
         ...penalty.prox(data.subarray(i * size, (i + 1) * size), scaled),

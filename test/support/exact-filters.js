@@ -1,20 +1,12 @@
 /** What the engines must compute, put together from the exact tier one patch or shift at a time. */
-import {
-  inverseWaveletTransform,
-  l0,
-  l1,
-  treeL0,
-  treeL2,
-  treeLinf,
-  waveletTransform,
-  waveletTree,
-} from "../../src/index.js";
+
+import { inverseWaveletTransform, l0, waveletTransform, waveletTree } from "../../src/index.js";
+import { buildPenalty, structureKindOf } from "../../src/penalties/catalogue.js";
 import { PatchDct } from "../../src/transforms/dct.js";
 import { dot, range } from "./arrays.js";
 
 export function exactPenalty(name, tree, options) {
-  if (name === "l0" || name === "l1") return { l0, l1 }[name](options);
-  return { "tree-l0": treeL0, "tree-l2": treeL2, "tree-linf": treeLinf }[name](tree, options);
+  return buildPenalty({ name, structure: structureKindOf(name) && tree, ...options });
 }
 
 /** The pixel indices of each patch. */
