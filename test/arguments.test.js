@@ -90,6 +90,14 @@ test("results, flags and the options of other functions may be spread into a cal
   expect((await fitModel({ ...result, ...job })).objective).toBeCloseTo(result.objective, 6);
 });
 
+test("a structure or a penalty may stand in for options, with the fields that it does not publish", () => {
+  const groups = Groups.fromLists([[0, 1]], { weights: [2] });
+  const dag = Dag.fromArcs(2, [[0, 1]], { gamma: 3 });
+  expect(Groups.fromLists([[1]], groups)).toMatchObject({ size: 2, weights: groups.weights });
+  expect(Dag.fromArcs(2, [], dag).start).toEqual(dag.start);
+  expect(overlapLinf(groups, l1({ nonNegative: true })).nonNegative).toBe(true);
+});
+
 test.each([
   [/^y must be .* undefined/, () => fitModel({ ...job, y: undefined })],
   [/^y must be .* undefined/, () => fitModel({ ...job, loss: "logistic", y: undefined })],

@@ -23,7 +23,10 @@ tolerance topics train tree truth u unconverged validation value values variable
 vocabulary warmStart warnings wavelet weights whiten whitening width words x xmp y
 `;
 
-export const DOCUMENTED_FIELDS: ReadonlySet<string> = new Set(FIELDS.trim().split(/\s+/));
+/** A spread of a published object, such as a structure or a penalty, brings these along. */
+const CARRIED = "dag engine greedy guesses kernel latent meter order parts pool quadratic split";
+
+export const DOCUMENTED_FIELDS: ReadonlySet<string> = new Set(`${FIELDS} ${CARRIED}`.trim().split(/\s+/));
 
 /** Flags that the library knows by another name. One that comes in place of that name is a mistake. */
 export const RENAMED_FLAGS: ReadonlyMap<string, string> = new Map([
