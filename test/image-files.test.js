@@ -159,3 +159,10 @@ test("what a format cannot hold is refused or reported, and no partial file is l
   });
   expect(warnings).toEqual([expect.stringContaining("8 bits")]);
 });
+
+test("floats that an integer format would clip get a warning that says so", async () => {
+  const [at, warnings] = [scratch(), []];
+  const image = { width: 2, height: 2, channels: 1, data: Float32Array.of(-3, -2, -1, 0.5) };
+  await writeImage(at("a.png"), image, { onWarning: (message) => warnings.push(message) });
+  expect(warnings).toEqual([expect.stringMatching(/values outside 0 to 1/)]);
+});

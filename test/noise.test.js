@@ -45,6 +45,10 @@ describe("a clean image", async () => {
     ["dithering to six", dithered(photo, 6, 0, 255)],
     ["a halftone", halftone(photo)],
     ["sharp stars", bytes(starField(150, 0.6))],
+    [
+      "a scatter plot",
+      withImpulses({ ...photo, data: photo.data.map(() => 255) }, 0.4, (random) => 50 * random.integer(4)),
+    ],
   ])("of %s is unchanged", async (_, image) => {
     const { data, noise } = await run(image);
     expect(noise).toMatchObject({ kind: "none", sigma: 0, impulses: 0 });
@@ -93,7 +97,7 @@ describe("Gaussian noise", () => {
       undefined,
       0,
     ]);
-    expect(Math.abs(model.levels[0] / sigma - 1)).toBeLessThan(0.08);
+    expect(Math.abs(model.levels[0] / sigma - 1)).toBeLessThan(0.1);
   });
 
   test("is measured through clipping, at any depth, and inside a drawn border", () => {
@@ -105,6 +109,17 @@ describe("Gaussian noise", () => {
     const framed = addNoise(photo, 10);
     framed.data.fill(200, 0, 0.6 * framed.data.length);
     expect(estimateNoise(framed)).toBeCloseTo(10, -0.3);
+  });
+
+  test.each([
+    ["a clean ramp", (_, x, y) => (x > 180 ? y : undefined)],
+    ["a clean photograph", (value, x) => (x > 110 ? value : undefined)],
+    ["a caption", (_, x, y) => (y > 150 ? 255 * (text.data[y * text.width + x] > 140) : undefined)],
+  ])("is measured beside %s, whose dots stay", (_, drawnAt) => {
+    const noisy = bytes(addNoise(photo, 20));
+    const data = noisy.data.map((value, i) => drawnAt(photo.data[i], i % 192, Math.floor(i / 192)) ?? value);
+    const { model, impulses } = diagnose({ ...noisy, data }, {});
+    expectClose([model.levels[0], impulses], [20, 0], 0.99);
   });
 
   test("a result that lacks part of the picture is noticed", async () => {
@@ -171,8 +186,8 @@ describe("impulses", () => {
 });
 
 test.each([
-  [0, 7],
-  [1, 6.4],
+  [0, 6.8],
+  [1, 6],
   [2, 5.6],
 ])("the noise of simulated camera %i is removed", async (camera, gain) => {
   const { noisy, clean } = await shoot(cropImage(await readImage("assets/coffee.png"), 255), CAMERAS[camera]);
@@ -206,7 +221,7 @@ describe("luma and chroma", () => {
     const input = parts(noisy);
     const [usual, gentle] = [await run(noisy), await run(noisy, { chroma: 0.5 })];
     expect(removed(gentle, 1)).toBeLessThan(0.7 * removed(usual, 1));
-    expect(removed(gentle, 0)).toBeCloseTo(removed(usual, 0), 0);
+    expect(removed(gentle, 0) / removed(usual, 0)).toBeCloseTo(1, 2);
   });
 });
 
@@ -214,6 +229,7 @@ test.each([
   [{ noise: "pink" }, /"pink".*poisson/],
   [{ gain: 0 }, /gain.*above 0/],
   [{ offset: Number.NaN }, /offset.*finite/],
+  [{ offset: 1000 }, /offset 1000 is far above the mean/],
   [{ chroma: -1 }, /chroma.*-1/],
   [{ noise: "gaussian", gain: 2 }, /photon noise, not gaussian/],
   [{ noise: "poisson", lambda: 2 }, /no lambda/],

@@ -5,7 +5,7 @@ import { mean } from "../../src/core/numbers.js";
 import { type ColourSpace, inUnits } from "../../src/transforms/colour.js";
 import { dctFilter } from "./dct-filter.js";
 import { defaultLambda } from "./lambdas.js";
-import { type NoiseModel, sigmaOf } from "./noise/model.js";
+import { type NoiseModel, sigmaOf } from "./noise/description.js";
 import { varianceAt } from "./noise/spectrum.js";
 import { forPhotons, photonSpace, roundingPhotons } from "./photon-filter.js";
 import { withSecondOpinion } from "./second-opinion-filter.js";

@@ -8,7 +8,7 @@ import { type Diagnosis, diagnose } from "./diagnosis.js";
 import { prepareDictionary } from "./dictionary-filter.js";
 import { type FoundNoise, foundNoise, warningsOf } from "./findings.js";
 import { defaultLambda, degreeOf } from "./lambdas.js";
-import { lessened, type NoiseModel, sigmaOf, whiteNoise } from "./noise/model.js";
+import { lessened, type NoiseModel, sigmaOf, whiteNoise } from "./noise/description.js";
 import { removedPicture } from "./noise/residual-check.js";
 import { checkNoiseOptions, type NoiseOptions } from "./noise-options.js";
 import { damped, nonlocalFilter, passesFor } from "./nonlocal-filter.js";

@@ -8,7 +8,8 @@ import { repair } from "./impulses/repair.js";
 import { findSprinklings, markSprinkling } from "./impulses/salt-and-pepper.js";
 import { findSpikes, type NoiseAt, type Spike } from "./impulses/spikes.js";
 import { type Blocks, ownChannels, sampleBlocks } from "./noise/blocks.js";
-import { estimateNoiseModel, type NoiseModel, sigmaOf, whiteNoise } from "./noise/model.js";
+import { type NoiseModel, sigmaOf, whiteNoise } from "./noise/description.js";
+import { estimateNoiseModel } from "./noise/model.js";
 import type { Sensor } from "./noise/photon-law.js";
 import { countColours, PALETTE, smallestStep } from "./noise/values.js";
 import { assumptionsOf, type NoiseOptions } from "./noise-options.js";
@@ -104,7 +105,7 @@ export function diagnose(noisy: Image, options: NoiseOptions): Diagnosis {
   const mayHaveImpulses =
     blocks.count > 0 &&
     own.length > 0 &&
-    (isSure || (!assumptions.kind && countColours(noisy, own, fewest) > fewest));
+    (isSure || (noise === "auto" && countColours(noisy, own, fewest) > fewest));
   const mend = (places: readonly number[]): void => {
     if (places.length === 0) return;
     image = repaired(image, space, places);

@@ -2,7 +2,7 @@
 import { type Image, isFloat, rangeOf } from "../../src/core/image.js";
 import { maxAbs, mean } from "../../src/core/numbers.js";
 import type { Diagnosis } from "./diagnosis.js";
-import { sigmaOf } from "./noise/model.js";
+import { sigmaOf } from "./noise/description.js";
 import { assumptionsOf, type NoiseOptions } from "./noise-options.js";
 
 /** The noise that was given or found, in the image's units. */

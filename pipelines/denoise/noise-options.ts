@@ -2,14 +2,14 @@
 import { checkChoice, checkNonNegative, describeValue } from "../../src/core/checks.js";
 import { InputError } from "../../src/core/errors.js";
 import type { CameraTuning } from "./noise/camera.js";
-import type { Assumptions } from "./noise/model.js";
+import type { Assumptions } from "./noise/steady.js";
 
 export const NOISES = ["auto", "gaussian", "poisson", "impulse"] as const;
 
 export interface NoiseOptions {
   /**
    * The kind of noise. "auto", the default, lets the image decide. "gaussian" is white noise of one level, and "poisson"
-   * is photon noise. "impulse" repairs every lone outlier, and then treats what is left as "auto" does.
+   * is photon noise; neither repairs impulses. "impulse" repairs every lone outlier, and then treats what is left as "auto" does.
    */
   noise?: (typeof NOISES)[number];
   /**

@@ -119,3 +119,7 @@ export function topOf(scores: ArrayLike<number>, count: number): number[] {
 export function ramp(value: number, from: number, to: number): number {
   return Math.min(1, Math.max(0, (value - from) / (to - from)));
 }
+
+export function rootMeanSquare(values: readonly number[]): number {
+  return values.length > 0 ? Math.sqrt(mean(values.map((value) => value ** 2))) : 0;
+}
