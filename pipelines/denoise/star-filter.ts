@@ -21,7 +21,7 @@ const [LEAST_HEIGHT, LEAST_SIGNIFICANCE] = [0.4, 4];
 /** The standard deviation of white noise of level 1 after the smoothing. */
 const SMOOTHED_NOISE = SMOOTHING.reduce((sum, tap) => sum + tap * tap, 0);
 /** The ground varies by at most this share of the star's height, but for a neighbour or two. */
-const FLAT = 0.15;
+const FLAT = 0.12;
 
 function smoothAt(plane: Float32Array, at: number, width: number): number {
   let sum = 0;
@@ -66,7 +66,7 @@ function findStars(noisy: Float32Array, clean: Float32Array, width: number): num
       const height = smoothAt(noisy, at, width) - ring[8];
       const isSignificant =
         clean[at] - ring[8] > LEAST_HEIGHT && height > LEAST_SIGNIFICANCE * SMOOTHED_NOISE;
-      if ((isLost || isSignificant) && ring[11] - ring[1] < FLAT * height + 0.15) stars.push(at);
+      if ((isLost || isSignificant) && ring[11] - ring[1] < FLAT * height + 0.08) stars.push(at);
     }
   }
   return stars;
@@ -87,14 +87,39 @@ function sharesAround(stars: readonly number[], width: number): Map<number, numb
   return shares;
 }
 
-/** The planes turned back into channels, in which a star of one colour stands out best. */
-function channelsOf(planes: readonly Float32Array[]): Float32Array[] {
-  const basis = dctBasis(planes.length);
-  const back = planes.map((_, i) => planes.map((__, j) => basis[j * planes.length + i]));
-  return mixPlanes(
-    planes.map((plane) => plane.slice()),
-    back,
+/** What each pixel near the stars gets back. */
+function lightOf(
+  stars: readonly number[],
+  noisy: Float32Array,
+  clean: Float32Array,
+  width: number,
+): [at: number, light: number][] {
+  return Array.from(sharesAround(stars, width), ([at, share]) => [
+    at,
+    share * (smoothAt(noisy, at, width) - smoothAt(clean, at, width)),
+  ]);
+}
+
+/** A star counts in one channel if it has lost this many standard errors there. Most that have not are detail. */
+const LEAST_LOSS = 3.2;
+
+/** A star of one colour stands out best in its own channel, so the planes are turned back into those. */
+function restoreColours(noisy: readonly Float32Array[], clean: readonly Float32Array[], width: number): void {
+  const basis = dctBasis(clean.length);
+  const back = clean.map((_, c) => clean.map((__, plane) => basis[plane * clean.length + c]));
+  const [before, after] = [noisy, clean].map((planes) =>
+    mixPlanes(
+      planes.map((plane) => plane.slice()),
+      back,
+    ),
   );
+  for (const [c, weights] of back.entries()) {
+    const stars = findStars(before[c], after[c], width).filter(
+      (at) => smoothAt(before[c], at, width) - smoothAt(after[c], at, width) > LEAST_LOSS * SMOOTHED_NOISE,
+    );
+    for (const [at, light] of lightOf(stars, before[c], after[c], width))
+      for (const [plane, weight] of weights.entries()) clean[plane][at] += weight * light;
+  }
 }
 
 /** `filter` takes one tile at a time, with white noise of level 1. */
@@ -105,17 +130,9 @@ export function keepingStars(filter: TileFilter): TileFilter {
       const { width } = planes;
       const noisy = planes.data.map((plane) => plane.slice());
       const clean = await filter.run(planes);
-      const white = findStars(noisy[0], clean[0], width);
-      const [before, after] = [noisy, clean].map((all) => (all.length > 1 ? channelsOf(all) : []));
-      const coloured = before.flatMap((channel, c) => findStars(channel, after[c], width));
-      for (const [plane, result] of clean.entries()) {
-        const shares = sharesAround(plane === 0 ? [...white, ...coloured] : coloured, width);
-        const returned = Float32Array.from(
-          shares,
-          ([at, share]) => share * (smoothAt(noisy[plane], at, width) - smoothAt(result, at, width)),
-        );
-        for (const [i, at] of [...shares.keys()].entries()) result[at] += returned[i];
-      }
+      if (clean.length > 1) restoreColours(noisy, clean, width);
+      for (const [at, light] of lightOf(findStars(noisy[0], clean[0], width), noisy[0], clean[0], width))
+        clean[0][at] += light;
       return clean;
     },
   };
