@@ -5,7 +5,7 @@ import { streamTiles } from "../pipelines/denoise/stream.js";
 import { waveletFilter } from "../pipelines/denoise/wavelet-filter.js";
 import { addNoise, denoise, estimateNoise, psnr, ssim } from "../pipelines/index.js";
 import { readImage } from "../pipelines/node.js";
-import { convertImage, selectChannels } from "../src/core/image.js";
+import { convertImage, cropImage, selectChannels } from "../src/core/image.js";
 import { openBackend } from "../src/index.js";
 import { colourSpaceOf } from "../src/transforms/colour.js";
 import { expectClose } from "./support/arrays.js";
@@ -44,16 +44,17 @@ describe("on a photograph", () => {
 
   test.each(METHODS)("the GPU and the CPU agree with %o", async (options) => {
     const [ours, theirs] = await Promise.all(
-      [backend, gpu].map((backend) => denoise(noisyCoffee, { ...options, backend })),
+      [backend, gpu].map((backend) => denoise(cropImage(noisyCoffee, 200), { ...options, backend })),
     );
     expect(psnr(ours, theirs)).toBeGreaterThan(70);
   });
 
   test.each([{}, ...METHODS])("the thread count changes nothing with %o", async (options) => {
-    const expected = await denoise(noisyCoffee, { ...options, backend });
+    const noisy = cropImage(noisyCoffee, 300);
+    const expected = await denoise(noisy, { ...options, backend });
     for (const threads of [1, 5]) {
       const other = await openBackend({ device: "cpu", threads });
-      expectClose((await denoise(noisyCoffee, { ...options, backend: other })).data, expected.data, 0);
+      expectClose((await denoise(noisy, { ...options, backend: other })).data, expected.data, 0);
       await other.close();
     }
   });
@@ -187,8 +188,9 @@ test("λ is in the image's units, and needs no σ", async () => {
 
 test("progress climbs to 1, and a signal stops the job", async () => {
   const seen = [];
-  await denoise(noisyCoffee, { backend, onProgress: (fraction) => seen.push(fraction) });
-  expect(seen).toEqual(seen.toSorted());
+  await denoise(noisyCoffee, { backend, quality: "fast", onProgress: (fraction) => seen.push(fraction) });
+  expect(new Set(seen).size).toBeGreaterThan(1);
+  expect(seen).toEqual(seen.toSorted((a, b) => a - b));
   expect(seen.at(-1)).toBe(1);
   await expect(
     denoise(noisyCoffee, { backend, signal: AbortSignal.abort(new Error("enough")) }),

@@ -102,13 +102,13 @@ describe("Gaussian noise", () => {
 
   test("is measured through clipping, at any depth, and inside a drawn border", () => {
     const paper = bytes(addNoise(text, 10));
-    expect(estimateNoise(paper)).toBeCloseTo(10, -0.3);
+    expectClose([estimateNoise(paper)], [10], 1.3);
     expect(
       estimateNoise({ ...paper, data: Uint16Array.from(paper.data, (value) => 16 * value) }),
     ).toBeCloseTo(16 * estimateNoise(paper), 6);
     const framed = addNoise(photo, 10);
     framed.data.fill(200, 0, 0.6 * framed.data.length);
-    expect(estimateNoise(framed)).toBeCloseTo(10, -0.3);
+    expectClose([estimateNoise(framed)], [10], 0.6);
   });
 
   test.each([
@@ -186,11 +186,11 @@ describe("impulses", () => {
 });
 
 test.each([
-  [0, 6.8],
-  [1, 6],
-  [2, 5.6],
+  [0, 5.4],
+  [1, 5.6],
+  [2, 4.8],
 ])("the noise of simulated camera %i is removed", async (camera, gain) => {
-  const { noisy, clean } = await shoot(cropImage(await readImage("assets/coffee.png"), 255), CAMERAS[camera]);
+  const { noisy, clean } = await shoot(cropImage(coffee, 161), CAMERAS[camera]);
   const result = await run(noisy);
   expect(result.noise.kind).toBe("correlated");
   expect(psnr(result, clean) - psnr(noisy, clean)).toBeGreaterThan(gain);

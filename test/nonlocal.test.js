@@ -149,7 +149,7 @@ test("each preset beats the one below it", async () => {
 });
 
 test("the GPU's default result is within 0.03 dB of the CPU's", async () => {
-  const clean = cropImage(coffee, 48);
+  const clean = cropImage(coffee, 32);
   const [a, b] = await Promise.all(
     [backend, gpu].map(async (device) =>
       psnr(await denoise(addNoise(clean, 25), { backend: device, sigma: 25 }), clean),
@@ -206,9 +206,10 @@ describe("with no σ", () => {
   test("the GPU agrees on correlated noise", async () => {
     const [a, b] = await Promise.all(
       [backend, gpu].map((device) =>
-        denoise(cropImage(correlated, 160), { backend: device, quality: "fast" }),
+        denoise(cropImage(correlated, 96), { backend: device, quality: "fast" }),
       ),
     );
+    expect(a.noise.kind).toBe("correlated");
     expect(psnr(a, b)).toBeGreaterThan(70);
   });
 

@@ -72,7 +72,9 @@ export function adapt(
 
   if (sensors) {
     const smooth = dctFilter(backend, LARGE_PATCHES, defaultLambda(LARGE_PATCHES, 50));
-    const stable = isNonlocal ? keepingStars(withSecondOpinion(plain, smooth)) : plain;
+    // Patches match worst at the lowest counts.
+    const share = photonVariance(model) < 2.8 ? 1 : 0.7;
+    const stable = isNonlocal ? keepingStars(withSecondOpinion(plain, smooth, share)) : plain;
     // In a tint the noise of every channel adds up in the brightness.
     const levels = strengths.map(
       (strength, plane) => strength * (isTinted && plane === 0 ? Math.sqrt(sensors.length) : 1),

@@ -5,14 +5,17 @@
 import { boxBlur } from "../../src/transforms/box-blur.js";
 import type { TileFilter } from "./stream.js";
 
-/** The share of the second result where the two agree, and where they differ much. */
-const [MOST, LEAST] = [1, 0.05];
+/** The share of the second result where the two differ much. */
+const LEAST = 0.05;
 /** The mean squared difference, in noise levels, at which the share is half way. */
 const DISAGREEMENT = 0.02;
 const REACH = 5;
 
-/** The tiles are those of `first`, whose margin must hide the pixels that no patch of `second` covers. */
-export function withSecondOpinion(first: TileFilter, second: TileFilter): TileFilter {
+/**
+ * `most` is the share of the second result where the two agree. The tiles are those of `first`, whose margin must hide the
+ * pixels that no patch of `second` covers.
+ */
+export function withSecondOpinion(first: TileFilter, second: TileFilter, most: number): TileFilter {
   return {
     ...first,
     async run(planes) {
@@ -27,7 +30,7 @@ export function withSecondOpinion(first: TileFilter, second: TileFilter): TileFi
         boxBlur(gaps, planes, REACH);
         for (let i = 0; i < gaps.length; i++)
           result[i] +=
-            (LEAST + ((MOST - LEAST) * DISAGREEMENT) / (DISAGREEMENT + gaps[i])) * (other[i] - result[i]);
+            (LEAST + ((most - LEAST) * DISAGREEMENT) / (DISAGREEMENT + gaps[i])) * (other[i] - result[i]);
       }
       return results;
     },

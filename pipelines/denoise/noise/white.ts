@@ -1,6 +1,6 @@
 /** The level of white noise in one plane: the tightest of several upper bounds, less what may still be texture. */
 import type { Image } from "../../../src/core/image.js";
-import { median, ramp } from "../../../src/core/numbers.js";
+import { mean, median, ramp } from "../../../src/core/numbers.js";
 import type { ColourSpace } from "../../../src/transforms/colour.js";
 import { readWindow } from "../../../src/transforms/windows.js";
 import { MOST_BLOCKS } from "./blocks.js";
@@ -31,6 +31,7 @@ const FALL_POWER = 2.5;
 /** A smaller fall is within the error of its measure. */
 const LEVEL = 0.93;
 const LEAST_SHARE = 0.5;
+const LEAST_LEFT = 0.92;
 
 function floorOf(survey: Survey, plane: number): Floor | undefined {
   const unclipped = survey.unclipped(WHOLE_BLOCK);
@@ -50,10 +51,17 @@ export function whiteLevel(survey: Survey, plane: number): WhiteLevel {
   const small = SMALL_SHAPES.map(measure);
   const best = tightest([whole, ...small]);
   const isGrainy = (small[0]?.variance ?? 0) > 0.7 * (whole?.variance ?? Infinity);
-  const facts = { variance: best?.variance ?? 0, bound: best?.variance ?? 0, flat, isGrainy };
+  // On a busy image too high a level costs most, so where clipping has taken some of the noise, a little less is assumed.
+  const left = Math.max(LEAST_LEFT, mean(survey.unclipped(WHOLE_BLOCK)) ** 0.3);
+  const facts = {
+    variance: left * (best?.variance ?? 0),
+    bound: left * (best?.variance ?? 0),
+    flat,
+    isGrainy,
+  };
   const floor = best?.variance ? floorOf(survey, plane) : undefined;
   if (!best || !floor || floor.last > 4 * best.variance) return facts;
-  const bound = CLEARLY_LOWER * floor.last < best.variance ? floor.last : best.variance;
+  const bound = left * (CLEARLY_LOWER * floor.last < best.variance ? floor.last : best.variance);
   const doubt = ramp(Math.max(small[0]?.purity ?? 0, best.purity - 0.1), PURE, IMPURE);
   const fall = Math.min(1, floor.last / floor.next / LEVEL || 1);
   return { ...facts, variance: bound * Math.max(LEAST_SHARE, fall ** FALL_POWER) ** doubt, bound };
