@@ -1,8 +1,8 @@
 /** Times each operation at growing sizes in plain TypeScript, in SIMD on one thread and on all, and in WGSL. */
 import { quantile } from "d3-array";
+import type { Traffic } from "../../src/backend/backend.js";
 import { type Backend, type DeviceInfo, openBackend } from "../../src/backend/backend.js";
 import type { Engine } from "../../src/backend/engine.js";
-import type { Traffic } from "../../src/backend/gpu/meter.js";
 import { checkChoice, checkNonNegative } from "../../src/core/checks.js";
 import { DeviceError } from "../../src/core/errors.js";
 import { median } from "../../src/core/numbers.js";

@@ -1,7 +1,6 @@
 /** `sparseflow info` */
 import type { Command } from "commander";
-import { type DeviceInfo, openBackend } from "../../src/backend/backend.js";
-import { type AdapterSearch, findAdapters } from "../../src/backend/gpu/adapters.js";
+import { type AdapterSearch, type DeviceInfo, findAdapters, openBackend } from "../../src/backend/backend.js";
 import { type CommonFlags, withCommonOptions } from "./options.js";
 import { describeDevice, Reporter } from "./reporter.js";
 

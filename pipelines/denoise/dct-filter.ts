@@ -1,7 +1,6 @@
 /** The sliding DCT denoiser of Mairal and Yu 2013, section 4.2, and the preset that is built on it. */
 
 import type { Backend } from "../../src/backend/backend.js";
-import { LANES } from "../../src/backend/cpu/machine.js";
 import type { BatchPenalty, PatchPass } from "../../src/backend/engine.js";
 import { roundUp } from "../../src/core/numbers.js";
 import { structureKindOf } from "../../src/penalties/catalogue.js";
@@ -34,7 +33,8 @@ function passesFor(
 export function dctFilter(backend: Backend, settings: DctSettings, lambda: number): TileFilter {
   const { penalty } = settings;
   if (isFlowPenalty(penalty)) return pathFilter(backend, settings, penalty, lambda);
-  const { kind, threads } = backend.device;
+  const { kind } = backend.device;
+  const { threads, planesPerTask } = backend.pool;
   const passes = passesFor(settings, penalty, lambda);
   const align = passes.reduce((product, { stride }) => product * stride, 1);
   const halo = passes.reduce((sum, { size, stride }) => sum + roundUp(size - stride, align), 0);
@@ -43,9 +43,9 @@ export function dctFilter(backend: Backend, settings: DctSettings, lambda: numbe
     halo,
     margin: halo,
     largestCore: LARGEST_CORE[kind],
-    tilesWanted: kind === "cpu" ? LANES * threads : 1,
-    tilesPerBatch: kind === "cpu" ? LANES : 2,
-    planesAtOnce: kind === "cpu" ? 3 * LANES * threads : 6,
+    tilesWanted: kind === "cpu" ? planesPerTask * threads : 1,
+    tilesPerBatch: kind === "cpu" ? planesPerTask : 2,
+    planesAtOnce: kind === "cpu" ? 3 * planesPerTask * threads : 6,
     run: (planes) => backend.engine.filterPatches(planes, passes),
   };
 }

@@ -1,6 +1,5 @@
 /** The wavelet denoiser of Jenatton et al. 2011, section 5.3, with cycle spinning. */
 import type { Backend } from "../../src/backend/backend.js";
-import { LANES } from "../../src/backend/cpu/machine.js";
 import { flattenTree } from "../../src/structure/flat-tree.js";
 import { quadTree } from "../../src/structure/image-trees.js";
 import { overlapFilter } from "./flow-filters.js";
@@ -37,6 +36,7 @@ export function waveletFilter(
   const tree = penalty.startsWith("tree") ? flattenTree(quadTree(LEVELS)) : undefined;
   const shifts = Array.from({ length: spins }, (_, index) => shiftOf(index));
   const basis = { wavelet, levels: LEVELS, shifts };
+  const { threads, planesPerTask } = backend.pool;
   const halo = REACH[wavelet] + (spins > 1 ? BLOCK : 0);
   return {
     align: BLOCK,
@@ -48,8 +48,8 @@ export function waveletFilter(
     ...(isFlowPenalty(penalty)
       ? overlapFilter(backend, basis, lambda)
       : {
-          tilesPerBatch: LANES,
-          planesAtOnce: LANES * backend.device.threads,
+          tilesPerBatch: planesPerTask,
+          planesAtOnce: planesPerTask * threads,
           run: (planes) =>
             backend.engine.filterWavelets(planes, { ...basis, shrinkage: { penalty, lambda, tree } }),
         }),

@@ -1,7 +1,7 @@
 /** K-fold cross-validation of a path, one fold a task of the worker pool. */
 
 import type { PathSettings } from "../../src/backend/cpu/path-task.js";
-import type { Pool } from "../../src/backend/cpu/pool.js";
+import type { Pool } from "../../src/backend/pool.js";
 import { runLimited } from "../../src/core/concurrency.js";
 import { InputError } from "../../src/core/errors.js";
 import { byColumns } from "../../src/core/matrix.js";

@@ -1,7 +1,7 @@
 /** Chooses how to code signals on a dictionary with a penalty, and prepares what that method needs. */
 import type { Backend } from "../../src/backend/backend.js";
 import type { Batch, Coded, CodingModel, Wants } from "../../src/backend/coding.js";
-import { codeOn } from "../../src/backend/cpu/pool-coding.js";
+import { codeOn } from "../../src/backend/pool-coding.js";
 import { InputError } from "../../src/core/errors.js";
 import type { FloatMatrix } from "../../src/core/matrix.js";
 import { sumSquares } from "../../src/core/numbers.js";

@@ -12,9 +12,9 @@ import {
   RELAXATION,
   type Wants,
 } from "../../src/backend/coding.js";
-import { statisticsOn } from "../../src/backend/cpu/pool-coding.js";
 import type { Engine } from "../../src/backend/engine.js";
 import { exactProxOn } from "../../src/backend/exact-prox.js";
+import { statisticsOn } from "../../src/backend/pool-coding.js";
 import { runLimited } from "../../src/core/concurrency.js";
 import { selectRows, transpose } from "../../src/core/matrix.js";
 import type { PenaltySpec } from "../../src/penalties/catalogue.js";

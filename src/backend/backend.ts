@@ -6,12 +6,18 @@ import { DeviceError, messageOf } from "../core/errors.js";
 import { checkOptions } from "../core/options.js";
 import { countCores } from "../core/platform.js";
 import { cpuEngine } from "./cpu/cpu-engine.js";
-import { Pool } from "./cpu/pool.js";
+import { ThreadPool } from "./cpu/thread-pool.js";
 import type { Engine } from "./engine.js";
 import { type Adapter, findAdapters } from "./gpu/adapters.js";
 import { lacksGpuDriver } from "./gpu/dawn.js";
 import type { Meter } from "./gpu/meter.js";
+import type { Pool } from "./pool.js";
 import { routeBySize } from "./small-jobs.js";
+
+/** @internal */
+export { type AdapterSearch, findAdapters } from "./gpu/adapters.js";
+/** @internal */
+export type { Traffic } from "./gpu/meter.js";
 
 export const DEVICES = ["auto", "gpu", "cpu"] as const;
 const MAX_THREADS = 256;
@@ -52,7 +58,7 @@ export interface Backend extends AsyncDisposable {
 /** Some browsers lack the symbol; compilers then look for this one. */
 const asyncDispose: typeof Symbol.asyncDispose = Symbol.asyncDispose ?? Symbol.for("Symbol.asyncDispose");
 
-function cpuBackend(pool: Pool): Backend {
+function cpuBackend(pool: ThreadPool): Backend {
   const device = { kind: "cpu", name: "WebAssembly SIMD", software: false, threads: pool.threads } as const;
   const close = (): Promise<void> => pool.close();
   return { device, pool, engine: cpuEngine(pool), close, [asyncDispose]: close };
@@ -122,7 +128,7 @@ export async function openBackend(options: BackendOptions = {}): Promise<Backend
     onWarning = console.warn,
   } = options;
   checkChoice("device", device, DEVICES);
-  const cpu = cpuBackend(await Pool.open(checkInteger("threads", threads, 1, MAX_THREADS)));
+  const cpu = cpuBackend(await ThreadPool.open(checkInteger("threads", threads, 1, MAX_THREADS)));
   const adapter = await chooseAdapter(device);
   if (!adapter) return cpu;
   return gpuBackend(adapter, cpu, onWarning, device === "auto").catch((error) => {

@@ -1,7 +1,7 @@
 /** Runs the exact tier on the worker pool, which is where flow penalties run on either device. */
 import { runLimited } from "../core/concurrency.js";
 import type { ExactResult, ExactSettings, ExactSignals } from "./cpu/exact-task.js";
-import type { Pool } from "./cpu/pool.js";
+import type { Pool } from "./pool.js";
 
 /** Several tasks a thread even out their lengths. Each carries a copy of the structure. */
 const TASKS_PER_THREAD = 4;

@@ -1,10 +1,10 @@
 /** The engine of WebAssembly SIMD kernels: it deals a batch out to the pool, four planes a task. */
 import { roundUp } from "../../core/numbers.js";
 import { type Engine, engineFrom, type Planes } from "../engine.js";
+import type { Pool } from "../pool.js";
+import { codeOn } from "../pool-coding.js";
 import { splitPlanes, splitSignals } from "../split.js";
 import { LANES } from "./machine.js";
-import type { Pool } from "./pool.js";
-import { codeOn } from "./pool-coding.js";
 import { filterGroupsOn } from "./pool-groups.js";
 
 /** Enough work to hide a message, and little enough to stay in cache. */

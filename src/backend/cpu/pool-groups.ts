@@ -6,8 +6,8 @@ import { runLimited } from "../../core/concurrency.js";
 import type { Rectangle } from "../../transforms/windows.js";
 import type { Extent, Planes } from "../engine.js";
 import { countGroups, type GroupPass } from "../groups.js";
+import type { Pool } from "../pool.js";
 import { OUTSIDE } from "./group-tasks.js";
-import type { Pool } from "./pool.js";
 
 /** The distances of a block's cells then stay in the second-level cache. */
 const BLOCK_PIXELS = 144;

@@ -1,11 +1,14 @@
 /**
  * A persistent pool of threads that hold the kernels. Threads start when there is work for them. Each has
- * its next task waiting in its port, so it stays busy while the main thread is.
+ * its next task waiting in its port, so it stays busy while the main thread is. A task that can be aborted has a
+ * thread to itself, since the only way to stop it is to end that thread.
  */
 import kernels from "embedded:kernels";
 import { DeviceError } from "../../core/errors.js";
 import { decodeBase64 } from "../../core/webassembly.js";
-import type { Reply, Request, TASKS, TaskName } from "./tasks.js";
+import type { Pool, TaskInput, TaskName, TaskResult, TaskSettings } from "../pool.js";
+import { LANES } from "./machine.js";
+import type { Reply, Request } from "./tasks.js";
 import { startThread, type Thread } from "./thread.js";
 import { buffersOf } from "./transfer.js";
 
@@ -13,8 +16,9 @@ const TASKS_PER_THREAD = 2;
 
 interface Job {
   readonly request: Request;
+  readonly isAbortable: boolean;
   resolve(result: never): void;
-  reject(error: Error): void;
+  reject(error: unknown): void;
 }
 
 interface Member {
@@ -24,11 +28,13 @@ interface Member {
 
 let compiled: Promise<WebAssembly.Module> | undefined;
 
-export class Pool {
+export class ThreadPool implements Pool {
   readonly threads: number;
+  readonly planesPerTask = LANES;
   readonly #module: WebAssembly.Module;
   readonly #members = new Set<Member>();
   readonly #waiting: Job[] = [];
+  readonly #stopping = new Set<Promise<unknown>>();
   #closed = false;
 
   private constructor(threads: number, module: WebAssembly.Module) {
@@ -36,25 +42,30 @@ export class Pool {
     this.#module = module;
   }
 
-  static async open(threads: number): Promise<Pool> {
+  static async open(threads: number): Promise<ThreadPool> {
     compiled ??= WebAssembly.compile(decodeBase64(kernels));
-    return new Pool(threads, await compiled);
+    return new ThreadPool(threads, await compiled);
   }
 
-  /** The arrays in `input` move to the thread; `settings` are copied. */
   run<Name extends TaskName>(
     task: Name,
-    input: Parameters<(typeof TASKS)[Name]>[1],
-    settings: Parameters<(typeof TASKS)[Name]>[2],
-  ): Promise<ReturnType<(typeof TASKS)[Name]>> {
-    return new Promise((resolve, reject) => {
+    input: TaskInput<Name>,
+    settings: TaskSettings<Name>,
+    signal?: AbortSignal,
+  ): Promise<TaskResult<Name>> {
+    let job: Job;
+    const abort = (): void => this.#abort(job, signal?.reason);
+    const result = new Promise<TaskResult<Name>>((resolve, reject) => {
       if (this.#closed) throw new DeviceError("This backend is closed. Open another with openBackend().");
-      this.#waiting.push({ request: { task, input, settings }, resolve, reject });
+      signal?.throwIfAborted();
+      job = { request: { task, input, settings }, isAbortable: signal !== undefined, resolve, reject };
+      signal?.addEventListener("abort", abort);
+      this.#waiting.push(job);
       this.#dispatch();
     });
+    return signal ? result.finally(() => signal.removeEventListener("abort", abort)) : result;
   }
 
-  /** Starts every thread now, so that they load while the caller does something else. */
   warmUp(): void {
     while (!this.#closed && this.#members.size < this.threads) this.#start();
   }
@@ -63,14 +74,15 @@ export class Pool {
     this.#closed = true;
     const error = new DeviceError("The backend was closed while it had work to do.");
     for (const job of this.#waiting.splice(0)) job.reject(error);
-    await Promise.all([...this.#members].map((member) => this.#remove(member, error)));
+    for (const member of this.#members) this.#remove(member, error);
+    await Promise.all(this.#stopping);
   }
 
   #start(): Member {
     const thread = startThread({
       onReply: (reply) => this.#settle(member, reply),
       onCrash: (cause) => {
-        void this.#remove(member, new DeviceError(`A worker thread failed: ${cause}`));
+        this.#remove(member, new DeviceError(`A worker thread failed: ${cause}`));
         this.#dispatch();
       },
     });
@@ -80,23 +92,34 @@ export class Pool {
     return member;
   }
 
-  #remove(member: Member, error: Error): Promise<unknown> {
+  #remove(member: Member, error: unknown): void {
     this.#members.delete(member);
     for (const job of member.jobs.splice(0)) job.reject(error);
-    return member.thread.stop();
+    const stopped = member.thread.stop().finally(() => this.#stopping.delete(stopped));
+    this.#stopping.add(stopped);
   }
 
-  #leastBusy(): Member | undefined {
-    const [best] = [...this.#members].sort((a, b) => a.jobs.length - b.jobs.length);
+  #abort(job: Job, reason: unknown): void {
+    const place = this.#waiting.indexOf(job);
+    if (place >= 0) this.#waiting.splice(place, 1)[0].reject(reason);
+    for (const member of this.#members) if (member.jobs.includes(job)) this.#remove(member, reason);
+    // Tasks that share the signal leave the queue first, so that no thread is started for them.
+    setTimeout(() => this.#dispatch());
+  }
+
+  #threadFor(job: Job): Member | undefined {
+    const [best] = [...this.#members]
+      .filter(({ jobs }) => !jobs[0]?.isAbortable)
+      .sort((a, b) => a.jobs.length - b.jobs.length);
     if (best?.jobs.length !== 0 && this.#members.size < this.threads) return this.#start();
     // The last few jobs wait for whichever thread is free first, as they may differ much in length.
-    const depth = this.#waiting.length >= this.threads ? TASKS_PER_THREAD : 1;
-    return best.jobs.length < depth ? best : undefined;
+    const depth = this.#waiting.length >= this.threads && !job.isAbortable ? TASKS_PER_THREAD : 1;
+    return best && best.jobs.length < depth ? best : undefined;
   }
 
   #dispatch(): void {
     while (this.#waiting.length > 0) {
-      const member = this.#leastBusy();
+      const member = this.#threadFor(this.#waiting[0]);
       if (!member) return;
       const job = this.#waiting.shift() as Job;
       member.thread.post(job.request, buffersOf(job.request.input));

@@ -1,8 +1,11 @@
-/** Deals a batch of signals to code out to the pool. The result is the same at any number of threads. */
-import { runLimited } from "../../core/concurrency.js";
-import { type Batch, type Coded, type CodingModel, joinCoded, partOfBatch, sumInOrder } from "../coding.js";
-import type { Signals } from "../engine.js";
-import type { GreedyModel } from "./coding-tasks.js";
+/**
+ * Deals a batch of signals to code out to the pool. It is the CPU engine's coder, and on either device it runs LARS
+ * and OMP, which have no shaders. The result is the same at any number of threads.
+ */
+import { runLimited } from "../core/concurrency.js";
+import { type Batch, type Coded, type CodingModel, joinCoded, partOfBatch, sumInOrder } from "./coding.js";
+import type { GreedyModel } from "./cpu/coding-tasks.js";
+import type { Signals } from "./engine.js";
 import type { Pool } from "./pool.js";
 
 const NUMBERS_PER_TASK = 2 ** 22;
