@@ -16,6 +16,7 @@ import type { Engine } from "../../src/backend/engine.js";
 import { exactProxOn } from "../../src/backend/exact-prox.js";
 import { statisticsOn } from "../../src/backend/pool-coding.js";
 import { runLimited } from "../../src/core/concurrency.js";
+import { Fista, noMomentum } from "../../src/core/fista.js";
 import { selectRows, transpose } from "../../src/core/matrix.js";
 import type { PenaltySpec } from "../../src/penalties/catalogue.js";
 
@@ -26,7 +27,7 @@ export type Shrink = (codes: Float32Array) => Promise<unknown>;
 const LARGEST_PART = 4096;
 
 /** One row for each signal that is still running. */
-type State = Record<"signal" | "mask" | "codes" | "point" | "dual" | "age", Float32Array>;
+type State = Record<"signal" | "mask" | "codes" | "point" | "dual", Float32Array>;
 
 /** r ↦ r + B·(x − D·r). In one product, `signal` is B·x. */
 function affineStep(
@@ -45,45 +46,43 @@ function affineStep(
   };
 }
 
-/** The same rules as the kernels', on blocks of `width` numbers. Both return whether each block is done. */
-async function advanceFista(
-  state: State,
-  values: Float32Array,
-  width: number,
-  shrink: Shrink,
-  model: HostModel,
-): Promise<boolean[]> {
-  const { codes, point, dual, age } = state;
-  dual.set(values);
-  await shrink(values);
-  return Array.from(age, (_, block) => {
-    const [first, end] = [block * width, (block + 1) * width];
-    let against = 0;
-    for (let i = first; i < end; i++) against += (point[i] - values[i]) * (values[i] - codes[i]);
-    const done = isDone(point, dual, values, first, end, model.tolerance);
-    const kept = against > 0 || model.method === "ista" ? 0 : age[block];
-    for (let i = first; i < end; i++) point[i] = values[i] + (kept / (kept + 3)) * (values[i] - codes[i]);
-    codes.set(values.subarray(first, end), first);
-    age[block] = kept + 1;
-    return done;
-  });
+/**
+ * One iteration, by the same rules as the kernels', from the `values` of the affine step. `running` numbers the
+ * blocks that the state still holds. It returns whether each of them is done.
+ */
+type Advance = (state: State, values: Float32Array, running: readonly number[]) => Promise<boolean[]>;
+
+function fistaOn(start: Float32Array, width: number, shrink: Shrink, model: HostModel): Advance {
+  const rule = model.method === "ista" ? noMomentum : undefined;
+  const blocks = Array.from(
+    { length: start.length / width },
+    (_, block) => new Fista(start.subarray(block * width, (block + 1) * width), rule),
+  );
+  return async ({ codes, point, dual }, values, running) => {
+    dual.set(values);
+    await shrink(values);
+    codes.set(values);
+    return running.map((block, row) => {
+      const [fista, first, end] = [blocks[block], row * width, (row + 1) * width];
+      const done = isDone(point, dual, values, first, end, model.tolerance);
+      fista.next.set(values.subarray(first, end));
+      fista.advance();
+      point.set(fista.ahead, first);
+      return done;
+    });
+  };
 }
 
-async function advanceAdmm(
-  state: State,
-  values: Float32Array,
-  width: number,
-  shrink: Shrink,
-  model: HostModel,
-): Promise<boolean[]> {
-  const { codes, point, dual, age } = state;
-  const done = Array.from(age, (_, block) =>
-    isDone(values, dual, codes, block * width, (block + 1) * width, model.tolerance),
-  );
-  for (let i = 0; i < dual.length; i++) codes[i] = dual[i] += RELAXATION * (values[i] - codes[i]);
-  await shrink(codes);
-  for (let i = 0; i < dual.length; i++) point[i] = 2 * codes[i] - dual[i];
-  return done;
+function admmOn(width: number, shrink: Shrink, { tolerance }: HostModel): Advance {
+  return async ({ codes, point, dual }, values, running) => {
+    const done = running.map((_, row) =>
+      isDone(values, dual, codes, row * width, (row + 1) * width, tolerance),
+    );
+    for (let i = 0; i < dual.length; i++) codes[i] = dual[i] += RELAXATION * (values[i] - codes[i]);
+    await shrink(codes);
+    for (let i = 0; i < dual.length; i++) point[i] = 2 * codes[i] - dual[i];
+    return done;
+  };
 }
 
 function isDone(
@@ -112,19 +111,20 @@ export async function iterateOnHost(
   const codes = batch.start?.slice() ?? new Float32Array(count * model.atoms.rows);
   const blocks = coupled ? 1 : count;
   const width = codes.length / blocks;
-  const [step, advance] = [affineStep(engine, model), model.method === "admm" ? advanceAdmm : advanceFista];
+  const step = affineStep(engine, model);
+  const advance =
+    model.method === "admm" ? admmOn(width, shrink, model) : fistaOn(codes, width, shrink, model);
   let state: State = {
     signal: model.gram ? await engine.multiply(batch, transpose(model.backward)) : batch.data,
     mask: batch.mask ?? new Float32Array(),
     codes: codes.slice(),
     point: codes.slice(),
     dual: codes.slice(),
-    age: new Float32Array(blocks),
   };
   let running = Array.from({ length: blocks }, (_, block) => block);
   let iterations = 0;
   for (let round = 0; round < model.maxIterations && running.length > 0; round++) {
-    const done = await advance(state, await step(state), width, shrink, model);
+    const done = await advance(state, await step(state), running);
     iterations += running.length;
     for (const [i, block] of running.entries())
       if (done[i] || round === model.maxIterations - 1)

@@ -2,7 +2,8 @@
  * The early iterations of FISTA, with the gradient on the device in float32 and the prox on the CPU. It stops
  * where float32 no longer helps, and a float64 solver then finishes and certifies.
  */
-import { addScaled, blockOf, dot, extrapolate, squaredDistance } from "../core/numbers.js";
+import { Fista } from "../core/fista.js";
+import { addScaled, blockOf, dot, squaredDistance } from "../core/numbers.js";
 import { readColumn } from "../designs/design.js";
 import type { Problem } from "../solvers/problem.js";
 import type { Engine, GradientModel } from "./engine.js";
@@ -69,18 +70,18 @@ export function fistaOnDevice(engine: Engine, problem: Problem): DeviceFista | u
   };
   return async (lambda, x, maxIterations) => {
     const step = 1 / (loss.curvature * model.squaredNorm);
-    const [ahead, next, gradient] = [x.slice(), x.slice(), x.slice()];
+    const [fista, gradient] = [new Fista(x), x.slice()];
     let iterations = 0;
     for (
-      let age = 0, moved = Infinity;
+      let moved = Infinity;
       iterations < maxIterations && moved > HAND_OVER ** 2 * dot(x, x);
-      iterations++, age++
+      iterations++
     ) {
+      const { ahead, next } = fista;
       if (!(await gradientAt(ahead, gradient))) break;
       problem.shrink(addScaled(ahead, -step, gradient, next), step * lambda);
       moved = squaredDistance(next, ahead);
-      if (next.reduce((sum, value, j) => sum + (ahead[j] - value) * (value - x[j]), 0) > 0) age = 0;
-      extrapolate(next, age / (age + 3), x, ahead);
+      fista.advance();
       x.set(next);
     }
     return iterations;

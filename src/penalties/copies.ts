@@ -3,6 +3,7 @@
  * from variables to copies, and CᵀC is diagonal.
  */
 
+import { Fista } from "../core/fista.js";
 import { maxAbs } from "../core/numbers.js";
 import { MOST_STEPS, type OnCap } from "./iterated.js";
 
@@ -60,24 +61,18 @@ export function fitCopies(
   const step = 1 / copies.counts.reduce((a, b) => Math.max(a, b), 1);
   const largest = maxAbs(u);
   const tolerance = 1e-14 * largest;
-  const [ahead, residual] = [new Float64Array(copies.index.length), new Float64Array(u.length)];
-  let [v, next] = [ahead.slice(), ahead.slice()];
+  const [fista, residual] = [new Fista(new Float64Array(copies.index.length)), new Float64Array(u.length)];
   let moved = Infinity;
-  for (let i = 0, age = 0; i < MOST_STEPS && moved > tolerance; i++, age++) {
+  for (let i = 0; i < MOST_STEPS && moved > tolerance; i++) {
+    const { ahead, next } = fista;
     copies.sum(ahead, residual);
-    for (let at = 0; at < v.length; at++)
+    for (let at = 0; at < next.length; at++)
       next[at] = ahead[at] + step * (u[copies.index[at]] - residual[copies.index[at]]);
     prox(next, step);
-    let against = 0;
     moved = 0;
-    for (let at = 0; at < v.length; at++) {
-      against += (ahead[at] - next[at]) * (next[at] - v[at]);
-      moved = Math.max(moved, Math.abs(next[at] - ahead[at]));
-    }
-    if (against > 0) age = 0;
-    for (let at = 0; at < v.length; at++) ahead[at] = next[at] + (age / (age + 3)) * (next[at] - v[at]);
-    [v, next] = [next, v];
+    for (let at = 0; at < next.length; at++) moved = Math.max(moved, Math.abs(next[at] - ahead[at]));
+    fista.advance();
   }
   if (moved > tolerance) onCap(moved / largest);
-  return v;
+  return fista.x;
 }

@@ -4,6 +4,7 @@
  * since the predictions of the extrapolated point are extrapolated too.
  */
 import { InputError } from "../core/errors.js";
+import { classicalMomentum, Fista, noMomentum } from "../core/fista.js";
 import { addScaled, dot, extrapolate, squaredDistance } from "../core/numbers.js";
 import { Certificate } from "./certificate.js";
 import type { Outcome, Problem, SolverRun, Stopping } from "./problem.js";
@@ -76,11 +77,14 @@ function descend(
   const { model, loss } = problem;
   const certificate = Certificate.for(problem, lambda);
   const measure = certificate ? "duality-gap" : "step";
-  let [current, next, ahead] = [0, 1, 2].map(() => new Point(start.slice(), loss.samples * loss.responses));
+  const fista = new Fista(start, accelerated ? classicalMomentum() : noMomentum);
+  let [current, next, ahead] = [fista.x, fista.next, fista.ahead].map(
+    (x) => new Point(x, loss.samples * loss.responses),
+  );
   const gradient = new Float64Array(model.size);
   model.predict(current.x, current.z);
   current.evaluate(problem);
-  for (let iterations = 0, t = 1, momentum = 0, moved = Infinity; ; iterations++) {
+  for (let iterations = 0, moved = Infinity; ; iterations++) {
     const isLast = iterations >= stopping.maxIterations;
     if (iterations % CHECK_EVERY === 0 || isLast || (!certificate && moved <= stopping.tolerance)) {
       const objective = problem.objective(current.x, current.z, lambda);
@@ -94,19 +98,14 @@ function descend(
       if (progress.gap <= stopping.tolerance || isLast) return { ...progress, x: current.x };
     }
     // `next` still holds the iterate before.
-    extrapolate(current.x, momentum, next.x, ahead.x);
-    extrapolate(current.z, momentum, next.z, ahead.z);
+    extrapolate(current.z, fista.momentum, next.z, ahead.z);
     ahead.evaluate(problem);
     stepFrom(problem, lambda, ahead, gradient, next);
-    let uphill = 0;
-    for (let j = 0; j < start.length; j++) uphill += (ahead.x[j] - next.x[j]) * (next.x[j] - current.x[j]);
     if (!certificate)
       moved = Math.sqrt(
         squaredDistance(next.x, ahead.x) / (dot(next.x, next.x) || dot(ahead.x, ahead.x) || 1),
       );
-    const before = uphill > 0 || !accelerated ? 1 : t;
-    t = (1 + Math.sqrt(1 + 4 * before * before)) / 2;
-    momentum = (before - 1) / t;
+    fista.advance();
     [current, next] = [next, current];
   }
 }
