@@ -6,9 +6,9 @@ import { BackgroundModel, scoreMask } from "../../pipelines/index.js";
 import { readImage } from "../../pipelines/node.js";
 import { mean, median } from "../../src/core/numbers.js";
 import type { Image } from "../../src/index.js";
-import { dataPath } from "../data.js";
-import type { Context, Row } from "../suite.js";
-import { formatTime } from "../timing.js";
+import { dataPath } from "../support/data.js";
+import type { Context, Row } from "../support/suite.js";
+import { formatTime } from "../support/timing.js";
 import { type Shot, shoot, truthOf } from "./still-scene.js";
 
 const square = { left: 240, top: 200, side: 30 };

@@ -4,9 +4,9 @@ import { denoise, psnr } from "../../pipelines/index.js";
 import { cropImage } from "../../src/core/image.js";
 import { mean, topOf } from "../../src/core/numbers.js";
 import type { Backend } from "../../src/index.js";
-import { loadSet } from "../data.js";
-import type { Trial } from "../scoring.js";
-import type { Context, Row } from "../suite.js";
+import { loadSet } from "../support/data.js";
+import type { Trial } from "../support/scoring.js";
+import type { Context, Row } from "../support/suite.js";
 import { bestBlur } from "./baselines.js";
 import { CAMERAS, shoot } from "./simulated-camera.js";
 

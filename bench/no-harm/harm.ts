@@ -3,9 +3,9 @@ import { addNoise, denoise, psnr } from "../../pipelines/index.js";
 import { convertImage } from "../../src/core/image.js";
 import { mean } from "../../src/core/numbers.js";
 import type { Image } from "../../src/index.js";
-import { loadSet } from "../data.js";
-import { meanPsnr, withNoise } from "../scoring.js";
-import type { Context, Row } from "../suite.js";
+import { loadSet } from "../support/data.js";
+import { meanPsnr, withNoise } from "../support/scoring.js";
+import type { Context, Row } from "../support/suite.js";
 import { medianFilter } from "./baselines.js";
 import { loadScenes } from "./scenes.js";
 

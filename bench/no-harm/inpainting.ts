@@ -6,11 +6,11 @@ import { smoothFill } from "../../pipelines/inpaint/smooth-fill.js";
 import { cropImage, type Image } from "../../src/core/image.js";
 import { mean } from "../../src/core/numbers.js";
 import { colourSpaceOf } from "../../src/transforms/colour.js";
-import { loadSet } from "../data.js";
 import { hasSkimage, skimageInpaint } from "../peers/skimage.js";
-import type { Score } from "../scoring.js";
-import type { Context, Row } from "../suite.js";
-import { formatTime } from "../timing.js";
+import { loadSet } from "../support/data.js";
+import type { Score } from "../support/scoring.js";
+import type { Context, Row } from "../support/suite.js";
+import { formatTime } from "../support/timing.js";
 import { DAMAGES, drawMask, erase } from "./damage.js";
 
 const SETS = ["set12", "colour"];

@@ -4,7 +4,7 @@ import { selectChannels } from "../../src/core/image.js";
 import { mean } from "../../src/core/numbers.js";
 import type { Random } from "../../src/core/random.js";
 import type { Image } from "../../src/index.js";
-import type { Context, Row } from "../suite.js";
+import type { Context, Row } from "../support/suite.js";
 import { anscombe, bestBlur, mapImage, medianFilter } from "./baselines.js";
 import { clipped, signed } from "./harm.js";
 import { countPhotons, withImpulses } from "./noises.js";

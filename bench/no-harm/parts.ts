@@ -1,5 +1,5 @@
 /** The parts of the no-harm suite. Each can also be run alone, as "no-harm:clean" and so on. */
-import type { Suite } from "../suite.js";
+import type { Suite } from "../support/suite.js";
 import { backgroundRows } from "./background.js";
 import { cameraRows } from "./cameras.js";
 import { cleanRows, gaussianRows } from "./harm.js";

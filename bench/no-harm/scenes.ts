@@ -1,7 +1,7 @@
 /** The varied set that the noise estimate is tuned on. */
 import { convertImage, cropImage, selectChannels } from "../../src/core/image.js";
 import type { Image } from "../../src/index.js";
-import { loadSet } from "../data.js";
+import { loadSet } from "../support/data.js";
 import { dithered, halftone, lineArt, SIDE, text, twoValues } from "./printed.js";
 import { cells, fabric, starField, tissue } from "./specimens.js";
 

@@ -4,7 +4,7 @@ import type { DenoisePenalty } from "../../pipelines/denoise/settings.js";
 import { exactProxOn } from "../../src/backend/exact-prox.js";
 import { mean } from "../../src/core/numbers.js";
 import type { Backend, Image } from "../../src/index.js";
-import { climb, meanPsnr, type Trial, withNoise } from "../scoring.js";
+import { climb, meanPsnr, type Trial, withNoise } from "../support/scoring.js";
 import { type Cell, firstLambda, type Materials, type Table } from "./table.js";
 
 const SIGMAS = [5, 10, 15, 20, 25, 50, 100];

@@ -6,7 +6,7 @@ import {
   type TransformSettings,
 } from "../../pipelines/denoise/settings.js";
 import type { Backend } from "../../src/index.js";
-import type { NamedImage } from "../data.js";
+import type { NamedImage } from "../support/data.js";
 
 export interface Materials {
   readonly backend: Backend;

@@ -3,7 +3,7 @@ import type { DenoisePenalty, MethodOptions } from "../../pipelines/denoise/sett
 import { psnr } from "../../pipelines/index.js";
 import { mean } from "../../src/core/numbers.js";
 import { inverseWaveletTransform, Tree, treeLinf, waveletTransform, waveletTree } from "../../src/index.js";
-import { climb, meanPsnr, type Trial, withNoise } from "../scoring.js";
+import { climb, meanPsnr, type Trial, withNoise } from "../support/scoring.js";
 import { type Cell, type Column, firstLambda, type Materials, type Table } from "./table.js";
 
 const SIGMAS = [5, 10, 25, 50, 100];

@@ -4,8 +4,8 @@ import { join } from "node:path";
 import { psnr } from "../../pipelines/index.js";
 import { readImage, writeImage } from "../../pipelines/node.js";
 import { mean } from "../../src/core/numbers.js";
-import { measureProcess } from "../process.js";
-import type { Score, Trial } from "../scoring.js";
+import { measureProcess } from "../support/process.js";
+import type { Score, Trial } from "../support/scoring.js";
 
 const PROGRAM = process.env.BM3D ?? "bm3d";
 

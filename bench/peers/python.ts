@@ -3,7 +3,7 @@ import { execFileSync } from "node:child_process";
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { decodeNpy, encodeNpy } from "../../src/io/npy.js";
-import { isInstalled } from "../process.js";
+import { isInstalled } from "../support/process.js";
 
 const PYTHON = process.env.PYTHON ?? "python3";
 

@@ -1,16 +1,16 @@
 /** Learning against SPAMS, and at scale. */
 import { join } from "node:path";
-import { encode, type LearnOptions, learn } from "../pipelines/index.js";
-import { preprocess } from "../pipelines/learn/preprocess.js";
-import { imageSource } from "../pipelines/learn/sources.js";
-import { SignalStream } from "../pipelines/learn/stream.js";
-import { type Backend, type FloatMatrix, type Image, openBackend } from "../src/index.js";
+import { encode, type LearnOptions, learn } from "../../pipelines/index.js";
+import { preprocess } from "../../pipelines/learn/preprocess.js";
+import { imageSource } from "../../pipelines/learn/sources.js";
+import { SignalStream } from "../../pipelines/learn/stream.js";
+import { type Backend, type FloatMatrix, type Image, openBackend } from "../../src/index.js";
+import { spamsCoding } from "../peers/spams.js";
+import { dataPath, loadSet } from "../support/data.js";
+import { measureProcess } from "../support/process.js";
+import type { Context, Row } from "../support/suite.js";
+import { formatTime, scaled } from "../support/timing.js";
 import { readWorkload } from "./coding.js";
-import { dataPath, loadSet } from "./data.js";
-import { spamsCoding } from "./peers/spams.js";
-import { measureProcess } from "./process.js";
-import type { Context, Row } from "./suite.js";
-import { formatTime, scaled } from "./timing.js";
 
 const TREE = [10, 2, 2, 2];
 /** SPAMS's recorded objective on the fixed patches, and its time on two threads. */

@@ -1,12 +1,12 @@
 /** Prints the papers' tables as Markdown. Usage: npm run reproduce -- --data <folder> [--sigma N]... [table]... */
 import { parseArgs } from "node:util";
-import { checkChoice } from "../src/core/checks.js";
-import { messageOf } from "../src/core/errors.js";
-import { openBackend } from "../src/index.js";
-import { DATA_OPTION, loadSet } from "./data.js";
-import { patches, paths } from "./papers/patch-tables.js";
-import type { Materials, Table } from "./papers/table.js";
-import { db3, grid, haar } from "./papers/wavelet-tables.js";
+import { checkChoice } from "../../src/core/checks.js";
+import { messageOf } from "../../src/core/errors.js";
+import { openBackend } from "../../src/index.js";
+import { DATA_OPTION, loadSet } from "../support/data.js";
+import { patches, paths } from "./patch-tables.js";
+import type { Materials, Table } from "./table.js";
+import { db3, grid, haar } from "./wavelet-tables.js";
 
 const TABLES: Record<string, Table> = { haar, db3, grid, patches, paths };
 

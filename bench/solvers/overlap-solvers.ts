@@ -1,10 +1,10 @@
 /** The speed benchmark of Mairal et al. 2011, section 5.1: overlapping groups on an overcomplete DCT. */
-import { drawCharts } from "../pipelines/charts/line-chart.js";
-import { identity, listAt } from "../src/core/adjacency.js";
-import { concatenate, dot } from "../src/core/numbers.js";
-import { Random } from "../src/core/random.js";
-import { selectColumns } from "../src/designs/dense.js";
-import { readColumn } from "../src/designs/design.js";
+import { drawCharts } from "../../pipelines/charts/line-chart.js";
+import { identity, listAt } from "../../src/core/adjacency.js";
+import { concatenate, dot } from "../../src/core/numbers.js";
+import { Random } from "../../src/core/random.js";
+import { selectColumns } from "../../src/designs/dense.js";
+import { readColumn } from "../../src/designs/design.js";
 import {
   admm,
   type DctShape,
@@ -20,12 +20,12 @@ import {
   type Solution,
   square,
   squareGroups,
-} from "../src/index.js";
-import { writeChart } from "../src/io/charts.js";
-import { spamsProx } from "./peers/spams.js";
+} from "../../src/index.js";
+import { writeChart } from "../../src/io/charts.js";
+import { spamsProx } from "../peers/spams.js";
+import type { Context, Row } from "../support/suite.js";
+import { formatTime, timeOf } from "../support/timing.js";
 import { objectiveOf, type Regression, subgradient } from "./slow-methods.js";
-import type { Context, Row } from "./suite.js";
-import { formatTime, timeOf } from "./timing.js";
 import { compareTraces, traceOf } from "./traces.js";
 
 const SIZES: { shape: DctShape; budget: number }[] = [

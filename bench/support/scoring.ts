@@ -1,7 +1,7 @@
 /** The protocol of the published tables: unclipped float noise, and no border cropped. */
-import { addNoise, type DenoiseOptions, denoise, psnr } from "../pipelines/index.js";
-import { mean } from "../src/core/numbers.js";
-import type { Image } from "../src/index.js";
+import { addNoise, type DenoiseOptions, denoise, psnr } from "../../pipelines/index.js";
+import { mean } from "../../src/core/numbers.js";
+import type { Image } from "../../src/index.js";
 
 export interface Trial {
   readonly clean: Image;

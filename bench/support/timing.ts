@@ -1,5 +1,5 @@
-import { median } from "../src/core/numbers.js";
-import { Random } from "../src/core/random.js";
+import { median } from "../../src/core/numbers.js";
+import { Random } from "../../src/core/random.js";
 
 /** The yardstick's time on the machine where the recorded figures of the peers were taken. */
 const RECORDED_YARDSTICK = 0.26;

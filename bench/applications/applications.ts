@@ -1,8 +1,8 @@
 /** Background subtraction, CUR and topics, on the papers' experiments. */
 
 import { readdirSync } from "node:fs";
-import { overlayMask } from "../pipelines/background/masks.js";
-import { drawCharts } from "../pipelines/charts/line-chart.js";
+import { overlayMask } from "../../pipelines/background/masks.js";
+import { drawCharts } from "../../pipelines/charts/line-chart.js";
 import {
   BackgroundModel,
   type Corpus,
@@ -14,19 +14,19 @@ import {
   sideBySide,
   topics,
   topicWeights,
-} from "../pipelines/index.js";
-import { readImage, writeImage } from "../pipelines/node.js";
-import { ownersOfItems } from "../src/core/adjacency.js";
-import { mean } from "../src/core/numbers.js";
-import type { MatrixLike, SparseMatrix } from "../src/index.js";
-import { writeChart } from "../src/io/charts.js";
-import { addCollection } from "../src/io/corpora.js";
-import { readMatrix } from "../src/io/matrices/read.js";
-import { readLabels } from "../src/io/matrices/targets.js";
-import { CorpusBuilder } from "../src/learning/corpus.js";
-import { dataPath } from "./data.js";
-import type { Context, Row } from "./suite.js";
-import { formatTime, timeOf } from "./timing.js";
+} from "../../pipelines/index.js";
+import { readImage, writeImage } from "../../pipelines/node.js";
+import { ownersOfItems } from "../../src/core/adjacency.js";
+import { mean } from "../../src/core/numbers.js";
+import type { MatrixLike, SparseMatrix } from "../../src/index.js";
+import { writeChart } from "../../src/io/charts.js";
+import { addCollection } from "../../src/io/corpora.js";
+import { readMatrix } from "../../src/io/matrices/read.js";
+import { readLabels } from "../../src/io/matrices/targets.js";
+import { CorpusBuilder } from "../../src/learning/corpus.js";
+import { dataPath } from "../support/data.js";
+import type { Context, Row } from "../support/suite.js";
+import { formatTime, timeOf } from "../support/timing.js";
 
 const percent = (share: number): string => `${(100 * share).toFixed(1)}%`;
 

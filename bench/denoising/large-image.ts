@@ -1,13 +1,13 @@
 /** The command line against FFmpeg's dctdnoiz, whole process, on a 12-megapixel RGB image as PPM. */
 import { join } from "node:path";
-import { addNoise, psnr } from "../pipelines/index.js";
-import { readImage, writeImage } from "../pipelines/node.js";
-import { median } from "../src/core/numbers.js";
-import type { Image } from "../src/index.js";
-import { loadSet } from "./data.js";
-import { isInstalled, measureProcess, type Usage } from "./process.js";
-import type { Context, Row } from "./suite.js";
-import { formatTime, scaled } from "./timing.js";
+import { addNoise, psnr } from "../../pipelines/index.js";
+import { readImage, writeImage } from "../../pipelines/node.js";
+import { median } from "../../src/core/numbers.js";
+import type { Image } from "../../src/index.js";
+import { loadSet } from "../support/data.js";
+import { isInstalled, measureProcess, type Usage } from "../support/process.js";
+import type { Context, Row } from "../support/suite.js";
+import { formatTime, scaled } from "../support/timing.js";
 
 const RUNS = 3;
 const RECORDED_FFMPEG_SECONDS = 6.8;

@@ -1,15 +1,15 @@
 /** Batched coding on one thread against SPAMS, on the fixed patches and dictionaries beside the data folder. */
-import { encode } from "../pipelines/index.js";
-import { openCoder } from "../pipelines/learn/coder.js";
-import { specOf } from "../pipelines/learn/encode.js";
-import { type Backend, type FloatMatrix, openBackend } from "../src/index.js";
-import { readMatrix } from "../src/io/matrices/read.js";
-import { readStructure } from "../src/io/structures/read.js";
-import { toFloatMatrix } from "../src/learning/dictionary.js";
-import { dataPath } from "./data.js";
-import { spamsCoding } from "./peers/spams.js";
-import type { Context, Row } from "./suite.js";
-import { scaled, timeOfAsync } from "./timing.js";
+import { encode } from "../../pipelines/index.js";
+import { openCoder } from "../../pipelines/learn/coder.js";
+import { specOf } from "../../pipelines/learn/encode.js";
+import { type Backend, type FloatMatrix, openBackend } from "../../src/index.js";
+import { readMatrix } from "../../src/io/matrices/read.js";
+import { readStructure } from "../../src/io/structures/read.js";
+import { toFloatMatrix } from "../../src/learning/dictionary.js";
+import { spamsCoding } from "../peers/spams.js";
+import { dataPath } from "../support/data.js";
+import type { Context, Row } from "../support/suite.js";
+import { scaled, timeOfAsync } from "../support/timing.js";
 
 /** The objective at optimal codes, and SPAMS's recorded patches a second and relative error. */
 const WORKLOADS = [

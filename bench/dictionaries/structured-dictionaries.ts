@@ -1,15 +1,15 @@
 /** What structure does for a dictionary: the experiments of the hierarchical and the network-flow papers. */
-import { drawDictionary, type EncodeOptions, encode, type Learned, learn } from "../pipelines/index.js";
-import { writeImage } from "../pipelines/node.js";
-import { mean, sumSquares } from "../src/core/numbers.js";
-import { Random } from "../src/core/random.js";
-import type { Backend, FloatMatrix, Image } from "../src/index.js";
-import { PatchDct } from "../src/transforms/dct.js";
-import { loadSet } from "./data.js";
+import { drawDictionary, type EncodeOptions, encode, type Learned, learn } from "../../pipelines/index.js";
+import { writeImage } from "../../pipelines/node.js";
+import { mean, sumSquares } from "../../src/core/numbers.js";
+import { Random } from "../../src/core/random.js";
+import type { Backend, FloatMatrix, Image } from "../../src/index.js";
+import { PatchDct } from "../../src/transforms/dct.js";
+import { loadSet } from "../support/data.js";
+import { climb } from "../support/scoring.js";
+import type { Context, Row } from "../support/suite.js";
+import { formatTime } from "../support/timing.js";
 import { drawPatches } from "./learning.js";
-import { climb } from "./scoring.js";
-import type { Context, Row } from "./suite.js";
-import { formatTime } from "./timing.js";
 
 /** Below this, masked coding takes very long to converge, and stopping it early is a penalty of its own. */
 const LEAST_LAMBDA = 2 ** -7;

@@ -1,10 +1,10 @@
 /** The quality of the presets and methods with their default settings, on set12. */
-import { BATCH_PENALTIES } from "../src/backend/engine.js";
-import { openBackend } from "../src/index.js";
-import { loadSet } from "./data.js";
-import { meanPsnr, timedScore, withNoise } from "./scoring.js";
-import type { Context, Row } from "./suite.js";
-import { formatTime } from "./timing.js";
+import { BATCH_PENALTIES } from "../../src/backend/engine.js";
+import { openBackend } from "../../src/index.js";
+import { loadSet } from "../support/data.js";
+import { meanPsnr, timedScore, withNoise } from "../support/scoring.js";
+import type { Context, Row } from "../support/suite.js";
+import { formatTime } from "../support/timing.js";
 
 const sigma = 25;
 

@@ -1,4 +1,4 @@
-import type { Backend } from "../src/index.js";
+import type { Backend } from "../../src/index.js";
 
 export interface Context {
   /** The folder of data sets. */

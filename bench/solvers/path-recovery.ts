@@ -1,8 +1,8 @@
 /** The synthetic experiment of Mairal and Yu 2013, section 4.1, with a support made of paths. */
-import { listAt, positionsByKey } from "../src/core/adjacency.js";
-import { dot, mean, squaredDistance } from "../src/core/numbers.js";
-import { Random } from "../src/core/random.js";
-import { designOfColumns } from "../src/designs/dense.js";
+import { listAt, positionsByKey } from "../../src/core/adjacency.js";
+import { dot, mean, squaredDistance } from "../../src/core/numbers.js";
+import { Random } from "../../src/core/random.js";
+import { designOfColumns } from "../../src/designs/dense.js";
 import {
   activeSet,
   type Dag,
@@ -18,10 +18,10 @@ import {
   refit,
   type Solution,
   square,
-} from "../src/index.js";
-import { readStructure } from "../src/io/structures/read.js";
-import { dataPath } from "./data.js";
-import type { Context, Row } from "./suite.js";
+} from "../../src/index.js";
+import { readStructure } from "../../src/io/structures/read.js";
+import { dataPath } from "../support/data.js";
+import type { Context, Row } from "../support/suite.js";
 
 const GRAPHS = [
   { name: "jazz", size: 198, runs: 20 },

@@ -1,8 +1,8 @@
 /** The generic methods that the papers compare with, for the square loss. */
-import { GrowingCholesky } from "../src/core/cholesky.js";
-import { addScaled, dot } from "../src/core/numbers.js";
-import { readColumn } from "../src/designs/design.js";
-import type { Design, Penalty } from "../src/index.js";
+import { GrowingCholesky } from "../../src/core/cholesky.js";
+import { addScaled, dot } from "../../src/core/numbers.js";
+import { readColumn } from "../../src/designs/design.js";
+import type { Design, Penalty } from "../../src/index.js";
 import type { Method } from "./traces.js";
 
 export interface Regression {

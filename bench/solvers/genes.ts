@@ -1,10 +1,10 @@
 /** Cross-validated models of three gene-expression sets, through the command line. */
 import { execFileSync } from "node:child_process";
-import type { Dag } from "../src/index.js";
-import { readStructure } from "../src/io/structures/read.js";
-import { dataPath } from "./data.js";
-import type { Context, Row } from "./suite.js";
-import { formatTime } from "./timing.js";
+import type { Dag } from "../../src/index.js";
+import { readStructure } from "../../src/io/structures/read.js";
+import { dataPath } from "../support/data.js";
+import type { Context, Row } from "../support/suite.js";
+import { formatTime } from "../support/timing.js";
 
 const RUNS = [
   ["srbct", "--loss multinomial --penalty tree-l2 --structure ward"],

@@ -10,7 +10,7 @@ import {
   TUNED_SIGMAS,
   TUNED_SPINS,
   tableKey,
-} from "../pipelines/denoise/lambdas.js";
+} from "../../pipelines/denoise/lambdas.js";
 import {
   FLOW_METHODS,
   isFlowPenalty,
@@ -18,12 +18,12 @@ import {
   PENALTIES,
   resolveSettings,
   type TransformSettings,
-} from "../pipelines/denoise/settings.js";
-import { cropImage } from "../src/core/image.js";
-import { openBackend } from "../src/index.js";
-import { WAVELETS } from "../src/transforms/wavelet.js";
-import { DATA_OPTION, loadTuningSet } from "./data.js";
-import { climb, meanPsnr, withNoise } from "./scoring.js";
+} from "../../pipelines/denoise/settings.js";
+import { cropImage } from "../../src/core/image.js";
+import { openBackend } from "../../src/index.js";
+import { WAVELETS } from "../../src/transforms/wavelet.js";
+import { DATA_OPTION, loadTuningSet } from "../support/data.js";
+import { climb, meanPsnr, withNoise } from "../support/scoring.js";
 
 const TABLE = "pipelines/denoise/tuned-lambdas.json";
 

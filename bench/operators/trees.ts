@@ -1,12 +1,12 @@
 /** The exact operators against SPAMS, on one thread and the same input. */
-import { addNoise } from "../pipelines/index.js";
-import { readImage } from "../pipelines/node.js";
-import { maxAbs } from "../src/core/numbers.js";
-import { treeL2, treeLinf, waveletTransform, waveletTree } from "../src/index.js";
-import { dataPath } from "./data.js";
-import { type SpamsJob, spamsProx } from "./peers/spams.js";
-import type { Context, Row } from "./suite.js";
-import { formatTime, scaled, timeOf } from "./timing.js";
+import { addNoise } from "../../pipelines/index.js";
+import { readImage } from "../../pipelines/node.js";
+import { maxAbs } from "../../src/core/numbers.js";
+import { treeL2, treeLinf, waveletTransform, waveletTree } from "../../src/index.js";
+import { type SpamsJob, spamsProx } from "../peers/spams.js";
+import { dataPath } from "../support/data.js";
+import type { Context, Row } from "../support/suite.js";
+import { formatTime, scaled, timeOf } from "../support/timing.js";
 
 export interface Race {
   readonly workload: string;

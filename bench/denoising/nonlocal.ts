@@ -1,16 +1,16 @@
 /** The non-local presets against BM3D, and on a camera's own noise. */
-import { drawCharts } from "../pipelines/charts/line-chart.js";
-import { QUALITIES } from "../pipelines/denoise/settings.js";
-import { denoise, psnr } from "../pipelines/index.js";
-import { cropImage } from "../src/core/image.js";
-import { mean } from "../src/core/numbers.js";
-import { openBackend } from "../src/index.js";
-import { writeChart } from "../src/io/charts.js";
-import { loadSet } from "./data.js";
-import { scoreBm3d } from "./peers/bm3d.js";
-import { meanPsnr, type Score, timedScore, withNoise } from "./scoring.js";
-import type { Context, Row } from "./suite.js";
-import { formatTime, scaled } from "./timing.js";
+import { drawCharts } from "../../pipelines/charts/line-chart.js";
+import { QUALITIES } from "../../pipelines/denoise/settings.js";
+import { denoise, psnr } from "../../pipelines/index.js";
+import { cropImage } from "../../src/core/image.js";
+import { mean } from "../../src/core/numbers.js";
+import { openBackend } from "../../src/index.js";
+import { writeChart } from "../../src/io/charts.js";
+import { scoreBm3d } from "../peers/bm3d.js";
+import { loadSet } from "../support/data.js";
+import { meanPsnr, type Score, timedScore, withNoise } from "../support/scoring.js";
+import type { Context, Row } from "../support/suite.js";
+import { formatTime, scaled } from "../support/timing.js";
 
 const TARGETS = [
   { quality: "balanced", speed: 8, 15: 32.3, 25: 29.92, 50: 26.65 },

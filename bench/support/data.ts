@@ -1,8 +1,8 @@
 /** The benchmark images, read in place from the data folder. docs/benchmarks.md says where to get them. */
 import { existsSync, readdirSync } from "node:fs";
 import { join, parse } from "node:path";
-import { readImage } from "../pipelines/node.js";
-import { type Image, InputError } from "../src/index.js";
+import { readImage } from "../../pipelines/node.js";
+import { type Image, InputError } from "../../src/index.js";
 
 export interface NamedImage extends Image {
   readonly name: string;

@@ -1,7 +1,7 @@
 /** Records a solver's objective against time, and draws several such traces. */
-import type { Chart } from "../pipelines/charts/line-chart.js";
-import type { Row } from "./suite.js";
-import { formatTime } from "./timing.js";
+import type { Chart } from "../../pipelines/charts/line-chart.js";
+import type { Row } from "../support/suite.js";
+import { formatTime } from "../support/timing.js";
 
 export type Trace = [seconds: number, objective: number][];
 /** A method calls `report` now and then, which throws when the time is up. */

@@ -1,14 +1,14 @@
 /** The speed benchmark of Jenatton et al. 2011, section 5.2.1: noisy 16×16 patches on a tree of 151 atoms. */
-import { drawCharts } from "../pipelines/charts/line-chart.js";
-import { identity } from "../src/core/adjacency.js";
-import { addScaled, dot, mean } from "../src/core/numbers.js";
-import { Random } from "../src/core/random.js";
-import { designOfColumns } from "../src/designs/dense.js";
-import { type Design, fista, type Image, ista, l0, square, Tree, treeL2 } from "../src/index.js";
-import { writeChart } from "../src/io/charts.js";
-import { loadSet } from "./data.js";
+import { drawCharts } from "../../pipelines/charts/line-chart.js";
+import { identity } from "../../src/core/adjacency.js";
+import { addScaled, dot, mean } from "../../src/core/numbers.js";
+import { Random } from "../../src/core/random.js";
+import { designOfColumns } from "../../src/designs/dense.js";
+import { type Design, fista, type Image, ista, l0, square, Tree, treeL2 } from "../../src/index.js";
+import { writeChart } from "../../src/io/charts.js";
+import { loadSet } from "../support/data.js";
+import type { Context, Row } from "../support/suite.js";
 import { reweighted, subgradient } from "./slow-methods.js";
-import type { Context, Row } from "./suite.js";
 import { compareTraces, type Method, traceOf } from "./traces.js";
 
 const SIDE = 16;

@@ -9,17 +9,17 @@ import {
   PASS_SIGMAS,
   type PassTable,
   passesOf,
-} from "../pipelines/denoise/nonlocal-filter.js";
-import { streamTiles } from "../pipelines/denoise/stream.js";
-import { psnr } from "../pipelines/index.js";
-import type { GroupPass } from "../src/backend/groups.js";
-import { checkChoice } from "../src/core/checks.js";
-import { cropImage } from "../src/core/image.js";
-import { mean } from "../src/core/numbers.js";
-import { openBackend } from "../src/index.js";
-import { colourSpaceOf, inUnits } from "../src/transforms/colour.js";
-import { DATA_OPTION, loadTuningSet } from "./data.js";
-import { climb, type Trial, withNoise } from "./scoring.js";
+} from "../../pipelines/denoise/nonlocal-filter.js";
+import { streamTiles } from "../../pipelines/denoise/stream.js";
+import { psnr } from "../../pipelines/index.js";
+import type { GroupPass } from "../../src/backend/groups.js";
+import { checkChoice } from "../../src/core/checks.js";
+import { cropImage } from "../../src/core/image.js";
+import { mean } from "../../src/core/numbers.js";
+import { openBackend } from "../../src/index.js";
+import { colourSpaceOf, inUnits } from "../../src/transforms/colour.js";
+import { DATA_OPTION, loadTuningSet } from "../support/data.js";
+import { climb, type Trial, withNoise } from "../support/scoring.js";
 
 const TABLE = "pipelines/denoise/tuned-passes.json";
 const { values, positionals } = parseArgs({

@@ -5,15 +5,15 @@ import { cpSync, mkdirSync, rmSync } from "node:fs";
 import { type AddressInfo, createServer } from "node:net";
 import { availableParallelism } from "node:os";
 import { join } from "node:path";
-import { connect } from "../pipelines/batch/queue/connection.js";
-import { addNoise } from "../pipelines/index.js";
-import { writeImage } from "../pipelines/node.js";
-import { convertImage, cropImage, type Image } from "../src/core/image.js";
-import { loadSet } from "./data.js";
-import { mosaic } from "./large-image.js";
-import { isInstalled, measureProcess, type Usage } from "./process.js";
-import type { Context, Row } from "./suite.js";
-import { formatTime } from "./timing.js";
+import { connect } from "../../pipelines/batch/queue/connection.js";
+import { addNoise } from "../../pipelines/index.js";
+import { writeImage } from "../../pipelines/node.js";
+import { convertImage, cropImage, type Image } from "../../src/core/image.js";
+import { mosaic } from "../denoising/large-image.js";
+import { loadSet } from "../support/data.js";
+import { isInstalled, measureProcess, type Usage } from "../support/process.js";
+import type { Context, Row } from "../support/suite.js";
+import { formatTime } from "../support/timing.js";
 
 function denoiseWith(...args: string[]): Usage {
   return measureProcess(process.execPath, ["dist/cli.js", "denoise", "--quiet", ...args]);

@@ -1,7 +1,7 @@
 /** The flow operators against SPAMS, on one thread and from a cold flow. */
-import { addNoise } from "../pipelines/index.js";
-import { readImage } from "../pipelines/node.js";
-import { Random } from "../src/core/random.js";
+import { addNoise } from "../../pipelines/index.js";
+import { readImage } from "../../pipelines/node.js";
+import { Random } from "../../src/core/random.js";
 import {
   type Dag,
   frequencyDag,
@@ -12,14 +12,14 @@ import {
   pathL1,
   squareGroups,
   waveletGroups,
-} from "../src/index.js";
-import { readStructure } from "../src/io/structures/read.js";
-import { PatchDct } from "../src/transforms/dct.js";
-import { dataPath } from "./data.js";
-import { noisyLenaWavelets, raceRow } from "./operators.js";
-import { measureProcess } from "./process.js";
-import type { Context, Row } from "./suite.js";
-import { formatTime, scaled, timeOf } from "./timing.js";
+} from "../../src/index.js";
+import { readStructure } from "../../src/io/structures/read.js";
+import { PatchDct } from "../../src/transforms/dct.js";
+import { dataPath } from "../support/data.js";
+import { measureProcess } from "../support/process.js";
+import type { Context, Row } from "../support/suite.js";
+import { formatTime, scaled, timeOf } from "../support/timing.js";
+import { noisyLenaWavelets, raceRow } from "./trees.js";
 
 function normals(size: number): Float64Array {
   const random = new Random(1);
@@ -68,7 +68,7 @@ export async function* overlap({ data, scratch }: Context): AsyncIterable<Row> {
 
 export async function* largeOverlap({ scratch }: Context): AsyncIterable<Row> {
   yield raceSquares(scratch, 1000, 131);
-  const script = `import { overlapLinf, squareGroups } from "./dist/index.js";
+  const script = `import { overlapLinf, squareGroups } from "../dist/index.js";
     const normal = () => Math.sqrt(-2 * Math.log(1 - Math.random())) * Math.cos(2 * Math.PI * Math.random());
     overlapLinf(squareGroups(1000, 1000, 3, { cyclic: true })).prox(new Float64Array(1e6).map(normal), 0.7);`;
   const { megabytes } = measureProcess(process.execPath, ["--input-type=module", "-e", script]);
