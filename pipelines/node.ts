@@ -9,9 +9,5 @@ export { type ReadImageOptions, readImage } from "../src/io/images/read.js";
 export { type WriteImageOptions, writeImage } from "../src/io/images/write.js";
 export { readModel, writeModel } from "../src/io/models.js";
 export type { FileResult } from "./batch/denoise-file.js";
-export {
-  denoiseFiles,
-  type FileFailure,
-  type FilesOptions,
-  type FilesResult,
-} from "./batch/denoise-files.js";
+export { denoiseFiles } from "./batch/denoise-files.js";
+export type { FileFailure, FilesOptions, FilesResult } from "./batch/job.js";

@@ -12,7 +12,7 @@ import type { FoundNoise } from "../denoise/findings.js";
 import { checkComparable, psnr, ssim } from "../denoise/metrics.js";
 import { residualOf, residualPicture } from "../denoise/removed.js";
 import { sideBySide } from "../denoise/side-by-side.js";
-import type { Watch } from "../denoise/stream.js";
+import type { Watch } from "../watch.js";
 import { fingerprintOf } from "./fingerprint.js";
 import type { Ledger, Origin } from "./ledger.js";
 import { type FileTask, holdsFloats, readsOf, writesOf } from "./plan.js";

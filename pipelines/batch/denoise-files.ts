@@ -7,62 +7,15 @@ import { InputError, messageOf } from "../../src/core/errors.js";
 import { checkWritable, removeTemporaries, StorageError } from "../../src/io/files.js";
 import { MemoryBudget, usualMegabytes } from "./budget.js";
 import { denoiseFile, type FileResult, findDone, type JobContext } from "./denoise-file.js";
+import { type FileFailure, type FilesOptions, type FilesResult, failureOf, type Listener } from "./job.js";
 import { Ledger } from "./ledger.js";
 import { checkOutputs } from "./outputs.js";
-import { type FileTask, type Places, planFiles, readsOf, writesOf } from "./plan.js";
-import { dictionaryFileOf, loadRecipe, type Recipe, recipeOf } from "./recipe.js";
+import { type FileTask, planFiles, readsOf, writesOf } from "./plan.js";
+import { dictionaryFileOf, loadRecipe, recipeOf } from "./recipe.js";
 import { checkReport, writeReport } from "./report.js";
-
-/** The options of {@link denoiseFiles}. */
-export interface FilesOptions extends Places, Recipe {
-  /** Without one, a backend is opened for this call and closed after it. */
-  backend?: Backend;
-  /** Allows replacing files that no job wrote. */
-  overwrite?: boolean;
-  /** The megabytes that the files in hand may take together. The default is a quarter of the machine's. */
-  memory?: number;
-  /** A .csv or .html file to describe the job in. */
-  report?: string;
-  /** The URL of a Redis server, whose workers then do the job. */
-  queue?: string;
-  /** With a queue: returns once the files are submitted. */
-  detach?: boolean;
-  /** Called with the fraction of the whole job that is done. */
-  onProgress?: (fraction: number) => void;
-  /** Called as each file ends. */
-  onFile?: (outcome: FileResult | FileFailure) => void;
-  /** Called with a warning when noise could only be guessed, an output cannot hold something, or a GPU or server is lost. */
-  onWarning?: (message: string) => void;
-  /** Stops the job and rejects with the signal's reason. Finished files stay, and no other is left in part. */
-  signal?: AbortSignal;
-}
-
-/** One file that could not be done, with the cause. */
-export interface FileFailure {
-  readonly input: string;
-  readonly error: string;
-}
-
-/** How each file of a job ended. */
-export interface FilesResult {
-  readonly files: FileResult[];
-  readonly failed: FileFailure[];
-  /** The files that a detached job left on the queue. */
-  readonly pending: number;
-}
-
-/** Hears of the tasks by their places in the list. */
-export interface Listener {
-  advance(task: number, fraction: number): void;
-  end(task: number, outcome: FileResult | FileFailure): void;
-}
 
 /** Reading records and looking at files waits mostly on the disk. */
 const LOOKUPS_AT_ONCE = 16;
-
-export function failureOf({ input }: Pick<FileTask, "input">, cause: string): FileFailure {
-  return { input, error: cause.includes(input) ? cause : `${input}: ${cause}` };
-}
 
 /** Enough that some are decoded and encoded while the others keep every thread busy. */
 function filesAtOnce({ device }: Backend): number {

@@ -10,7 +10,7 @@ import { escapeMarkup, htmlPage, htmlTable, PAGE_START } from "../charts/html.js
 import { describeNoise } from "../denoise/findings.js";
 import { sideBySide } from "../denoise/side-by-side.js";
 import { type FileResult, readInRange } from "./denoise-file.js";
-import type { FilesResult } from "./denoise-files.js";
+import type { FilesResult } from "./job.js";
 import type { LoadedRecipe } from "./recipe.js";
 
 /** Every version of the table starts with these. */

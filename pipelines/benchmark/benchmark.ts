@@ -6,7 +6,7 @@ import type { Engine } from "../../src/backend/engine.js";
 import { checkChoice, checkNonNegative } from "../../src/core/checks.js";
 import { DeviceError } from "../../src/core/errors.js";
 import { median } from "../../src/core/numbers.js";
-import type { Watch } from "../denoise/stream.js";
+import type { Watch } from "../watch.js";
 import { CASES, type Case, TREE, type Workload } from "./cases.js";
 import { plainBackend } from "./plain.js";
 

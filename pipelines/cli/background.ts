@@ -10,8 +10,8 @@ import { BackgroundModel, type BackgroundOptions, type Separation } from "../bac
 import { type MaskScore, overlayMask, scoreMask, shareOf } from "../background/masks.js";
 import { BACKGROUND_PENALTIES } from "../background/penalties.js";
 import { percent } from "../background/warnings.js";
-import { type FileFailure, failureOf } from "../batch/denoise-files.js";
 import { findInputs } from "../batch/inputs.js";
+import { type FileFailure, failureOf } from "../batch/job.js";
 import { checkOutputs, isFolder } from "../batch/outputs.js";
 import { placer, referenceFor } from "../batch/plan.js";
 import { readOwnTraining, readTraining } from "./background-training.js";

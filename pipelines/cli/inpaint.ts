@@ -8,7 +8,8 @@ import { writeImage } from "../../src/io/images/write.js";
 import { PENALTY_NAMES } from "../../src/penalties/catalogue.js";
 import { checkOutputs } from "../batch/outputs.js";
 import { checkComparable, psnr } from "../denoise/metrics.js";
-import { type InpaintOptions, inpaint } from "../inpaint/inpaint.js";
+import { inpaint } from "../inpaint/inpaint.js";
+import type { InpaintOptions } from "../inpaint/options.js";
 import { type CommonFlags, choice, parseCount, parseNumber, withCommonOptions } from "./options.js";
 import { describeDevice, Reporter } from "./reporter.js";
 

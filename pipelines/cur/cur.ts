@@ -6,7 +6,7 @@ import { checkFiniteMatrix, type Matrix, type MatrixLike, toMatrix } from "../..
 import { dot, unitScale } from "../../src/core/numbers.js";
 import { checkOptions } from "../../src/core/options.js";
 import { type Chart, drawCharts } from "../charts/line-chart.js";
-import type { Watch } from "../denoise/stream.js";
+import type { Watch } from "../watch.js";
 import { times, transposed } from "./algebra.js";
 import { SIDES } from "./convex.js";
 import { sampleByLeverage } from "./sampling.js";

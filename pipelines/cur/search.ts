@@ -5,7 +5,7 @@
  */
 import type { Matrix } from "../../src/core/matrix.js";
 import { topOf } from "../../src/core/numbers.js";
-import type { Watch } from "../denoise/stream.js";
+import type { Watch } from "../watch.js";
 import { ConvexCur, type Lambdas, type Outcome, type Side } from "./convex.js";
 import type { Selection } from "./selection.js";
 

@@ -2,6 +2,7 @@
 import { type Backend, withBackend } from "../../src/backend/backend.js";
 import { checkImage, hasAlpha, type Image, largestSample, sampleTypeOf } from "../../src/core/image.js";
 import { colourSpaceOf, inUnits } from "../../src/transforms/colour.js";
+import type { Watch } from "../watch.js";
 import { adapt, difficultyOf } from "./adaptation.js";
 import { dctFilter } from "./dct-filter.js";
 import { type Diagnosis, diagnose } from "./diagnosis.js";
@@ -14,7 +15,7 @@ import { checkNoiseOptions, type NoiseOptions } from "./noise-options.js";
 import { damped, nonlocalFilter, passesFor } from "./nonlocal-filter.js";
 import { putBack } from "./removed.js";
 import { type DenoiseSettings, type MethodOptions, resolveSettings } from "./settings.js";
-import { type PreparedMethod, streamTiles, type Watch } from "./stream.js";
+import { type PreparedMethod, streamTiles } from "./stream.js";
 import { waveletFilter } from "./wavelet-filter.js";
 
 /** The options of {@link denoise}. */

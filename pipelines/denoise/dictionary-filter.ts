@@ -14,8 +14,9 @@ import { specOf } from "../learn/encode.js";
 import { learn } from "../learn/learn.js";
 import { noiseLambda } from "../learn/noise-lambda.js";
 import { atomsInPlanes } from "../learn/preprocess.js";
+import type { Watch } from "../watch.js";
 import type { DictionarySettings, MethodOptions } from "./settings.js";
-import type { PreparedMethod, TileFilter, Watch } from "./stream.js";
+import type { PreparedMethod, TileFilter } from "./stream.js";
 
 /** The best threshold, as a share of the one that codes noise as 0. Tuned on bsd-train and cc0. */
 const SHARES = { l0: 1.3, counting: 0.55, norm: 0.75 };

@@ -4,6 +4,7 @@ import { runLimited } from "../../src/core/concurrency.js";
 import type { Image } from "../../src/core/image.js";
 import type { ColourSpace } from "../../src/transforms/colour.js";
 import { readWindow, writeWindow } from "../../src/transforms/windows.js";
+import type { Watch } from "../watch.js";
 import { planTiles, type TileRule } from "./tiles.js";
 
 export interface TileFilter extends TileRule {
@@ -18,13 +19,6 @@ export interface PreparedMethod {
   /** The default. */
   readonly lambda: number;
   filter(space: ColourSpace, lambda: number): Promise<TileFilter>;
-}
-
-export interface Watch {
-  /** Called with the fraction that is done, up to 1. */
-  onProgress?: (fraction: number) => void;
-  /** Stops the job after the tiles in hand, and rejects with the signal's reason. */
-  signal?: AbortSignal;
 }
 
 export async function streamTiles(

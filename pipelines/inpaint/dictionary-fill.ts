@@ -14,7 +14,7 @@ import { noiseLambda } from "../learn/noise-lambda.js";
 import { atomsInPlanes } from "../learn/preprocess.js";
 import type { Method } from "./damage.js";
 import { fillInRounds } from "./dictionary-rounds.js";
-import type { InpaintOptions } from "./inpaint.js";
+import type { InpaintOptions } from "./options.js";
 
 /** The default λ, as a share of the one that codes noise of level 1 as 0. Tuned on bsd-train and cc0. */
 const SHARE = 0.01;

@@ -1,8 +1,8 @@
 /** The rounds of the dictionary method. A hole wider than a patch fills from its rim, one ring a round. */
 import { center, normalize } from "../../src/learning/preprocessing.js";
 import { addPatch, cutPatches, patchCorners } from "../../src/transforms/patches.js";
-import type { Watch } from "../denoise/stream.js";
 import type { Coder } from "../learn/coder.js";
+import type { Watch } from "../watch.js";
 
 /** A patch is used if it knows this share of what an average patch knows. */
 const ENOUGH = 0.4;

@@ -1,6 +1,6 @@
 /** Fills in missing pixels: finds them, hands them to a method, and stores what it gives. */
 
-import { type Backend, withBackend } from "../../src/backend/backend.js";
+import { withBackend } from "../../src/backend/backend.js";
 import {
   checkImage,
   checkImageShape,
@@ -11,24 +11,11 @@ import {
 } from "../../src/core/image.js";
 import { checkOptions } from "../../src/core/options.js";
 import type { PixelSet } from "../../src/core/pixel-set.js";
-import type { DictionaryLike, PenaltyChoice } from "../../src/learning/dictionary.js";
 import { colourSpaceOf } from "../../src/transforms/colour.js";
-import type { Watch } from "../denoise/stream.js";
 import { findMissing, opaqueOf, withBlanks } from "./damage.js";
 import { asksForDictionary, dictionaryMethod } from "./dictionary-fill.js";
 import { nonlocalMethod } from "./nonlocal-fill.js";
-
-/** The options of {@link inpaint}. Any of `dictionary`, `penalty`, `lambda` and `stride` selects the dictionary method. */
-export interface InpaintOptions extends Pick<PenaltyChoice, "penalty">, Watch {
-  /** Without one, a backend is opened for this call and closed after it. */
-  backend?: Backend;
-  /** The default of the dictionary method is the built-in one. */
-  dictionary?: DictionaryLike;
-  /** For patches whose known pixels are centred and scaled to length 1. */
-  lambda?: number;
-  /** The step between patches. The default is 2. */
-  stride?: number;
-}
+import type { InpaintOptions } from "./options.js";
 
 /** An image with its missing pixels filled. */
 export interface Inpainted extends Image {

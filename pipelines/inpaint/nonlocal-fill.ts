@@ -6,7 +6,7 @@ import type { Backend } from "../../src/backend/backend.js";
 import { runLimited } from "../../src/core/concurrency.js";
 import { isFloat } from "../../src/core/image.js";
 import type { Rectangle } from "../../src/transforms/windows.js";
-import type { Watch } from "../denoise/stream.js";
+import type { Watch } from "../watch.js";
 import type { Method } from "./damage.js";
 import { enlarge, type Level, type Plane, pyramidOf } from "./pyramid.js";
 import { COARSE, FINE, HALO, type Job, type Proposal, refineRegion } from "./refine.js";

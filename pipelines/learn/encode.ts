@@ -24,7 +24,7 @@ import {
   structureKindOf,
 } from "../../src/penalties/catalogue.js";
 import { kindOf } from "../../src/structure/kinds.js";
-import type { Watch } from "../denoise/stream.js";
+import type { Watch } from "../watch.js";
 import { CODING_SOLVERS, type CodingLimits, type CodingSolver, openCoder } from "./coder.js";
 import { type Measures, measure } from "./measure.js";
 import { preprocess } from "./preprocess.js";

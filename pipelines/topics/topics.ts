@@ -14,7 +14,7 @@ import { type Corpus, corpusOfTexts } from "../../src/learning/corpus.js";
 import type { PenaltySpec } from "../../src/penalties/catalogue.js";
 import { structureKindOf } from "../../src/penalties/catalogue.js";
 import { Tree } from "../../src/structure/tree.js";
-import type { Watch } from "../denoise/stream.js";
+import type { Watch } from "../watch.js";
 import { checkCorpus, chooseVocabulary, signalsOf, type Vocabulary } from "./signals.js";
 import { codeSparse } from "./sparse-coding.js";
 import { meanOf, productOf, startingTopics, toDistribution } from "./start.js";

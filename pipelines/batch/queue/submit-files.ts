@@ -1,8 +1,8 @@
 /** Has workers denoise the files of a job. */
 import { resolve } from "node:path";
 import { findDone, type JobContext } from "../denoise-file.js";
-import { type FilesOptions, failureOf, type Listener } from "../denoise-files.js";
 import { hashOf } from "../fingerprint.js";
+import { type FilesOptions, failureOf, type Listener } from "../job.js";
 import type { Ledger } from "../ledger.js";
 import type { FileTask } from "../plan.js";
 import { dictionaryFileOf, recipeOf } from "../recipe.js";

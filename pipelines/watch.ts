@@ -1,0 +1,7 @@
+/** How a caller follows and stops a job. The options of every long job include these. */
+export interface Watch {
+  /** Called with the fraction that is done, up to 1. */
+  onProgress?: (fraction: number) => void;
+  /** Stops the job once the work that has started is done, and rejects with the signal's reason. */
+  signal?: AbortSignal;
+}
