@@ -158,12 +158,12 @@ test.each([
 ])("flows under %o give one result on the GPU and at any thread count", async (options) => {
   const noisy = addNoise(scene(150, 41, 3), 20);
   const single = await openBackend({ device: "cpu", threads: 1 });
-  const [one, two, shaded] = await Promise.all(
+  const [one, two, onGpu] = await Promise.all(
     [single, backend, gpu].map((backend) => denoise(noisy, { ...options, backend })),
   );
   await single.close();
   expectClose(one.data, two.data, 0);
-  expect(psnr(shaded, two)).toBeGreaterThan(60);
+  expect(psnr(onGpu, two)).toBeGreaterThan(60);
   expect(psnr(two, scene(150, 41, 3))).toBeGreaterThan(30);
   const tiny = scene(3, 1, 3);
   expectClose((await denoise(tiny, { ...options, backend, sigma: 0.01 })).data, tiny.data, 0);

@@ -8,7 +8,7 @@ const LAYERS = `
   bench/
   pipelines/cli/
   pipelines/index.ts pipelines/node.ts
-  pipelines/batch/ pipelines/benchmark/ pipelines/checked-denoise.ts
+  pipelines/files/ pipelines/benchmark/ pipelines/checked-denoise.ts
   pipelines/background/ pipelines/cur/ pipelines/denoise/ pipelines/fit/ pipelines/inpaint/ pipelines/topics/
   pipelines/learn/
   pipelines/charts/ pipelines/watch.ts

@@ -13,7 +13,7 @@ import {
 import { resolve } from "node:path";
 import Papa from "papaparse";
 import { expect, test } from "vitest";
-import { MemoryBudget } from "../pipelines/batch/budget.js";
+import { MemoryBudget } from "../pipelines/files/budget.js";
 import { denoiseFiles, writeImage } from "../pipelines/node.js";
 import { range } from "./support/arrays.js";
 import { cli, contentsOf, scratch, startCli, until } from "./support/files.js";

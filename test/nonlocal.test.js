@@ -5,7 +5,7 @@ import { nonlocalFilter, PASS_SIGMAS, passesFor } from "../pipelines/denoise/non
 import { streamTiles } from "../pipelines/denoise/stream.js";
 import { addNoise, denoise, psnr } from "../pipelines/index.js";
 import { readImage } from "../pipelines/node.js";
-import { countGroups, windowOf } from "../src/backend/groups.js";
+import { countStacks, windowOf } from "../src/backend/stacks.js";
 import { cropImage } from "../src/core/image.js";
 import { Random } from "../src/core/random.js";
 import { openBackend } from "../src/index.js";
@@ -30,9 +30,9 @@ function naivePass(width, height, noisy, estimates, pass) {
     ...[pass.guide, pass.input].map((share) => noisy.map((_, c) => mix(c, share))),
   ];
   const [weights, ...sums] = [0, ...noisy].map(() => new Float64Array(width * height));
-  const [across, down] = countGroups({ width, height }, pass);
-  for (const group of range(across * down)) {
-    const [x, y] = [offset + (group % across) * stride, offset + Math.floor(group / across) * stride];
+  const [across, down] = countStacks({ width, height }, pass);
+  for (const stack of range(across * down)) {
+    const [x, y] = [offset + (stack % across) * stride, offset + Math.floor(stack / across) * stride];
     const distance = (at) =>
       shifts.reduce((sum, shift) => sum + (matched[at + shift] - matched[y * width + x + shift]) ** 2, 0);
     const corners = range(4 * radius * radius)
@@ -90,7 +90,7 @@ describe.each([backend, gpu])("the $device.kind engine", ({ engine }) => {
       (estimates, pass) => naivePass(width, height, noisy, estimates, pass),
       noisy,
     );
-    const results = await engine.filterGroups(
+    const results = await engine.filterStacks(
       { width, height, data: noisy.map((plane) => plane.slice()) },
       passes,
     );

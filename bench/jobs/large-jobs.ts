@@ -5,7 +5,7 @@ import { cpSync, mkdirSync, rmSync } from "node:fs";
 import { type AddressInfo, createServer } from "node:net";
 import { availableParallelism } from "node:os";
 import { join } from "node:path";
-import { connect } from "../../pipelines/batch/queue/connection.js";
+import { connect } from "../../pipelines/files/queue/connection.js";
 import { addNoise } from "../../pipelines/index.js";
 import { writeImage } from "../../pipelines/node.js";
 import { convertImage, cropImage, type Image } from "../../src/core/image.js";

@@ -1,5 +1,5 @@
 /**
- * Refits the caution, decay and match of the non-local presets, from bsd-train and cc0 alone. The sizes of the
+ * Refits the noise factor, decay and match of the non-local presets, from bsd-train and cc0 alone. The sizes of the
  * passes set their cost, and stay as they are in the table. Usage: npm run tune:passes -- --data <folder> <preset>
  */
 import { readFileSync, writeFileSync } from "node:fs";
@@ -12,7 +12,7 @@ import {
 } from "../../pipelines/denoise/nonlocal-filter.js";
 import { streamTiles } from "../../pipelines/denoise/stream.js";
 import { psnr } from "../../pipelines/index.js";
-import type { GroupPass } from "../../src/backend/groups.js";
+import type { StackPass } from "../../src/backend/stacks.js";
 import { checkChoice } from "../../src/core/checks.js";
 import { cropImage } from "../../src/core/image.js";
 import { mean } from "../../src/core/numbers.js";
@@ -32,7 +32,7 @@ const images = (await loadTuningSet(values.data, 17)).map((image) =>
 );
 const backend = await openBackend({ device: "cpu" });
 
-async function score({ clean, noisy }: Trial, sigma: number, passes: readonly GroupPass[]): Promise<number> {
+async function score({ clean, noisy }: Trial, sigma: number, passes: readonly StackPass[]): Promise<number> {
   const plain = colourSpaceOf(noisy);
   const result = { ...noisy, data: noisy.data.slice() };
   await streamTiles(
@@ -54,7 +54,7 @@ for (const [row, sigma] of PASS_SIGMAS.entries()) {
   let schedule = table[quality][row];
   let reached = 0;
   for (const [key, ratio] of [
-    ["caution", 1.08],
+    ["noiseFactor", 1.08],
     ["decay", 1.12],
     ["match", 1.6],
   ] as const) {

@@ -133,7 +133,7 @@ function proxCase(penalty: (typeof BATCH_PENALTIES)[number]): Case {
   };
 }
 
-/** For one pixel: each group's distances, Gram matrix, factor and solves. */
+/** For one pixel: each stack's distances, Gram matrix, factor and solves. */
 function nonlocalFlops(): number {
   return passesFor({ method: "nonlocal", quality: "balanced" }, SIGMA).reduce(
     (sum, { size, stride, members, radius }) =>

@@ -10,10 +10,10 @@ import { BackgroundModel, type BackgroundOptions, type Separation } from "../bac
 import { type MaskScore, overlayMask, scoreMask, shareOf } from "../background/masks.js";
 import { BACKGROUND_PENALTIES } from "../background/penalties.js";
 import { percent } from "../background/warnings.js";
-import { findInputs } from "../batch/inputs.js";
-import { type FileFailure, failureOf } from "../batch/job.js";
-import { checkOutputs, isFolder } from "../batch/outputs.js";
-import { placer, referenceFor } from "../batch/plan.js";
+import { findInputs } from "../files/inputs.js";
+import { type FileFailure, failureOf } from "../files/job.js";
+import { checkOutputs, isFolder } from "../files/outputs.js";
+import { placer, referenceFor } from "../files/plan.js";
 import { readOwnTraining, readTraining } from "./background-training.js";
 import { type CommonFlags, choice, parseNumber, withCommonOptions } from "./options.js";
 import { Reporter } from "./reporter.js";

@@ -2,7 +2,7 @@
 import { join } from "node:path";
 import type { Command } from "commander";
 import { writeAtomically } from "../../src/io/files.js";
-import { checkOutputs } from "../batch/outputs.js";
+import { checkOutputs } from "../files/outputs.js";
 import { type CommonFlags, parseNumber, withCommonOptions } from "./options.js";
 import { Reporter } from "./reporter.js";
 

@@ -6,12 +6,12 @@ import { IMAGE_EXTENSIONS } from "../../src/io/images/formats.js";
 import { MAX_PIXELS } from "../../src/io/images/read.js";
 import { PENALTY_NAMES } from "../../src/penalties/catalogue.js";
 import { WAVELETS } from "../../src/transforms/wavelet.js";
-import type { FileResult } from "../batch/denoise-file.js";
-import { denoiseFiles } from "../batch/denoise-files.js";
-import type { FilesOptions } from "../batch/job.js";
 import { describeNoise } from "../denoise/findings.js";
 import { NOISES } from "../denoise/noise-options.js";
 import { METHODS, QUALITIES } from "../denoise/settings.js";
+import type { FileResult } from "../files/denoise-file.js";
+import { denoiseFiles } from "../files/denoise-files.js";
+import type { FilesOptions } from "../files/job.js";
 import { withInterrupt } from "./interrupt.js";
 import {
   type CommonFlags,

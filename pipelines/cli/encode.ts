@@ -4,7 +4,7 @@ import { openBackend } from "../../src/backend/backend.js";
 import { readDictionary } from "../../src/io/dictionaries.js";
 import { readMatrix } from "../../src/io/matrices/read.js";
 import { checkMatrixName, writeMatrix } from "../../src/io/matrices/write.js";
-import { checkOutputs } from "../batch/outputs.js";
+import { checkOutputs } from "../files/outputs.js";
 import { CODING_SOLVERS, DEFAULT_LIMITS } from "../learn/coder.js";
 import { type EncodeOptions, encode } from "../learn/encode.js";
 import { choice, parseCount, parseNumber, withCommonOptions } from "./options.js";

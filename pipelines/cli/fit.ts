@@ -8,7 +8,7 @@ import { readLabels, readResponses } from "../../src/io/matrices/targets.js";
 import { writeModel } from "../../src/io/models.js";
 import { isRegression, LOSS_DECLARATIONS, LOSS_NAMES } from "../../src/losses/catalogue.js";
 import { SOLVER_NAMES } from "../../src/solvers/solvers.js";
-import { checkOutputs } from "../batch/outputs.js";
+import { checkOutputs } from "../files/outputs.js";
 import { type FitOptions, fit } from "../fit/fit.js";
 import { drawFit } from "../fit/plot.js";
 import { describeSelection } from "../fit/selection.js";

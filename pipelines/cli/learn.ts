@@ -9,10 +9,10 @@ import { codecOfName } from "../../src/io/images/formats.js";
 import { MAX_PIXELS } from "../../src/io/images/read.js";
 import { writeImage } from "../../src/io/images/write.js";
 import type { Checkpoint } from "../../src/learning/checkpoint.js";
-import { findInputs } from "../batch/inputs.js";
-import type { FileFailure } from "../batch/job.js";
-import { checkOutputs } from "../batch/outputs.js";
-import { sourceOfFiles } from "../batch/signal-files.js";
+import { findInputs } from "../files/inputs.js";
+import type { FileFailure } from "../files/job.js";
+import { checkOutputs } from "../files/outputs.js";
+import { sourceOfFiles } from "../files/signal-files.js";
 import { type Learned, type LearnOptions, learnFrom } from "../learn/learn.js";
 import type { CodeBatch } from "../learn/learner.js";
 import { drawDictionary } from "../learn/picture.js";
@@ -92,7 +92,7 @@ async function run(inputs: string[], flags: Flags): Promise<void> {
   const learned = await withInterrupt(
     async (signal) => {
       if (flags.queue === undefined) return learnWith(signal);
-      const { withQueueCoding } = await import("../batch/queue/submit-shards.js");
+      const { withQueueCoding } = await import("../files/queue/submit-shards.js");
       return withQueueCoding(
         flags.queue,
         output.slice(0, -4),

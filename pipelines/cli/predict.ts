@@ -9,7 +9,7 @@ import { checkMatrixName, formatText, writeMatrix } from "../../src/io/matrices/
 import { readModel } from "../../src/io/models.js";
 import { quote } from "../../src/io/text.js";
 import type { FittedModel } from "../../src/solvers/fitted-model.js";
-import { checkOutputs } from "../batch/outputs.js";
+import { checkOutputs } from "../files/outputs.js";
 import { type Prediction, predict } from "../fit/predict.js";
 import { type CommonFlags, withCommonOptions } from "./options.js";
 import { withHeaderOptions } from "./penalty-options.js";

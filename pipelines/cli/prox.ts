@@ -6,7 +6,7 @@ import { readMatrix } from "../../src/io/matrices/read.js";
 import { checkMatrixName, writeMatrix } from "../../src/io/matrices/write.js";
 import { l0 } from "../../src/penalties/l0.js";
 import { isNorm } from "../../src/penalties/penalty.js";
-import { checkOutputs } from "../batch/outputs.js";
+import { checkOutputs } from "../files/outputs.js";
 import { parseNumber, withCommonOptions } from "./options.js";
 import { loadPenalty, type PenaltyFlags, withPenaltyOptions } from "./penalty-options.js";
 import { describeDevice, Reporter } from "./reporter.js";

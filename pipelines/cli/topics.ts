@@ -10,9 +10,9 @@ import { readWith } from "../../src/io/files.js";
 import { writeMatrix } from "../../src/io/matrices/write.js";
 import { decodeText } from "../../src/io/text.js";
 import { type Corpus, CorpusBuilder } from "../../src/learning/corpus.js";
-import { findInputs, type InputFile } from "../batch/inputs.js";
-import type { FileFailure } from "../batch/job.js";
-import { checkOutputs, isFolder } from "../batch/outputs.js";
+import { findInputs, type InputFile } from "../files/inputs.js";
+import type { FileFailure } from "../files/job.js";
+import { checkOutputs, isFolder } from "../files/outputs.js";
 import { drawTopics, listTopics } from "../topics/picture.js";
 import { TOPIC_PENALTIES, type TopicOptions, topics, topWords } from "../topics/topics.js";
 import {

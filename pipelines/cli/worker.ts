@@ -1,8 +1,8 @@
 /** `sparseflow worker` */
 import type { Command } from "commander";
 import { checkInteger } from "../../src/core/checks.js";
-import { usualMegabytes } from "../batch/budget.js";
-import { resolveRoots } from "../batch/queue/roots.js";
+import { usualMegabytes } from "../files/budget.js";
+import { resolveRoots } from "../files/queue/roots.js";
 import { withInterrupt } from "./interrupt.js";
 import { type CommonFlags, parseCount, withCommonOptions, withMemoryOption } from "./options.js";
 import { describeDevice, Reporter } from "./reporter.js";
@@ -29,9 +29,9 @@ async function run(flags: Flags): Promise<void> {
     checkInteger(`--${name}`, value, 1, 1e7);
   const roots = await resolveRoots(flags.root ?? ["."]);
   const [{ ComputeProcess }, { describeQueue }, { runWorker }] = await Promise.all([
-    import("../batch/queue/compute-process.js"),
-    import("../batch/queue/connection.js"),
-    import("../batch/queue/worker.js"),
+    import("../files/queue/compute-process.js"),
+    import("../files/queue/connection.js"),
+    import("../files/queue/worker.js"),
   ]);
   const compute = new ComputeProcess(
     [process.argv[1], COMPUTE],
@@ -68,5 +68,5 @@ export function addWorker(program: Command): void {
   withMemoryOption(withCommonOptions(command)).addHelpText("after", EXAMPLES).action(run);
   program
     .command(COMPUTE, { hidden: true })
-    .action(async () => (await import("../batch/queue/compute-process.js")).serveCompute());
+    .action(async () => (await import("../files/queue/compute-process.js")).serveCompute());
 }

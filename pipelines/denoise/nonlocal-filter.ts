@@ -1,7 +1,7 @@
-/** The presets of the non-local denoiser, as schedules of the passes that src/backend/groups.ts defines. */
+/** The presets of the non-local denoiser, as schedules of the passes that src/backend/stacks.ts defines. */
 import type { Backend } from "../../src/backend/backend.js";
 import type { Extent } from "../../src/backend/engine.js";
-import { type GroupPass, SMALLEST_PLANE } from "../../src/backend/groups.js";
+import { SMALLEST_PLANE, type StackPass } from "../../src/backend/stacks.js";
 import { interpolate } from "../../src/core/numbers.js";
 import type { NonlocalSettings } from "./settings.js";
 import type { TileFilter } from "./stream.js";
@@ -10,7 +10,7 @@ import table from "./tuned-passes.json" with { type: "json" };
 /** The noise levels out of 255 that each preset has a schedule for. */
 export const PASS_SIGMAS = [5, 15, 25, 50];
 
-type Sizes = Pick<GroupPass, "size" | "stride" | "members" | "radius">;
+type Sizes = Pick<StackPass, "size" | "stride" | "members" | "radius">;
 
 export interface Schedule {
   readonly first: Sizes;
@@ -19,7 +19,7 @@ export interface Schedule {
   /** The input of each holds this share of the noise that the one before had. */
   readonly decay: number;
   /** The noise power that a pass on 6 × 6 patches assumes, over the one that it was given. The guide has errors too. */
-  readonly caution: number;
+  readonly noiseFactor: number;
   /** How much of that noise the matched plane holds. On the estimate alone, patches match by its errors. */
   readonly match: number;
 }
@@ -35,10 +35,10 @@ const MARGIN = 11;
  * The first pass is guided by the noisy planes themselves, and may amplify what is below the noise. So the
  * second takes them whole again, and from then on the ridge equals the noise, which keeps each gain from 0 to 1.
  */
-export function passesOf({ first, later, decay, caution, match }: Schedule): GroupPass[] {
+export function passesOf({ first, later, decay, noiseFactor, match }: Schedule): StackPass[] {
   const refinements = later.map((sizes, i) => {
     const input = decay ** i;
-    const noise = caution * Math.sqrt(6 / sizes.size) * input ** 2;
+    const noise = noiseFactor * Math.sqrt(6 / sizes.size) * input ** 2;
     return {
       ...sizes,
       offset: (i + 1) % sizes.stride,
@@ -53,7 +53,7 @@ export function passesOf({ first, later, decay, caution, match }: Schedule): Gro
 }
 
 /** The passes for the nearest noise level. */
-export function passesFor({ quality }: NonlocalSettings, sigmaOutOf255: number): GroupPass[] {
+export function passesFor({ quality }: NonlocalSettings, sigmaOutOf255: number): StackPass[] {
   const nearest = Math.round(
     interpolate(PASS_SIGMAS.map(Math.log), [...PASS_SIGMAS.keys()], Math.log(sigmaOutOf255)),
   );
@@ -64,14 +64,14 @@ export function passesFor({ quality }: NonlocalSettings, sigmaOutOf255: number):
  * Where there is less noise than it assumes, the first pass amplifies what there is, and the later ones keep that. A
  * ridge prevents it. `damping` is from 0, for noise that is known and even, to 1.
  */
-export function damped([first, ...later]: readonly GroupPass[], damping: number): GroupPass[] {
+export function damped([first, ...later]: readonly StackPass[], damping: number): StackPass[] {
   return [{ ...first, ridge: first.ridge + damping, noise: first.noise + Math.min(damping, 0.5) }, ...later];
 }
 
 export function nonlocalFilter(
   { engine }: Backend,
   { width, height }: Extent,
-  passes: readonly GroupPass[],
+  passes: readonly StackPass[],
 ): TileFilter {
   return {
     align: 1,
@@ -81,6 +81,6 @@ export function nonlocalFilter(
     tilesWanted: 1,
     tilesPerBatch: 1,
     planesAtOnce: 1,
-    run: (planes) => engine.filterGroups(planes, passes),
+    run: (planes) => engine.filterStacks(planes, passes),
   };
 }

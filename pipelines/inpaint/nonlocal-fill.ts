@@ -1,5 +1,5 @@
 /**
- * The default method. It fills the holes smoothly, and then corrects that with groups of similar patches: first
+ * The default method. It fills the holes smoothly, and then corrects that with stacks of similar patches: first
  * in shrunken copies of the image, where wide holes are narrow, and last at full size.
  */
 import type { Backend } from "../../src/backend/backend.js";

@@ -1,11 +1,11 @@
 /**
- * Refines the filling of one region. Each round denoises it with groups of similar patches, moves the missing
- * pixels toward the result, and leaves the known ones alone. That descends on the rank of the groups, so a patch
+ * Refines the filling of one region. Each round denoises it with stacks of similar patches, moves the missing
+ * pixels toward the result, and leaves the known ones alone. That descends on the rank of the stacks, so a patch
  * with a gap comes to look like a mixture of its matches. The noise that the filter assumes falls from round to
  * round, so strong edges settle first and faint detail last.
  */
 import type { Engine } from "../../src/backend/engine.js";
-import { type GroupPass, SMALLEST_PLANE } from "../../src/backend/groups.js";
+import { SMALLEST_PLANE, type StackPass } from "../../src/backend/stacks.js";
 import { type Rectangle, reflect } from "../../src/transforms/windows.js";
 import type { Level, Plane } from "./pyramid.js";
 
@@ -14,7 +14,7 @@ export interface Schedule {
   /** The noise of the first and the last round, in units of the region's roughness. */
   readonly first: number;
   readonly last: number;
-  /** Draws each pixel back to the smooth fill, which so prevails where the groups have no firm opinion. */
+  /** Draws each pixel back to the smooth fill, which so prevails where the stacks have no firm opinion. */
   readonly pull: number;
 }
 
@@ -26,7 +26,7 @@ export const HALO = 12;
 const OVERHANG = 6;
 /** A region fades out over this many pixels on each side of its edge, so that none shows in a wide hole. */
 const FADE = 10;
-const GROUPS = { size: 12, stride: 12, members: 44, radius: 12 };
+const STACKS = { size: 12, stride: 12, members: 44, radius: 12 };
 /** The filter's gains are from 0 to 1, so the descent is stable while STEP < 2·(1 + MOMENTUM). */
 const [STEP, MOMENTUM] = [3, 0.6];
 /** The planes of colour hold little detail, so they join only one round in this many. */
@@ -179,9 +179,9 @@ function propose(sheets: readonly Sheet[], window: Window, region: Rectangle, { 
 }
 
 /** The grid moves each round, so that patches which do not overlap leave no seams. */
-function passOf(round: number): GroupPass {
-  const offset = (5 * round + (round >> 2)) % GROUPS.stride;
-  return { ...GROUPS, offset, match: 1, guide: 1, input: 1, noise: 1, ridge: 1 };
+function passOf(round: number): StackPass {
+  const offset = (5 * round + (round >> 2)) % STACKS.stride;
+  return { ...STACKS, offset, match: 1, guide: 1, input: 1, noise: 1, ridge: 1 };
 }
 
 export async function refineRegion(job: Job, region: Rectangle): Promise<Proposal> {
@@ -196,7 +196,7 @@ export async function refineRegion(job: Job, region: Rectangle): Promise<Proposa
     const noise = first * (last / first) ** (round / (rounds - 1));
     const active = (rounds - 1 - round) % COLOUR_EVERY === 0 ? sheets : sheets.slice(0, 1);
     const data = active.map(({ values }) => divided(values, noise));
-    const filtered = await engine.filterGroups({ width, height, data }, [passOf(round)]);
+    const filtered = await engine.filterStacks({ width, height, data }, [passOf(round)]);
     for (const [p, sheet] of active.entries()) advance(sheet, gaps, filtered[p], noise, pull);
   }
   return propose(sheets, window, region, level);

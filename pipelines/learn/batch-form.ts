@@ -1,5 +1,5 @@
 /** A penalty in the form that the coding kernels take, if it has one. */
-import type { Copies } from "../../src/backend/coding.js";
+import type { CoveringGroups } from "../../src/backend/coding.js";
 import type { Shrinkage } from "../../src/backend/engine.js";
 import { identity, packLists } from "../../src/core/adjacency.js";
 import { declarationOf, type PenaltySpec } from "../../src/penalties/catalogue.js";
@@ -7,7 +7,7 @@ import { flattenTree } from "../../src/structure/flat-tree.js";
 import type { Groups } from "../../src/structure/groups.js";
 import { Tree } from "../../src/structure/tree.js";
 
-export type BatchForm = Pick<Shrinkage, "penalty" | "tree"> & { readonly copies?: Copies };
+export type BatchForm = Pick<Shrinkage, "penalty" | "tree"> & { readonly cover?: CoveringGroups };
 
 const forms = new WeakMap<PenaltySpec, BatchForm | undefined>();
 
@@ -16,7 +16,7 @@ function listsOf(groups: Groups): Int32Array[] {
 }
 
 /** An atom in no group gets a free one of its own, and an ℓ1 term gives every atom one. */
-function copiesOf(groups: Groups, l1: number): Copies {
+function coverOf(groups: Groups, l1: number): CoveringGroups {
   const lists = listsOf(groups);
   const counts = new Float32Array(groups.size);
   for (const list of lists) for (const j of list) counts[j]++;
@@ -48,7 +48,7 @@ function forestOf(groups: Groups): Tree {
 
 function findForm({ name, structure, l1 = 0 }: PenaltySpec): BatchForm | undefined {
   const { kernel: penalty, codesOnCopies, structure: kind } = declarationOf(name);
-  if (codesOnCopies) return { penalty: "l1", copies: copiesOf(structure as Groups, l1) };
+  if (codesOnCopies) return { penalty: "l1", cover: coverOf(structure as Groups, l1) };
   if (!penalty) return undefined;
   if (!structure) return { penalty };
   const tree = kind === "tree" ? (structure as Tree) : forestOf(structure as Groups);

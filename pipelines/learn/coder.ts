@@ -85,15 +85,15 @@ export async function openCoder(backend: Backend, atoms: FloatMatrix, options: C
   const { convex, codesOnCopies } = declarationOf(spec.name);
   const form = codesOnCopies && solver === "fista" ? undefined : batchFormOf(spec);
   const stiffness = solver === "admm" ? stiffnessFor(atoms, options) : undefined;
-  const steps = await pool.run("prepareSteps", copy, { stiffness, masked, shares: form?.copies?.shares });
+  const steps = await pool.run("prepareSteps", copy, { stiffness, masked, shares: form?.cover?.shares });
   const method = convex ? solver : "ista";
   const common = { ...steps, atoms, method, tolerance, maxIterations } as const;
   const scaled = lambda / steps.stiffness;
   if (!form) return { solver, code: flowCoder(backend, common, spec, scaled) };
-  const { copies, ...shrinkage } = form;
+  const { cover, ...shrinkage } = form;
   const model: Omit<CodingModel, "wants"> = {
     ...common,
-    ...(copies && { copies, method: "copies" }),
+    ...(cover && { cover, method: "copies" }),
     shrinkage: { ...shrinkage, lambda: scaled, nonNegative: spec.nonNegative },
   };
   return { solver, code: (batch, wants) => engine.code(batch, { ...model, wants }) };

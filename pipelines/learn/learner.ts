@@ -93,11 +93,11 @@ export class Learner {
       coded.statistics as Float32Array,
       ((1 - kept) * signals.size) / signals.data.length,
     );
-    const copies = {
+    const input = {
       atoms: { ...dictionary.atoms, data: dictionary.atoms.data.slice() },
       statistics: statistics.slice(),
     };
-    const atoms = await this.#backend.pool.run("updateAtoms", copies, {
+    const atoms = await this.#backend.pool.run("updateAtoms", input, {
       mu,
       nonNegativeAtoms,
       passes: online ? 1 : 5,

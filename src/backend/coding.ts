@@ -39,7 +39,7 @@ export interface Steps {
 }
 
 /** Overlapping groups that cover every atom. ADMM gives each group a copy of its part of the code. */
-export interface Copies extends Lists {
+export interface CoveringGroups extends Lists {
   readonly weights: Float32Array;
   /** For each atom, 1 over its number of copies. */
   readonly shares: Float32Array;
@@ -51,7 +51,7 @@ export interface CodingModel extends Steps {
   /** "copies" is ADMM for a sum of ℓ2 norms, and uses only the λ and the sign constraint of `shrinkage`. */
   readonly method: "fista" | "ista" | "admm" | "copies";
   readonly shrinkage: Shrinkage;
-  readonly copies?: Copies;
+  readonly cover?: CoveringGroups;
   /** A signal is done when its optimality residual is at most this share of its subgradient. */
   readonly tolerance: number;
   readonly maxIterations: number;
@@ -79,7 +79,7 @@ export const STATE_PARTS = [
  */
 export type StateRows = Record<(typeof STATE_PARTS)[number] | "end", number>;
 
-export function layOutState({ atoms, gram, copies, shrinkage }: CodingModel, masked: boolean): StateRows {
+export function layOutState({ atoms, gram, cover, shrinkage }: CodingModel, masked: boolean): StateRows {
   const { rows: count, columns: size } = atoms;
   const lengths = {
     codes: count,
@@ -88,8 +88,8 @@ export function layOutState({ atoms, gram, copies, shrinkage }: CodingModel, mas
     known: gram ? count : size,
     point: count,
     values: count,
-    dual: copies?.items.length ?? count,
-    work: copies?.weights.length ?? (shrinkage.tree?.nodes ?? 0) + 1,
+    dual: cover?.items.length ?? count,
+    work: cover?.weights.length ?? (shrinkage.tree?.nodes ?? 0) + 1,
     momentum: 1,
   };
   const rows = { end: 0 } as StateRows;

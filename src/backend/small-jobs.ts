@@ -7,7 +7,7 @@ import { type Engine, engineFrom, type Planes, type Signals } from "./engine.js"
  */
 const FEWEST: Partial<Record<keyof Engine, number>> = {
   gradient: 0,
-  filterGroups: 2 ** 10,
+  filterStacks: 2 ** 10,
   code: 2 ** 12,
   multiply: 2 ** 16,
   filterPatches: 2 ** 16,

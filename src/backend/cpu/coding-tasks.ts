@@ -64,13 +64,13 @@ function estimatesOf(machine: Machine, codes: Stored, atoms: Stored): Stored {
 }
 
 /** Returns a step of the method, which gives the bits of the slots that are done. */
-function prepareMethod(machine: Machine, { method, shrinkage, copies }: CodingModel): () => number {
+function prepareMethod(machine: Machine, { method, shrinkage, cover }: CodingModel): () => number {
   const { kernels } = machine;
   const { tree } = shrinkage;
   const spaced = tree && { ...tree, order: tree.order.map((j) => (j * SLOTS) / LANES) };
   machine.setShrinkage({ ...shrinkage, tree: spaced });
-  if (copies) {
-    const { starts, items, weights, shares } = copies;
+  if (cover) {
+    const { starts, items, weights, shares } = cover;
     const [a, b, c, d] = [starts, items, weights, shares].map((array) => machine.copyIn(array));
     return () => kernels.iterateCopies(RELAXATION, weights.length, a, b, c, d);
   }

@@ -5,7 +5,7 @@ import type { Pool } from "../pool.js";
 import { codeOn } from "../pool-coding.js";
 import { splitPlanes, splitSignals } from "../split.js";
 import { LANES } from "./machine.js";
-import { filterGroupsOn } from "./pool-groups.js";
+import { filterStacksOn } from "./pool-stacks.js";
 
 /** Enough work to hide a message, and little enough to stay in cache. */
 const NUMBERS_PER_TASK = 2 ** 18;
@@ -15,14 +15,14 @@ export function cpuEngine(pool: Pool): Engine {
     ...engineFrom((operation, planes: Planes, settings) =>
       splitPlanes(planes, LANES, (part) =>
         pool.run(
-          operation as Exclude<keyof Engine, "prox" | "gradient" | "multiply" | "code" | "filterGroups">,
+          operation as Exclude<keyof Engine, "prox" | "gradient" | "multiply" | "code" | "filterStacks">,
           part,
           settings,
         ),
       ),
     ),
     gradient: async () => undefined,
-    filterGroups: (planes, passes) => filterGroupsOn(pool, planes, passes),
+    filterStacks: (planes, passes) => filterStacksOn(pool, planes, passes),
     code: (batch, model) => codeOn(pool, batch, model),
     multiply: (signals, matrix) =>
       splitSignals(

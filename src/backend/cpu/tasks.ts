@@ -3,10 +3,10 @@ import type { Shrinkage, Signals } from "../engine.js";
 import * as codingTasks from "./coding-tasks.js";
 import * as dictionaryTasks from "./dictionary-tasks.js";
 import { exactProx } from "./exact-task.js";
-import { convolve, shrinkGroups } from "./group-tasks.js";
 import { LANES, type Machine } from "./machine.js";
 import * as patchTasks from "./patch-tasks.js";
 import { path } from "./path-task.js";
+import { convolve, shrinkStacks } from "./stack-tasks.js";
 import * as waveletTasks from "./wavelet-tasks.js";
 
 function prox(machine: Machine, { size, data }: Signals, shrinkage: Shrinkage): Float32Array {
@@ -32,7 +32,7 @@ export const TASKS = {
   ...codingTasks,
   ...dictionaryTasks,
   convolve,
-  shrinkGroups,
+  shrinkStacks,
   ...patchTasks,
   ...waveletTasks,
 };

@@ -6,7 +6,7 @@ import {
   type Batch,
   type Coded,
   type CodingModel,
-  type Copies,
+  type CoveringGroups,
   joinArrays,
   joinCoded,
   layOutState,
@@ -28,10 +28,10 @@ const KERNELS = { fista: "codeFista", ista: "codeFista", admm: "codeAdmm", copie
 
 type Buffers = Record<string, GPUBuffer>;
 
-function packCopies(copies: Copies): Record<string, Uint32Array> {
-  const { starts, items, weights, shares } = copies;
+function packGroups(cover: CoveringGroups): Record<string, Uint32Array> {
+  const { starts, items, weights, shares } = cover;
   const bits = new Uint32Array(weights.slice().buffer);
-  const [byAtom, groupOf] = [positionsByKey(items, shares.length), ownersOfItems(copies)];
+  const [byAtom, groupOf] = [positionsByKey(items, shares.length), ownersOfItems(cover)];
   return {
     groups: Uint32Array.from(Array.from(bits).flatMap((weight, g) => [starts[g], starts[g + 1], weight])),
     items: Uint32Array.from(items),
@@ -59,13 +59,13 @@ function packMatrix(matrix: FloatMatrix): Float32Array {
 function tablesOf({
   forward,
   backward,
-  copies,
+  cover,
   shrinkage: { tree },
 }: CodingModel): Record<string, Float32Array | Uint32Array> {
   const none = new Uint32Array();
   return {
     matrices: joinArrays([forward, backward].map(packMatrix)),
-    ...(copies ? packCopies(copies) : { nodes: tree?.records ?? none, order: tree?.order ?? none }),
+    ...(cover ? packGroups(cover) : { nodes: tree?.records ?? none, order: tree?.order ?? none }),
   };
 }
 
@@ -145,7 +145,7 @@ function codePart(gpu: GpuContext, batch: Batch, model: CodingModel, rows: State
     backward: packedLength(model.forward) / 4,
     atoms: atoms.rows,
     size: atoms.columns,
-    nodes: model.copies?.weights.length ?? shrinkage.tree?.nodes ?? 0,
+    nodes: model.cover?.weights.length ?? shrinkage.tree?.nodes ?? 0,
     lambda: shrinkage.lambda,
     nonNegative: shrinkage.nonNegative ?? false,
     tolerance,

@@ -4,14 +4,14 @@ import { type Engine, engineFrom } from "../engine.js";
 import { code } from "./coding-jobs.js";
 import { DeviceLostError, GpuContext } from "./context.js";
 import { gradient } from "./gradient-jobs.js";
-import * as groupJobs from "./group-jobs.js";
 import { Meter } from "./meter.js";
 import * as patchJobs from "./patch-jobs.js";
 import { multiply } from "./product-jobs.js";
 import { prox } from "./prox-jobs.js";
+import * as stackJobs from "./stack-jobs.js";
 import * as waveletJobs from "./wavelet-jobs.js";
 
-const JOBS = { code, gradient, multiply, prox, ...groupJobs, ...patchJobs, ...waveletJobs };
+const JOBS = { code, gradient, multiply, prox, ...stackJobs, ...patchJobs, ...waveletJobs };
 
 export interface Recovery {
   requestDevice(): Promise<GPUDevice>;

@@ -6,18 +6,15 @@ import codeFista from "../../../shaders/code-fista.wgsl?raw";
 import convolve from "../../../shaders/convolve.wgsl?raw";
 import designBackward from "../../../shaders/design-backward.wgsl?raw";
 import designForward from "../../../shaders/design-forward.wgsl?raw";
-import groupFinish from "../../../shaders/group-finish.wgsl?raw";
-import groupMatch from "../../../shaders/group-match.wgsl?raw";
-import groupShrink from "../../../shaders/group-shrink.wgsl?raw";
 import coding from "../../../shaders/lib/coding.wgsl?raw";
 import codingProduct from "../../../shaders/lib/coding-product.wgsl?raw";
 import codingProx from "../../../shaders/lib/coding-prox.wgsl?raw";
 import common from "../../../shaders/lib/common.wgsl?raw";
 import designBlock from "../../../shaders/lib/design-block.wgsl?raw";
-import groupPlanes from "../../../shaders/lib/group-planes.wgsl?raw";
 import patchForward from "../../../shaders/lib/patch-forward.wgsl?raw";
 import patchInverse from "../../../shaders/lib/patch-inverse.wgsl?raw";
 import patchSegment from "../../../shaders/lib/patch-segment.wgsl?raw";
+import stackPlanes from "../../../shaders/lib/stack-planes.wgsl?raw";
 import threshold from "../../../shaders/lib/threshold.wgsl?raw";
 import tree from "../../../shaders/lib/tree.wgsl?raw";
 import treeNode from "../../../shaders/lib/tree-node.wgsl?raw";
@@ -32,6 +29,9 @@ import patchSynthesise from "../../../shaders/patch-synthesise.wgsl?raw";
 import patchWiener from "../../../shaders/patch-wiener.wgsl?raw";
 import proxSeparable from "../../../shaders/prox-separable.wgsl?raw";
 import proxTree from "../../../shaders/prox-tree.wgsl?raw";
+import stackFinish from "../../../shaders/stack-finish.wgsl?raw";
+import stackMatch from "../../../shaders/stack-match.wgsl?raw";
+import stackShrink from "../../../shaders/stack-shrink.wgsl?raw";
 import transpose from "../../../shaders/transpose.wgsl?raw";
 import waveletForest from "../../../shaders/wavelet-forest.wgsl?raw";
 import waveletJoin from "../../../shaders/wavelet-join.wgsl?raw";
@@ -48,9 +48,9 @@ const PARTS = {
   convolve: [convolve],
   designBackward: [designBlock, designBackward],
   designForward: [designBlock, designForward],
-  groupFinish: [groupPlanes, groupFinish],
-  groupMatch: [groupPlanes, groupMatch],
-  groupShrink: [groupPlanes, groupShrink],
+  stackFinish: [stackPlanes, stackFinish],
+  stackMatch: [stackPlanes, stackMatch],
+  stackShrink: [stackPlanes, stackShrink],
   lossGradient: [lossGradient],
   matrixProduct: [matrixProduct],
   patchColumns: [patchSegment, patchColumns],

@@ -19,7 +19,7 @@ export {
   wienerRow,
 } from "./patches";
 export { addEstimate, addOuter, combine, copyStrided, multiply } from "./product";
-export { scatter, setGroups, shrinkGroup } from "./ridge";
+export { scatter, setStacks, shrinkStack } from "./ridge";
 export { Penalty, setShrinkage, shrink } from "./shrink";
 export { setTree } from "./tree";
 export { joinLines, setWavelet, shrinkQuadTree, splitLines } from "./wavelet";

@@ -1,4 +1,4 @@
-/** The joint shrinkage of one group of patches, as GroupPass defines it, with the lanes along a patch. */
+/** The joint shrinkage of one stack of patches, as StackPass defines it, with the lanes along a patch. */
 import { add, addTo, larger, mul, smaller, sub, V, zero } from "./lanes";
 import { factor, MATRIX, PITCH, solve } from "./ldl";
 import { multiply } from "./product";
@@ -16,7 +16,7 @@ let patches = 0;
 let window = 0;
 let offsets = 0;
 
-export function setGroups(
+export function setStacks(
   size: i32,
   count: i32,
   rowBytes: i32,
@@ -153,7 +153,7 @@ export function scatter(corner: i32, gain: f32, most: f32): void {
 }
 
 /** Leaves the members of the input, times (GGᵀ + ridge·I)⁻¹, for `scatter`. Returns a factor that they still lack. */
-export function shrinkGroup(guide: i32, input: i32, ridge: f32): f32 {
+export function shrinkStack(guide: i32, input: i32, ridge: f32): f32 {
   if (2 * side * side <= members) return shrinkByPixels(guide, input, ridge);
   gather(guide, patches);
   findGram();

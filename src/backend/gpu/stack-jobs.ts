@@ -1,19 +1,19 @@
 /** Non-local passes and convolutions on the device. A tile is uploaded once, and read back after its last pass. */
 import type { Planes } from "../engine.js";
-import { countGroups, type GroupPass, MOST_REMOVED, windowOf } from "../groups.js";
+import { countStacks, MOST_REMOVED, type StackPass, windowOf } from "../stacks.js";
 import type { GpuContext } from "./context.js";
 import { runOnPlanes } from "./plane-jobs.js";
 import { THREADS } from "./prox-jobs.js";
 
 /** Enough to fill a large GPU, and few enough to keep a submission short. */
-const GROUPS_PER_SUBMISSION = 2 ** 14;
+const STACKS_PER_SUBMISSION = 2 ** 14;
 const MATCHERS = 64;
 const TILE = 32;
 
-export function filterGroups(
+export function filterStacks(
   gpu: GpuContext,
   tile: Planes,
-  passes: readonly GroupPass[],
+  passes: readonly StackPass[],
 ): Promise<Float32Array[]> {
   const { width, height, data } = tile;
   const [pixels, planes] = [width * height, data.length];
@@ -23,19 +23,19 @@ export function filterGroups(
       job.buffer(planes * pixels),
       job.buffer((planes + 1) * pixels),
     ];
-    const matches = job.buffer(GROUPS_PER_SUBMISSION * Math.max(...passes.map(({ members }) => members)));
+    const matches = job.buffer(STACKS_PER_SUBMISSION * Math.max(...passes.map(({ members }) => members)));
     job.copy(noisy, estimates, 0, planes * pixels);
     for (const pass of passes) {
-      const [across, down] = countGroups(tile, pass);
+      const [across, down] = countStacks(tile, pass);
       const buffers = { noisy, estimates, sums, matches, window: job.upload([windowOf(pass.size)]) };
       const params = { ...pass, width, height, planes, across, matchShare: pass.match, most: MOST_REMOVED };
       const sizes = { SIZE: pass.size, MEMBERS: pass.members };
       job.clear(sums, (planes + 1) * pixels);
-      for (let first = 0; first < across * down; first += GROUPS_PER_SUBMISSION) {
-        const count = Math.min(GROUPS_PER_SUBMISSION, across * down - first);
+      for (let first = 0; first < across * down; first += STACKS_PER_SUBMISSION) {
+        const count = Math.min(STACKS_PER_SUBMISSION, across * down - first);
         job.dispatch(
           {
-            name: "groupMatch",
+            name: "stackMatch",
             constants: {
               ...sizes,
               THREADS: MATCHERS,
@@ -48,7 +48,7 @@ export function filterGroups(
           buffers,
         );
         job.dispatch(
-          { name: "groupShrink", constants: { ...sizes, THREADS: pass.members <= 40 ? 64 : THREADS } },
+          { name: "stackShrink", constants: { ...sizes, THREADS: pass.members <= 40 ? 64 : THREADS } },
           count * planes,
           params,
           buffers,
@@ -56,7 +56,7 @@ export function filterGroups(
         job.submit();
       }
       job.dispatch(
-        { name: "groupFinish", constants: { THREADS } },
+        { name: "stackFinish", constants: { THREADS } },
         Math.ceil(pixels / THREADS),
         params,
         buffers,

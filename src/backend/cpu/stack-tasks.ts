@@ -1,7 +1,7 @@
 /** A worker's non-local pass on one block of a tile, and its convolutions. */
 
 import type { Planes } from "../engine.js";
-import { countGroups, type GroupPass, MOST_REMOVED, windowOf } from "../groups.js";
+import { countStacks, MOST_REMOVED, type StackPass, windowOf } from "../stacks.js";
 import { type Machine, VECTOR } from "./machine.js";
 import { blank, type Stored, store, take } from "./matrices.js";
 
@@ -39,12 +39,12 @@ function storeWindow(machine: Machine, size: number): number {
   return machine.copyIn(new Float32Array(16 * size).map((_, i) => side[i >> 4] * (side[i & 15] ?? 0)));
 }
 
-/** Returns the weighted sums of what the groups remove from each plane, and then the sum of the weights. */
-export function shrinkGroups(machine: Machine, block: Block, pass: GroupPass): Float32Array[] {
+/** Returns the weighted sums of what the stacks remove from each plane, and then the sum of the weights. */
+export function shrinkStacks(machine: Machine, block: Block, pass: StackPass): Float32Array[] {
   const { kernels } = machine;
   const { width, height } = block;
   const { size, stride, members, radius } = pass;
-  const [across, down] = countGroups(
+  const [across, down] = countStacks(
     { width: width - 2 * radius, height: height - 2 * radius },
     { ...pass, offset: 0 },
   );
@@ -68,7 +68,7 @@ export function shrinkGroups(machine: Machine, block: Block, pass: GroupPass): F
     blank(machine, 2 * members, size * size + 4),
   ];
   kernels.setMatching(matched.row, stride, cells, radius, machine.allocate(table / VECTOR));
-  kernels.setGroups(size, members, matched.row, patches.at, patches.row, storeWindow(machine, size), matches);
+  kernels.setStacks(size, members, matched.row, patches.at, patches.row, storeWindow(machine, size), matches);
   const cornerOf = (x: number, y: number): number =>
     (radius + y * stride) * matched.row + 4 * (radius + x * stride);
   for (let y = 1 - cells; y < down; y++) {
@@ -82,7 +82,7 @@ export function shrinkGroups(machine: Machine, block: Block, pass: GroupPass): F
       const corner = cornerOf(x, y);
       kernels.selectMatches(tables + x * table, tableRow, members, matches);
       for (const { guide, input, sums } of planes) {
-        const factor = kernels.shrinkGroup(guide.at + corner, input.at + corner, pass.ridge * size * size);
+        const factor = kernels.shrinkStack(guide.at + corner, input.at + corner, pass.ridge * size * size);
         kernels.scatter(sums.at + corner, factor * pass.noise * size * size, MOST_REMOVED);
       }
       kernels.scatter(weights.at + corner, 0, 0);

@@ -1,22 +1,22 @@
 /**
- * Non-local passes on the pool. Each pass is cut into blocks of groups, so all threads share one tile and no
- * group is computed twice. The blocks are added up in a fixed order.
+ * Non-local passes on the pool. Each pass is cut into blocks of stacks, so all threads share one tile and no
+ * stack is computed twice. The blocks are added up in a fixed order.
  */
 import { runLimited } from "../../core/concurrency.js";
 import type { Rectangle } from "../../transforms/windows.js";
 import type { Extent, Planes } from "../engine.js";
-import { countGroups, type GroupPass } from "../groups.js";
 import type { Pool } from "../pool.js";
-import { OUTSIDE } from "./group-tasks.js";
+import { countStacks, type StackPass } from "../stacks.js";
+import { OUTSIDE } from "./stack-tasks.js";
 
 /** The distances of a block's cells then stay in the second-level cache. */
 const BLOCK_PIXELS = 144;
 
-function planBlocks(extent: Extent, pass: GroupPass): Rectangle[] {
+function planBlocks(extent: Extent, pass: StackPass): Rectangle[] {
   const { size, stride, offset, radius } = pass;
-  const [columns, rows] = countGroups(extent, pass).map((groups) => {
-    const parts = Math.ceil((groups * stride) / BLOCK_PIXELS);
-    const edge = (part: number): number => Math.round((part * groups) / parts) * stride;
+  const [columns, rows] = countStacks(extent, pass).map((stacks) => {
+    const parts = Math.ceil((stacks * stride) / BLOCK_PIXELS);
+    const edge = (part: number): number => Math.round((part * stacks) / parts) * stride;
     return Array.from({ length: parts }, (_, i) => [
       offset + edge(i) - radius,
       edge(i + 1) - edge(i) - stride + size + 2 * radius,
@@ -49,10 +49,10 @@ function addPart(sum: Float32Array, extent: Extent, block: Rectangle, part: Floa
   });
 }
 
-export async function filterGroupsOn(
+export async function filterStacksOn(
   pool: Pool,
   planes: Planes,
-  passes: readonly GroupPass[],
+  passes: readonly StackPass[],
 ): Promise<Float32Array[]> {
   const estimates = planes.data.map((plane) => plane.slice());
   const sums = [...estimates, estimates[0]].map(({ length }) => new Float32Array(length));
@@ -67,7 +67,7 @@ export async function filterGroupsOn(
       const [data, known] = [planes.data, estimates].map((all) =>
         all.map((plane, c) => cut(plane, planes, blocks[i], c === 0 ? OUTSIDE : 0)),
       );
-      finished.set(i, await pool.run("shrinkGroups", { width, height, data, estimates: known }, pass));
+      finished.set(i, await pool.run("shrinkStacks", { width, height, data, estimates: known }, pass));
       for (; finished.has(next); finished.delete(next++))
         for (const [c, part] of (finished.get(next) ?? []).entries())
           addPart(sums[c], planes, blocks[next], part);

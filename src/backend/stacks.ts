@@ -11,7 +11,7 @@
 import { countPatches, type Extent, type PatchGrid } from "./operands.js";
 
 /** A share says what a plane is made of: 0 is the estimate so far, and 1 the noisy plane. */
-export interface GroupPass extends PatchGrid {
+export interface StackPass extends PatchGrid {
   /** Even, at most 12, and a multiple of the stride. */
   readonly size: number;
   /** Where the grid starts, on both axes. */
@@ -30,10 +30,10 @@ export interface GroupPass extends PatchGrid {
 
 /** A plane must be this wide and high, so that every patch has enough others to choose from. */
 export const SMALLEST_PLANE = 32;
-/** What a group removes from a pixel is limited to this many noise levels, which fixed-point sums need. */
+/** What a stack removes from a pixel is limited to this many noise levels, which fixed-point sums need. */
 export const MOST_REMOVED = 16;
 
-export function countGroups({ width, height }: Extent, pass: GroupPass): [across: number, down: number] {
+export function countStacks({ width, height }: Extent, pass: StackPass): [across: number, down: number] {
   return countPatches({ width: width - pass.offset, height: height - pass.offset }, pass);
 }
 

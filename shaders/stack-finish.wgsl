@@ -1,4 +1,4 @@
-// Ends a non-local pass: the estimate becomes the input, less the average of what the groups removed.
+// Ends a non-local pass: the estimate becomes the input, less the average of what the stacks removed.
 
 @group(0) @binding(3) var<storage, read> sums: array<i32>;
 

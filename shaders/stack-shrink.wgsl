@@ -1,4 +1,4 @@
-// The joint shrinkage of groups of patches, as GroupPass defines it, and the sums of what it removes.
+// The joint shrinkage of stacks of patches, as StackPass defines it, and the sums of what it removes.
 
 @group(0) @binding(3) var<storage, read> matches: array<u32>;
 // One plane for each of the input's, and then the weights.
@@ -9,7 +9,7 @@ const AREA = SIZE * SIZE;
 const QUADS = MEMBERS / 4u;
 const_assert QUADS * (QUADS + 1u) / 2u <= THREADS && MEMBERS <= THREADS;
 
-// One workgroup for a group in a plane. A thread keeps a 4 × 4 block of the Gram matrix in registers until it is
+// One workgroup for a stack in a plane. A thread keeps a 4 × 4 block of the Gram matrix in registers until it is
 // factored, and then takes one pixel of all the members.
 var<workgroup> corners: array<u32, MEMBERS>;
 var<workgroup> totals: array<vec2f, MEMBERS>;
@@ -27,7 +27,7 @@ fn gatherQuad(quad: u32, shift: u32, share: f32) -> vec4f {
   return pixels;
 }
 
-// The means of the guide and of the input over the whole group.
+// The means of the guide and of the input over the whole stack.
 fn findMeans(thread: u32) -> vec2f {
   if (thread < MEMBERS) {
     var sum = vec2f();
