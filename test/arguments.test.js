@@ -2,6 +2,7 @@
 import { writeFileSync } from "node:fs";
 import { expect, test, vi } from "vitest";
 import {
+  BackgroundModel,
   cur,
   denoise,
   encode,
@@ -11,11 +12,13 @@ import {
   predict,
   topics,
 } from "../pipelines/index.js";
+import { denoiseFiles } from "../pipelines/node.js";
 import {
   Dag,
   fista,
   Groups,
   InputError,
+  inverseWaveletTransform,
   l1,
   lars,
   latentL2,
@@ -30,6 +33,8 @@ import {
   square,
   Tree,
   treeL2,
+  waveletDesign,
+  waveletTransform,
 } from "../src/index.js";
 import { cli, scratch } from "./support/files.js";
 import { scene } from "./support/images.js";
@@ -44,6 +49,7 @@ const y = [1, 2, 3, 0];
 const problem = { design: x, loss: square(y), penalty: l1(), lambda: 0.1 };
 const job = { x, y, loss: "square", penalty: "l1", lambda: 0.1 };
 const image = scene(16, 16);
+const basis = { width: 2, height: 2, wavelet: "haar", levels: 1 };
 
 async function expectRefusal(call, message) {
   const error = await Promise.resolve()
@@ -73,6 +79,11 @@ test.each([
   ["nonzeros", "nonZeros", (wrong) => encode(x, x, wrong)],
   ["centre", "center", (wrong) => cur(x, { rows: 1, columns: 1, ...wrong })],
   ["stopwords", "stopWords", (wrong) => topics(["a b"], wrong)],
+  ["lamda", "lambda", (wrong) => new BackgroundModel([image], wrong)],
+  ["overwite", "overwrite", (wrong) => denoiseFiles(["a.png"], { output: scratch()("b.png"), ...wrong })],
+  ["level", "levels", (wrong) => waveletTransform(y, { ...basis, ...wrong })],
+  ["wavlet", "wavelet", (wrong) => inverseWaveletTransform(y, { ...basis, ...wrong })],
+  ["heigth", "height", (wrong) => waveletDesign({ ...basis, ...wrong })],
 ])("the option %s is refused in favour of %s", (wrong, right, call) =>
   expectRefusal(
     () => call({ [wrong]: 1 }),

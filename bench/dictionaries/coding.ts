@@ -6,6 +6,7 @@ import { type Backend, type FloatMatrix, openBackend } from "../../src/index.js"
 import { readMatrix } from "../../src/io/matrices/read.js";
 import { readStructure } from "../../src/io/structures/read.js";
 import { toFloatMatrix } from "../../src/learning/dictionary.js";
+import { structureKindOf } from "../../src/penalties/catalogue.js";
 import { spamsCoding } from "../peers/spams.js";
 import { dataPath } from "../support/data.js";
 import type { Context, Row } from "../support/suite.js";
@@ -79,7 +80,7 @@ export async function* coding({ data, scratch }: Context): AsyncIterable<Row> {
   ]);
   for (const { atoms: name, optimum, rate: recorded, error, target, ...choice } of WORKLOADS) {
     const atoms = await readWorkload(data, `dictionary-${name}`);
-    const options = { ...choice, structure: choice.penalty.startsWith("tree") ? tree : undefined };
+    const options = { ...choice, structure: structureKindOf(choice.penalty) === "tree" ? tree : undefined };
     const { objective, solver } = await encode(signals, atoms, { ...options, backend });
     const code = async (): Promise<unknown> => {
       const coder = await openCoder(backend, atoms, {

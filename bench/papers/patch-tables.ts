@@ -1,9 +1,11 @@
 /** The two tables of Mairal and Yu on DCT patches. Parameters are chosen on three images, and the other nine scored. */
+
 import { frequencyPenalty } from "../../pipelines/denoise/flow-filters.js";
 import type { DenoisePenalty } from "../../pipelines/denoise/settings.js";
 import { exactProxOn } from "../../src/backend/exact-prox.js";
 import { mean } from "../../src/core/numbers.js";
 import type { Backend, Image } from "../../src/index.js";
+import { structureKindOf } from "../../src/penalties/catalogue.js";
 import { climb, meanPsnr, type Trial, withNoise } from "../support/scoring.js";
 import { type Cell, firstLambda, type Materials, type Table } from "./table.js";
 
@@ -48,7 +50,7 @@ async function patchError(
     { ...clean, data: [clean, noisy].map(planeOf) },
     SINGLE_PATCHES,
   );
-  const spec = penalty.startsWith("path") ? frequencyPenalty(penalty, side) : { name: penalty };
+  const spec = structureKindOf(penalty) === "dag" ? frequencyPenalty(penalty, side) : { name: penalty };
   await exactProxOn(pool, { spec, lambda, keepsFirst: true })({ size: side * side, data });
   const squares = data.reduce((sum, value, i) => sum + (value - wanted[i]) ** 2, 0);
   return (100 * squares * side * side) / data.length / 255 ** 2;

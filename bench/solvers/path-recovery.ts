@@ -70,7 +70,7 @@ function runOnce(dags: readonly Dag[], sigma: number, random: Random): number[] 
     return squaredDistance(fitted, clean);
   };
   const bestOnPath = (penalty: Penalty): number => {
-    const solve = !penalty.convex ? ista : penalty.name === "l1" ? fista : activeSet;
+    const solve = !penalty.convex ? ista : penalty.separable ? fista : activeSet;
     let [best, worse] = [Infinity, 0];
     let start: Solution | undefined;
     for (

@@ -7,12 +7,17 @@ import { checkChoice, checkNonNegative, describeValue } from "../../src/core/che
 import { InputError } from "../../src/core/errors.js";
 import type { Image } from "../../src/core/image.js";
 import { addScaled } from "../../src/core/numbers.js";
-import type { Penalty } from "../../src/penalties/penalty.js";
+import { checkOptions } from "../../src/core/options.js";
 import { restoreMask, restorePicture } from "./alignment.js";
 import { FrameReader } from "./frames.js";
-import { costlyLambda, extraNoise, lambdaForNoise, usualLambda } from "./lambda.js";
+import { costlyLambda, extraNoise, usualLambda } from "./lambda.js";
 import { supportOf } from "./masks.js";
-import { BACKGROUND_PENALTIES, type BackgroundPenalty, foregroundPenalty } from "./penalties.js";
+import {
+  BACKGROUND_PENALTIES,
+  type BackgroundPenalty,
+  type ForegroundPenalty,
+  foregroundPenalty,
+} from "./penalties.js";
 import { Scene } from "./scene.js";
 import { separate } from "./separate.js";
 import { Training } from "./training.js";
@@ -83,21 +88,19 @@ export class BackgroundModel {
   readonly guesses: Readonly<Record<"frames" | "range" | "contrast" | "noise" | "cleaned", number>>;
   readonly #scene: Scene;
   readonly #training: Training;
-  readonly #penalty: Penalty;
+  readonly #penalty: ForegroundPenalty;
   readonly #adapts: boolean;
 
   /** Each part of the scene is free of foreground in most of the frames. They may be the video itself. */
-  constructor(
-    frames: readonly Image[],
-    { penalty = "overlap-linf", lambda, clean = true }: BackgroundOptions = {},
-  ) {
+  constructor(frames: readonly Image[], options: BackgroundOptions = {}) {
+    checkOptions("BackgroundModel", options, ["penalty", "lambda", "clean"]);
+    const { penalty = "overlap-linf", lambda, clean = true } = options;
     checkChoice("penalty", penalty, BACKGROUND_PENALTIES);
     if (lambda !== undefined) checkNonNegative("lambda", lambda);
     if (typeof clean !== "boolean")
       throw new InputError(`clean must be true or false, but is ${describeValue(clean)}.`);
     const reader = readerFor(frames);
-    const { width, height, channels } = reader.shape;
-    this.#penalty = foregroundPenalty(penalty, width, height, channels);
+    this.#penalty = foregroundPenalty(penalty, reader.shape);
     this.#scene = new Scene(frames, reader);
     this.#training = new Training(frames, this.#scene, clean);
     this.lambda = lambda ?? usualLambda(this.#scene, this.#training, this.#penalty);
@@ -118,14 +121,14 @@ export class BackgroundModel {
 
   /** Separates one frame, which has the shape of the training frames. */
   subtract(frame: Image): Separation {
-    const [scene, training, penalty] = [this.#scene, this.#training, this.#penalty];
+    const [scene, training, { penalty, lambdaForNoise }] = [this.#scene, this.#training, this.#penalty];
     const { shape } = scene;
     scene.reader.check(frame);
     const comparison = scene.compare(frame);
     const { aligned, difference, objects, objectShare } = comparison;
     const place = training.placeOf(comparison.fingerprint);
     const noise = extraNoise(comparison, scene, training, place);
-    const needed = lambdaForNoise(noise, penalty, shape.channels);
+    const needed = lambdaForNoise(noise);
     const lambda = this.#adapts ? Math.max(this.lambda, needed) : this.lambda;
     // The frame may be in a state of the scene that only some training frames show.
     if (training.keepsChangesOf(objectShare)) objects.fill(0);

@@ -1,10 +1,10 @@
 /** The default λ: above the noise, and above the least one that finds next to nothing in held-out training frames. */
 import { addScaled, maxAbs, median } from "../../src/core/numbers.js";
-import type { Penalty } from "../../src/penalties/penalty.js";
 import { clamp } from "../../src/transforms/grid.js";
 import { evenlySpaced, noiseOf } from "./frames.js";
 import { shareOf, supportOf } from "./masks.js";
 import { erase } from "./objects.js";
+import type { ForegroundPenalty } from "./penalties.js";
 import type { Comparison, Scene } from "./scene.js";
 import type { Training } from "./training.js";
 
@@ -21,12 +21,6 @@ const TRIAL_FRAMES = 5;
 const NOISIER = 1.15;
 /** The search for λ ends within this factor. */
 const PRECISION = 1.06;
-
-/** The λ at which white noise leaves no foreground. A square pools the noise of its pixels, and ℓ1 does not. */
-export function lambdaForNoise(noise: number, penalty: Penalty, channels: number): number {
-  if (penalty.name === "l1") return 4 * noise;
-  return ((penalty.name === "group-linf" ? 2.2 : 1.1) + (channels > 1 ? 0.3 : 0)) * noise;
-}
 
 /** The λ past which ordinary objects start to lose parts. */
 export function costlyLambda(scene: Scene, training: Training): number {
@@ -77,10 +71,14 @@ function search(least: number, start: number, isTooLow: (lambda: number) => bool
   return below;
 }
 
-export function usualLambda(scene: Scene, training: Training, penalty: Penalty): number {
+export function usualLambda(
+  scene: Scene,
+  training: Training,
+  { penalty, lambdaForNoise }: ForegroundPenalty,
+): number {
   const { channels } = scene.shape;
   const shares = training.objectShares;
-  const least = Math.max(scene.faintest, lambdaForNoise(training.noise, penalty, channels));
+  const least = Math.max(scene.faintest, lambdaForNoise(training.noise));
   if (shares.length === 1) return least;
   // What is left of an object would pass for the scene's own variation, so the trials are of the emptier frames.
   const usual = Math.max(0.01, median(shares));

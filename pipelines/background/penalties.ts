@@ -3,12 +3,13 @@ import { groupLinf } from "../../src/penalties/group.js";
 import { l1 } from "../../src/penalties/l1.js";
 import type { Penalty } from "../../src/penalties/penalty.js";
 import { Groups } from "../../src/structure/groups.js";
+import type { Shape } from "../../src/transforms/grid.js";
 import { overlappingSquares, SIDE } from "./overlapping-squares.js";
 
 export const BACKGROUND_PENALTIES = ["overlap-linf", "group-linf", "l1"] as const;
 export type BackgroundPenalty = (typeof BACKGROUND_PENALTIES)[number];
 
-function disjointSquares(width: number, height: number, channels: number): Groups {
+function disjointSquares({ width, height, channels }: Shape): Groups {
   const across = Math.ceil(width / SIDE);
   const lists = Array.from({ length: across * Math.ceil(height / SIDE) }, (): number[] => []);
   for (let i = 0; i < width * height * channels; i++) {
@@ -18,13 +19,29 @@ function disjointSquares(width: number, height: number, channels: number): Group
   return Groups.fromLists(lists);
 }
 
-export function foregroundPenalty(
-  name: BackgroundPenalty,
-  width: number,
-  height: number,
-  channels: number,
-): Penalty {
-  if (name === "l1") return l1();
-  if (name === "group-linf") return groupLinf(disjointSquares(width, height, channels), { l1: 1 });
-  return overlappingSquares({ width, height, channels });
+interface Declaration {
+  build(shape: Shape): Penalty;
+  /** The λ at which white noise of level 1 leaves no foreground. A square pools the noise of its pixels. */
+  readonly noiseLambda: Readonly<Record<"grey" | "colour", number>>;
+}
+
+const DECLARATIONS: Record<BackgroundPenalty, Declaration> = {
+  "overlap-linf": { build: overlappingSquares, noiseLambda: { grey: 1.1, colour: 1.4 } },
+  "group-linf": {
+    build: (shape) => groupLinf(disjointSquares(shape), { l1: 1 }),
+    noiseLambda: { grey: 2.2, colour: 2.5 },
+  },
+  l1: { build: () => l1(), noiseLambda: { grey: 4, colour: 4 } },
+};
+
+export interface ForegroundPenalty {
+  readonly penalty: Penalty;
+  /** The λ at which white noise of this level leaves no foreground. */
+  lambdaForNoise(noise: number): number;
+}
+
+export function foregroundPenalty(name: BackgroundPenalty, shape: Shape): ForegroundPenalty {
+  const { build, noiseLambda } = DECLARATIONS[name];
+  const factor = shape.channels > 1 ? noiseLambda.colour : noiseLambda.grey;
+  return { penalty: build(shape), lambdaForNoise: (noise) => factor * noise };
 }

@@ -19,7 +19,7 @@ import type { DictionarySettings, MethodOptions } from "./settings.js";
 import type { PreparedMethod, TileFilter } from "./stream.js";
 
 /** The best threshold, as a share of the one that codes noise as 0. Tuned on bsd-train and cc0. */
-const SHARES = { l0: 1.3, counting: 0.55, norm: 0.75 };
+const SHARES = { plainCount: 1.3, structuredCount: 0.55, norm: 0.75 };
 /** Averaging hides the small errors of rough codes. */
 const TOLERANCE = 0.1;
 /** A patch's typical length in units of the noise, over the root of its size. */
@@ -66,7 +66,8 @@ async function chooseDictionary(
 }
 
 function shareFor({ name }: PenaltySpec): number {
-  return name === "l0" ? SHARES.l0 : declarationOf(name).convex ? SHARES.norm : SHARES.counting;
+  const { convex, separable } = declarationOf(name);
+  return convex ? SHARES.norm : separable ? SHARES.plainCount : SHARES.structuredCount;
 }
 
 /** Filters planes that one atom spans, in place. */

@@ -6,7 +6,7 @@ import type { Backend } from "../../src/backend/backend.js";
 import type { Extent, Planes, WaveletFilter } from "../../src/backend/engine.js";
 import { type ExactProx, exactProxOn } from "../../src/backend/exact-prox.js";
 import { roundUp } from "../../src/core/numbers.js";
-import type { PenaltyName, PenaltySpec } from "../../src/penalties/catalogue.js";
+import { declarationOf, type PenaltyName, type PenaltySpec } from "../../src/penalties/catalogue.js";
 import { frequencyDag } from "../../src/structure/dag.js";
 import { waveletGroups } from "../../src/structure/grid-groups.js";
 import type { DctSettings, FlowPenalty } from "./settings.js";
@@ -15,7 +15,7 @@ import type { TileRule } from "./tiles.js";
 
 /** How much more a group weighs than one of the next coarser level. Tuned on bsd-train and cc0. */
 const GROWTH = 1.3;
-/** Soft shrinkage of the lowest frequencies costs 0.4 dB, so under path-l1 a path starts there for free. */
+/** Soft shrinkage of the lowest frequencies costs 0.4 dB, so under a convex penalty a path starts there for free. */
 const FREE_LOWEST = { lowest: 0 };
 /** A tile's patches are all held, so it has only about this many coefficients. */
 const TILE_COEFFICIENTS = 2 ** 21;
@@ -29,7 +29,7 @@ async function shrinkAll(
 }
 
 export function frequencyPenalty(name: PenaltyName, size: number): PenaltySpec {
-  return { name, structure: frequencyDag(size, name === "path-l1" ? FREE_LOWEST : {}) };
+  return { name, structure: frequencyDag(size, declarationOf(name).convex ? FREE_LOWEST : {}) };
 }
 
 /** Path coding on the DAG of frequencies: Mairal and Yu 2013, section 4.2. `lambda` is for noise of level 1. */

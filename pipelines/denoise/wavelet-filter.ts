@@ -1,5 +1,6 @@
 /** The wavelet denoiser of Jenatton et al. 2011, section 5.3, with cycle spinning. */
 import type { Backend } from "../../src/backend/backend.js";
+import { structureKindOf } from "../../src/penalties/catalogue.js";
 import { flattenTree } from "../../src/structure/flat-tree.js";
 import { quadTree } from "../../src/structure/image-trees.js";
 import { overlapFilter } from "./flow-filters.js";
@@ -33,7 +34,7 @@ export function waveletFilter(
   { penalty, wavelet, spins }: WaveletSettings,
   lambda: number,
 ): TileFilter {
-  const tree = penalty.startsWith("tree") ? flattenTree(quadTree(LEVELS)) : undefined;
+  const tree = structureKindOf(penalty) === "tree" ? flattenTree(quadTree(LEVELS)) : undefined;
   const shifts = Array.from({ length: spins }, (_, index) => shiftOf(index));
   const basis = { wavelet, levels: LEVELS, shifts };
   const { threads, planesPerTask } = backend.pool;

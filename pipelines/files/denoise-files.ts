@@ -4,6 +4,7 @@ import { type Backend, withBackend } from "../../src/backend/backend.js";
 import { checkInteger } from "../../src/core/checks.js";
 import { runLimited } from "../../src/core/concurrency.js";
 import { InputError, messageOf } from "../../src/core/errors.js";
+import { checkOptions } from "../../src/core/options.js";
 import { checkWritable, removeTemporaries, StorageError } from "../../src/io/files.js";
 import { MemoryBudget, usualMegabytes } from "./budget.js";
 import { denoiseFile, type FileResult, findDone, type JobContext } from "./denoise-file.js";
@@ -11,7 +12,7 @@ import { type FileFailure, type FilesOptions, type FilesResult, failureOf, type 
 import { Ledger } from "./ledger.js";
 import { checkOutputs } from "./outputs.js";
 import { type FileTask, planFiles, readsOf, writesOf } from "./plan.js";
-import { dictionaryFileOf, loadRecipe, recipeOf } from "./recipe.js";
+import { dictionaryFileOf, loadRecipe, RECIPE_OPTIONS, recipeOf } from "./recipe.js";
 import { checkReport, writeReport } from "./report.js";
 
 /** Reading records and looking at files waits mostly on the disk. */
@@ -96,6 +97,24 @@ function checkRunning({ memory, queue, detach, report }: FilesOptions): void {
 
 /** Denoises files, folders or globs, and skips what an earlier run has done. A file that fails does not stop the rest. */
 export async function denoiseFiles(inputs: readonly string[], options: FilesOptions): Promise<FilesResult> {
+  checkOptions("denoiseFiles", options, [
+    "output",
+    "reference",
+    "compare",
+    "residual",
+    "format",
+    ...RECIPE_OPTIONS,
+    "backend",
+    "overwrite",
+    "memory",
+    "report",
+    "queue",
+    "detach",
+    "onProgress",
+    "onFile",
+    "onWarning",
+    "signal",
+  ]);
   const { queue, overwrite, onWarning } = options;
   checkRunning(options);
   const recipe = await loadRecipe(recipeOf(options), onWarning);

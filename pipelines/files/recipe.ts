@@ -25,7 +25,7 @@ export interface LoadedRecipe extends Omit<Recipe, "dictionary">, Pick<MethodOpt
   readonly hash: string;
 }
 
-const KEYS = [
+export const RECIPE_OPTIONS = [
   "quality",
   "method",
   "penalty",
@@ -49,7 +49,9 @@ const KEYS = [
 ] as const;
 
 export function recipeOf(options: Recipe): Recipe {
-  return Object.fromEntries(KEYS.flatMap((key) => (options[key] === undefined ? [] : [[key, options[key]]])));
+  return Object.fromEntries(
+    RECIPE_OPTIONS.flatMap((key) => (options[key] === undefined ? [] : [[key, options[key]]])),
+  );
 }
 
 export function dictionaryFileOf({ dictionary }: Recipe): string | undefined {

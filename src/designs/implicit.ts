@@ -5,7 +5,12 @@ import { byColumns } from "../core/matrix.js";
 import { blockOf, dot } from "../core/numbers.js";
 import { checkOptions } from "../core/options.js";
 import { checkWaveletShape } from "../structure/wavelet-bands.js";
-import { inverseWaveletTransform, type WaveletShape, waveletTransform } from "../transforms/wavelet.js";
+import {
+  inverseWaveletTransform,
+  WAVELET_OPTIONS,
+  type WaveletShape,
+  waveletTransform,
+} from "../transforms/wavelet.js";
 import { designOfColumns } from "./dense.js";
 import type { Design } from "./design.js";
 
@@ -78,6 +83,7 @@ export function dctDesign(options: DctShape): Design {
 
 /** The image of given wavelet coefficients, as `waveletTree` and `waveletGroups` number them. */
 export function waveletDesign(shape: WaveletShape): Design {
+  checkOptions("waveletDesign", shape, WAVELET_OPTIONS);
   checkWaveletShape(shape.width, shape.height, shape.levels);
   return {
     rows: shape.width * shape.height,

@@ -1,5 +1,6 @@
 /** Orthonormal periodic wavelet transforms of images, in float64, O(p): Mallat's filter bank. */
 import { checkChoice, checkLength } from "../core/checks.js";
+import { checkOptions } from "../core/options.js";
 import { checkWaveletShape } from "../structure/wavelet-bands.js";
 
 export const WAVELETS = ["haar", "db3"] as const;
@@ -76,7 +77,11 @@ function transformLevel(data: Float64Array, shape: WaveletShape, level: number, 
   eachLine(shape.width >> level, 1, shape.height >> level, shape.width);
 }
 
-function checkedCopy(values: ArrayLike<number>, { width, height, levels }: WaveletShape): Float64Array {
+export const WAVELET_OPTIONS = ["width", "height", "wavelet", "levels"] as const;
+
+function checkedCopy(owner: string, values: ArrayLike<number>, shape: WaveletShape): Float64Array {
+  checkOptions(owner, shape, WAVELET_OPTIONS);
+  const { width, height, levels } = shape;
   checkWaveletShape(width, height, levels);
   checkLength(`An array of ${width}×${height}`, values, width * height);
   return Float64Array.from(values);
@@ -84,14 +89,14 @@ function checkedCopy(values: ArrayLike<number>, { width, height, levels }: Wavel
 
 /** The coefficients of one channel, with the coarsest band at the top left, as `waveletTree` numbers them. */
 export function waveletTransform(pixels: ArrayLike<number>, shape: WaveletShape): Float64Array {
-  const data = checkedCopy(pixels, shape);
+  const data = checkedCopy("waveletTransform", pixels, shape);
   for (let level = 0; level < shape.levels; level++) transformLevel(data, shape, level, split);
   return data;
 }
 
 /** The pixels whose {@link waveletTransform} is `coefficients`. */
 export function inverseWaveletTransform(coefficients: ArrayLike<number>, shape: WaveletShape): Float64Array {
-  const data = checkedCopy(coefficients, shape);
+  const data = checkedCopy("inverseWaveletTransform", coefficients, shape);
   for (let level = shape.levels - 1; level >= 0; level--) transformLevel(data, shape, level, join);
   return data;
 }
