@@ -34,7 +34,7 @@ function outliers(
 }
 
 /** Flags the pixels that have at least `count` flags nearby. */
-function crowded(flags: Uint8Array, shape: Shape, radius: number, count: number): Uint8Array {
+function withManyNeighbours(flags: Uint8Array, shape: Shape, radius: number, count: number): Uint8Array {
   const out = countNearby(flags, shape, radius);
   for (let i = 0; i < out.length; i++) out[i] = +(out[i] >= count);
   return out;
@@ -71,7 +71,7 @@ export interface PlainObjects {
 export function findObjects(change: Change, variation: Float64Array, contrast: number): PlainObjects {
   const { shape } = change;
   const solidAreas = ({ pixels, sigmas }: typeof CORE, most: number): Uint8Array =>
-    crowded(outliers(change, variation, most, sigmas), shape, RADIUS, pixels);
+    withManyNeighbours(outliers(change, variation, most, sigmas), shape, RADIUS, pixels);
   const cores = solidAreas(CORE, Infinity);
   if (!cores.includes(1)) return { objects: cores, objectShare: 0, lightShare: 0 };
   const bodies = solidAreas(BODY, MOST_VARIATION * contrast);
@@ -84,7 +84,7 @@ export function findObjects(change: Change, variation: Float64Array, contrast: n
     if (isLight) lightShare += areas[k].length / cores.length;
     else if (!isSway(areas[k], change, variation)) for (const pixel of areas[k]) solid[pixel] = 1;
   });
-  const objects = solid.includes(1) ? crowded(solid, shape, RIM, 1) : solid;
+  const objects = solid.includes(1) ? withManyNeighbours(solid, shape, RIM, 1) : solid;
   return { objects, objectShare: shareOf(objects), lightShare };
 }
 

@@ -42,7 +42,12 @@ export function lambdaWarnings(lambda: number, costly: number): string[] {
  * Whether the mask's outline is an edge of the background and not of the frame. An object that arrives brings its
  * outline with it, and one that was learnt as background leaves it behind.
  */
-function isGhost(mask: Uint8Array, frame: Float64Array, background: Float64Array, shape: Shape): boolean {
+function isObjectThatLeft(
+  mask: Uint8Array,
+  frame: Float64Array,
+  background: Float64Array,
+  shape: Shape,
+): boolean {
   const { width, channels } = shape;
   let [length, inFrame, inBackground] = [0, 0, 0];
   const cross = (pixel: number, next: number): void => {
@@ -81,7 +86,7 @@ export function frameWarnings({ scene, frame, mask, lambda, usual, needed, conve
     warnings.push(
       `${percent(share)} of the frame is foreground. Unless an object fills it, the view or the light has changed too much since the training frames, or λ is too low.`,
     );
-  else if (frame.objectShare > 0 && isGhost(mask, values, expected, scene.shape))
+  else if (frame.objectShare > 0 && isObjectThatLeft(mask, values, expected, scene.shape))
     warnings.push(
       "The mask seems to show where an object has left. It was in most of the training frames, so it counts as background. Train on frames without it.",
     );

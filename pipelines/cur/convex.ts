@@ -47,7 +47,7 @@ function weightsOf({ rows, columns }: Lambdas): { rowWeight: number; columnWeigh
 }
 
 /** W ↦ left·W·right */
-function sandwich(left: Matrix, right: Matrix): Design {
+function twoSidedDesign(left: Matrix, right: Matrix): Design {
   const [before, after] = [factorOf(transposed(left)), factorOf(right)];
   return {
     rows: left.rows * right.columns,
@@ -168,7 +168,7 @@ export class ConvexCur {
     const { ofColumns, ofRows, core } = project(this.#x, set);
     const { coefficients } = fista({
       ...STOPPING,
-      design: sandwich(transposed(ofColumns.root), ofRows.root),
+      design: twoSidedDesign(transposed(ofColumns.root), ofRows.root),
       loss: square(core.data),
       penalty: overlapLinf(rowAndColumnGroups(set.columns.length, set.rows.length, weightsOf(lambdas))),
       lambda: 1,

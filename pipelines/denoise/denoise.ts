@@ -9,10 +9,10 @@ import { type Diagnosis, diagnose } from "./diagnosis.js";
 import { prepareDictionary } from "./dictionary-filter.js";
 import { type FoundNoise, foundNoise, warningsOf } from "./findings.js";
 import { defaultLambda, degreeOf } from "./lambdas.js";
-import { lessened, type NoiseModel, sigmaOf, whiteNoise } from "./noise/description.js";
+import { type NoiseModel, sigmaOf, whiteNoise, withShareOfLevel } from "./noise/description.js";
 import { removedPicture } from "./noise/residual-check.js";
 import { checkNoiseOptions, type NoiseOptions } from "./noise-options.js";
-import { damped, nonlocalFilter, passesFor } from "./nonlocal-filter.js";
+import { nonlocalFilter, passesFor, withFirstPassRidge } from "./nonlocal-filter.js";
 import { putBack } from "./removed.js";
 import { type DenoiseSettings, type MethodOptions, resolveSettings } from "./settings.js";
 import { type PreparedMethod, streamTiles } from "./stream.js";
@@ -58,7 +58,7 @@ async function prepareMethod(
     return prepareDictionary(backend, noisy, strength * sigmaOf(model), model.space, settings, options);
   const { level, damping } = difficultyOf(noisy, model, strength, settings.method === "nonlocal");
   if (settings.method === "nonlocal") {
-    const passes = damped(passesFor(settings, level), damping);
+    const passes = withFirstPassRidge(passesFor(settings, level), damping);
     return { lambda: 1, filter: async () => nonlocalFilter(backend, noisy, passes) };
   }
   return {
@@ -140,7 +140,7 @@ async function denoiseOn(
   const lambda = await filterInto(result, diagnosis, backend, settings, options);
   for (let retry = 0; retry < MOST_RETRIES && isChecked(diagnosis.model, settings, options); retry++) {
     if (!removedPicture(diagnosis.image, result, space)) break;
-    diagnosis = { ...diagnosis, model: lessened(diagnosis.model, LESS) };
+    diagnosis = { ...diagnosis, model: withShareOfLevel(diagnosis.model, LESS) };
     await filterInto(result, diagnosis, backend, settings, { ...options, onProgress: undefined });
   }
 

@@ -64,7 +64,7 @@ export function passesFor({ quality }: NonlocalSettings, sigmaOutOf255: number):
  * Where there is less noise than it assumes, the first pass amplifies what there is, and the later ones keep that. A
  * ridge prevents it. `damping` is from 0, for noise that is known and even, to 1.
  */
-export function damped([first, ...later]: readonly StackPass[], damping: number): StackPass[] {
+export function withFirstPassRidge([first, ...later]: readonly StackPass[], damping: number): StackPass[] {
   return [{ ...first, ridge: first.ridge + damping, noise: first.noise + Math.min(damping, 0.5) }, ...later];
 }
 

@@ -35,7 +35,7 @@ function paint(
 }
 
 /** Makes opaque those of the pixels that have no alpha to keep. */
-function reveal({ channels, data }: Image, { pixels }: PixelSet, opaque: number): void {
+function makeOpaque({ channels, data }: Image, { pixels }: PixelSet, opaque: number): void {
   for (let i = 0; i < pixels.length; i++) data[(pixels[i] + 1) * channels - 1] ||= opaque;
 }
 
@@ -67,7 +67,7 @@ export async function inpaint(
   let unknown = missing;
   if (hasAlpha(image)) {
     const opaque = opaqueOf(image);
-    reveal(image, missing, opaque);
+    makeOpaque(image, missing, opaque);
     if (mask) unknown = withBlanks(image, missing, opaque);
   }
   checkImage(image);

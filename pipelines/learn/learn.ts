@@ -71,7 +71,7 @@ async function shapeFor(
 }
 
 /** Says when a chore is due: after a pause of its own, counted from its end. */
-function pacer(
+function intervalTimer(
   pauseAfter: (cost: number) => number,
   isDueAtOnce: boolean,
 ): (chore: () => unknown) => Promise<void> {
@@ -108,8 +108,8 @@ async function learnOn(
     (await learner.start(shape, await ready(stream.sample(Math.max(plan.atoms, 128), DRAWS.start))));
 
   const [monitor, save] = [
-    pacer((cost) => cost / MONITORING, true),
-    pacer(() => 1000 * checkpointEvery, false),
+    intervalTimer((cost) => cost / MONITORING, true),
+    intervalTimer(() => 1000 * checkpointEvery, false),
   ];
   const pruningSteps = PRUNING_TIMES.map((share) => Math.ceil(share * steps));
   let objective = Number.NaN;

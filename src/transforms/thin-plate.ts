@@ -21,7 +21,7 @@ function rimOf(set: PixelSet): PixelSet {
 }
 
 /** out = −Δu, at the first `count` places. */
-function bend(links: Int32Array, u: Float64Array, count: number, out: Float64Array): void {
+function negativeLaplacian(links: Int32Array, u: Float64Array, count: number, out: Float64Array): void {
   for (let i = 0, at = 0; i < count; i++, at += 4)
     out[i] = 4 * u[i] - u[links[at]] - u[links[at + 1]] - u[links[at + 2]] - u[links[at + 3]];
 }
@@ -77,15 +77,15 @@ export class ThinPlate {
     const step = direction.subarray(0, size);
     let energy = this.#start(valueAt, level, bent);
     const floor = FLOOR * energy;
-    bend(this.#links, bent, size, work);
+    negativeLaplacian(this.#links, bent, size, work);
     addScaled(residual, -1, work, residual);
     for (let i = 0, before = Infinity; i < MOST_STEPS; i++) {
       this.#levels.precondition(residual, work);
       const left = dot(residual, work);
       if (left <= TOLERANCE * Math.max(energy, floor)) break;
       addScaled(work, left / before, step, step);
-      bend(this.#links, direction, count, bent);
-      bend(this.#links, bent, size, work);
+      negativeLaplacian(this.#links, direction, count, bent);
+      negativeLaplacian(this.#links, bent, size, work);
       const length = left / dot(step, work);
       addScaled(u, length, step, u);
       addScaled(residual, -length, work, residual);

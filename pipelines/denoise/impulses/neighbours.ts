@@ -1,7 +1,7 @@
 import type { Image } from "../../../src/core/image.js";
 
 /** Past an edge, the step goes the other way. */
-function stepped(position: number, step: number, length: number): number {
+function mirroredStep(position: number, step: number, length: number): number {
   const next = position + step;
   if (next >= 0 && next < length) return next;
   return Math.min(length - 1, Math.max(0, position - step));
@@ -17,10 +17,10 @@ export function neighboursOf(
   const pixel = Math.floor(at / channels);
   const x = pixel % width;
   const y = (pixel - x) / width;
-  const left = (stepped(x, -distance, width) - x) * channels;
-  const right = (stepped(x, distance, width) - x) * channels;
-  const up = (stepped(y, -distance, height) - y) * width * channels;
-  const down = (stepped(y, distance, height) - y) * width * channels;
+  const left = (mirroredStep(x, -distance, width) - x) * channels;
+  const right = (mirroredStep(x, distance, width) - x) * channels;
+  const up = (mirroredStep(y, -distance, height) - y) * width * channels;
+  const down = (mirroredStep(y, distance, height) - y) * width * channels;
   out[0] = at + left;
   out[1] = at + right;
   out[2] = at + up;

@@ -144,7 +144,7 @@ export function withoutDrawn(blocks: Blocks): Blocks {
   return keepBlocks(blocks, (block) => !isDrawn(blocks.channels, block * AREA));
 }
 
-function curved(samples: Float64Array, curve: ToneCurve): Float64Array {
+function throughToneCurve(samples: Float64Array, curve: ToneCurve): Float64Array {
   const result = new Float64Array(samples.length);
   for (let at = 0; at < result.length; at++) result[at] = curve.apply(samples[at]);
   return result;
@@ -157,7 +157,7 @@ function addCentred(plane: Float64Array, samples: Float64Array, weight: number, 
 /** The blocks in each plane of a colour space. */
 export function planesOf({ count, channels }: Blocks, space: ColourSpace): Float64Array[] {
   const { curve, centres } = space;
-  const sources = curve ? channels.map((samples) => curved(samples, curve)) : channels;
+  const sources = curve ? channels.map((samples) => throughToneCurve(samples, curve)) : channels;
   return space.forward.map((weights) => {
     const plane = new Float64Array(count * AREA);
     for (const [i, c] of ownChannels(space).entries()) addCentred(plane, sources[i], weights[c], centres[c]);

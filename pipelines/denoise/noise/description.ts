@@ -33,7 +33,7 @@ export function sigmaOf({ levels }: NoiseModel): number {
 }
 
 /** White noise with a share of its level. The rest stays as the bound. */
-export function lessened(model: NoiseModel, share: number): NoiseModel {
+export function withShareOfLevel(model: NoiseModel, share: number): NoiseModel {
   return {
     ...model,
     levels: model.levels.map((level) => share * level),

@@ -133,7 +133,7 @@ export interface Measure {
 }
 
 /** The one that is surely the lowest, since each can only err upward. */
-export function tightest<T extends Measure>(measures: readonly (T | undefined)[]): T | undefined {
+export function lowestMeasure<T extends Measure>(measures: readonly (T | undefined)[]): T | undefined {
   const bound = ({ variance, error }: Measure): number => variance * (1 + 2.5 * error);
   return measures.filter((measure) => measure !== undefined).sort((a, b) => bound(a) - bound(b))[0];
 }

@@ -3,7 +3,7 @@ import type { ColourSpace } from "../../../src/transforms/colour.js";
 import { type Blocks, planesOf, spectraOf } from "./blocks.js";
 import { blockProbes, type Probes, type Shape, smallProbes, unclippedShares, WHOLE_BLOCK } from "./probes.js";
 
-function remembered<Key, Value>(memory: Map<Key, Value>, key: Key, compute: () => Value): Value {
+function cached<Key, Value>(memory: Map<Key, Value>, key: Key, compute: () => Value): Value {
   if (!memory.has(key)) memory.set(key, compute());
   return memory.get(key) as Value;
 }
@@ -26,17 +26,17 @@ export class Survey {
   }
 
   spectra(plane: number): Float64Array {
-    return remembered(this.#spectra, plane, () => spectraOf(this.planes[plane]));
+    return cached(this.#spectra, plane, () => spectraOf(this.planes[plane]));
   }
 
   probes(plane: number, shape: Shape): Probes {
-    return remembered(this.#probes[plane], shape, () =>
+    return cached(this.#probes[plane], shape, () =>
       shape === WHOLE_BLOCK ? blockProbes(this.spectra(plane)) : smallProbes(this.planes[plane], shape),
     );
   }
 
   unclipped(shape: Shape): Float64Array {
-    return remembered(this.#unclipped, shape, () => unclippedShares(this.blocks, shape));
+    return cached(this.#unclipped, shape, () => unclippedShares(this.blocks, shape));
   }
 
   /** The mean sample of each probe, over its channels. */

@@ -4,7 +4,14 @@ import { mean, median, ramp } from "../../../src/core/numbers.js";
 import type { ColourSpace } from "../../../src/transforms/colour.js";
 import { readWindow } from "../../../src/transforms/windows.js";
 import { MOST_BLOCKS } from "./blocks.js";
-import { type Measure, measureFlattest, type Shape, SMALL_SHAPES, tightest, WHOLE_BLOCK } from "./probes.js";
+import {
+  lowestMeasure,
+  type Measure,
+  measureFlattest,
+  type Shape,
+  SMALL_SHAPES,
+  WHOLE_BLOCK,
+} from "./probes.js";
 import type { Survey } from "./survey.js";
 import { type Floor, measureFloor } from "./texture.js";
 
@@ -49,7 +56,7 @@ export function whiteLevel(survey: Survey, plane: number): WhiteLevel {
     return { variance: whole.variance, bound: whole.variance, flat, isGrainy: false };
 
   const small = SMALL_SHAPES.map(measure);
-  const best = tightest([whole, ...small]);
+  const best = lowestMeasure([whole, ...small]);
   const isGrainy = (small[0]?.variance ?? 0) > 0.7 * (whole?.variance ?? Infinity);
   // On a busy image too high a level costs most, so where clipping has taken some of the noise, a little less is assumed.
   const left = Math.max(LEAST_LEFT, mean(survey.unclipped(WHOLE_BLOCK)) ** 0.3);
