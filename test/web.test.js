@@ -1,29 +1,39 @@
 /** The browser page in real Chromium, with a software adapter. Screenshots go to out/. */
+import { spawn } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { chromium } from "playwright-core";
-import { build, preview } from "vite";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { psnr } from "../pipelines/index.js";
 import { readImage } from "../pipelines/node.js";
 import { selectChannels } from "../src/core/image.js";
 import { launchOptions } from "./support/chromium.js";
+import { until } from "./support/files.js";
 
-const config = { configFile: "bench/web/vite.config.js", logLevel: "warn" };
 const [requests, errors] = [[], []];
-let server, browser, page;
+let npm, url, browser, page;
 
 beforeAll(async () => {
-  await build(config);
-  server = await preview({ ...config, preview: { port: 0 } });
+  let printed = "";
+  npm = spawn("npm", ["run", "web", "--", "--port", "0"], {
+    env: { ...process.env, NO_COLOR: "1", NODE_ENV: "production" },
+    stdio: ["ignore", "pipe", "inherit"],
+  });
+  npm.stdout.on("data", (text) => {
+    printed += text;
+  });
   browser = await chromium.launch(await launchOptions());
   page = await browser.newPage({ viewport: { width: 1050, height: 900 } });
   page.setDefaultTimeout(100_000);
   page.context().on("request", (request) => requests.push(`${request.method()} ${request.url()}`));
   page.on("pageerror", (error) => errors.push(error.message));
-  await page.goto(server.resolvedUrls.local[0]);
+  [url] = await until(() => /http:\/\/127\.0\.0\.1:\d+\//.exec(printed));
+  await page.goto(url);
   await page.waitForSelector("body[data-photo]");
 });
-afterAll(() => Promise.all([browser?.close(), server?.close()]));
+afterAll(() => {
+  npm?.kill();
+  return browser?.close();
+});
 
 async function submit(form) {
   await page.click(`#${form} button`);
@@ -66,4 +76,15 @@ test("it benchmarks the browser's adapter beside gpu.js, and has sent nothing an
   expect(report.match(/<td>gpu\.js \(webgpu\), software/g).length).toBeGreaterThan(1);
   expect(requests.filter((request) => !/^GET (blob:)?http:\/\/127\.0\.0\.1:/.test(request))).toEqual([]);
   expect(errors).toEqual([]);
+});
+
+test("stopping npm stops the server", async () => {
+  const answers = () =>
+    fetch(url).then(
+      ({ ok }) => ok,
+      () => false,
+    );
+  expect(await answers()).toBe(true);
+  npm.kill("SIGTERM");
+  await expect.poll(answers, { timeout: 60_000 }).toBe(false);
 });
