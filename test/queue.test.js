@@ -54,6 +54,27 @@ test("a queue that cannot be reached is named, without its password", async () =
   }
 });
 
+test("the URL may come from the environment, which alone sends no job to a queue", async () => {
+  const at = scratch();
+  await writePhotos(at, 1);
+  const [port, other] = [await freePort(), await freePort()];
+  const env = { SPARSEFLOW_QUEUE: `redis://:${PASSWORD}@127.0.0.1:${port}` };
+  for (const [words, tried] of [
+    ["worker", port],
+    ["denoise in -o out --queue", port],
+    ["learn in --patch 4 --atoms 4 --queue -o atoms.npz", port],
+    [`worker --queue redis://127.0.0.1:${other}`, other],
+  ]) {
+    const { status, stdout, stderr } = await cli(at, `${words} --json`, env);
+    expect([status, stderr]).toEqual([2, expect.stringContaining(`queue at redis://127.0.0.1:${tried}:`)]);
+    expect(stdout + stderr).not.toContain(PASSWORD);
+  }
+  expect((await cli(at, "worker --help", env)).stdout).not.toContain(PASSWORD);
+  expect([(await cli(at, "denoise in -o out", env)).status, countOf(at("out"))]).toEqual([0, 1]);
+  const { stderr } = await cli(at, "denoise in -o out --queue", { SPARSEFLOW_QUEUE: "" });
+  expect(stderr).toMatch(/no URL.*SPARSEFLOW_QUEUE/);
+});
+
 describe.skipIf(isAbsent)("with Redis", () => {
   test("every output equals a local run's after a worker, the submitter and the server are killed", async () => {
     const at = scratch();

@@ -22,10 +22,11 @@ import {
   withCommonOptions,
   withMemoryOption,
 } from "./options.js";
+import { optionalQueueUrlOf, QUEUE_VARIABLE, type QueueFlag } from "./queue-url.js";
 import { describeDevice, Reporter } from "./reporter.js";
 
 type Level = Pick<FilesOptions, "sigma" | "sigmaShare">;
-type Flags = CommonFlags & Omit<FilesOptions, "sigma"> & { sigma?: Level };
+type Flags = CommonFlags & Omit<FilesOptions, "sigma" | "queue"> & { sigma?: Level; queue?: QueueFlag };
 
 const EXAMPLES = `
 Examples:
@@ -63,12 +64,13 @@ async function run(inputs: string[], flags: Flags): Promise<void> {
   const start = performance.now();
   const reporter = new Reporter(flags);
   const onWarning = reporter.warn;
-  const backend = flags.queue === undefined ? await openBackend({ ...flags, onWarning }) : undefined;
+  const queue = optionalQueueUrlOf(flags.queue);
+  const backend = queue === undefined ? await openBackend({ ...flags, onWarning }) : undefined;
   const failures: string[] = [];
   let done = 0;
   const onFile: FilesOptions["onFile"] = (outcome) =>
     void ("error" in outcome ? failures.push(outcome.error) : done++);
-  const options = { ...flags, sigma: undefined, ...flags.sigma, backend, onWarning, onFile };
+  const options = { ...flags, sigma: undefined, ...flags.sigma, queue, backend, onWarning, onFile };
   const { files, failed, pending } = await withInterrupt(
     (signal) =>
       reporter.withProgress("Denoising", (onProgress) =>
@@ -171,7 +173,10 @@ export function addDenoise(program: Command): void {
     .option("--patch <n>", "the side of a patch, 4 to 16 (default: 8)", parseCount)
     .option("--stride <n>", "the step between patches (default: 1, or 3 in the fast preset)", parseCount);
   withMemoryOption(withCommonOptions(command))
-    .option("--queue <url>", "have the workers of this Redis server do the job")
+    .option(
+      "--queue [url]",
+      `have the workers of this Redis server do the job (with no URL: ${QUEUE_VARIABLE})`,
+    )
     .option("--detach", "return once the files are submitted")
     .addHelpText("after", EXAMPLES)
     .action(run);

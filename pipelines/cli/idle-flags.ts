@@ -1,9 +1,10 @@
 /** Every command accepts --device and --threads. One that cannot do as they ask says so. */
 import type { Command } from "commander";
 import type { CommonFlags } from "./options.js";
+import type { QueueFlag } from "./queue-url.js";
 import { Reporter } from "./reporter.js";
 
-type Flags = CommonFlags & { queue?: string };
+type Flags = CommonFlags & { queue?: QueueFlag };
 /** Why each flag has no effect, or nothing if the command does as it asks. */
 type Reasons = (flags: Flags) => { device?: string | false; threads?: string | false };
 

@@ -19,13 +19,14 @@ import { drawDictionary } from "../learn/picture.js";
 import { withInterrupt } from "./interrupt.js";
 import { parseCount, parseCounts, parseNumber, withCommonOptions } from "./options.js";
 import { type CodingFlags, readAtomStructure, withCodingOptions } from "./penalty-options.js";
+import { optionalQueueUrlOf, QUEUE_VARIABLE, type QueueFlag } from "./queue-url.js";
 import { describeDevice, Reporter } from "./reporter.js";
 
 type Flags = CodingFlags &
   Omit<LearnOptions, "structure" | "resume"> & {
     output: string;
     picture?: string;
-    queue?: string;
+    queue?: QueueFlag;
     resume?: boolean;
     overwrite?: boolean;
     maxPixels: number;
@@ -59,6 +60,7 @@ async function run(inputs: string[], flags: Flags): Promise<void> {
   const start = performance.now();
   const reporter = new Reporter(flags);
   const { output } = flags;
+  const queue = optionalQueueUrlOf(flags.queue);
   checkDictionaryName(output);
   const { picture = `${output.slice(0, -4)}.png` } = flags;
   const checkpoint = `${output.slice(0, -4)}.checkpoint.npz`;
@@ -91,13 +93,10 @@ async function run(inputs: string[], flags: Flags): Promise<void> {
     );
   const learned = await withInterrupt(
     async (signal) => {
-      if (flags.queue === undefined) return learnWith(signal);
+      if (queue === undefined) return learnWith(signal);
       const { withQueueCoding } = await import("../files/queue/submit-shards.js");
-      return withQueueCoding(
-        flags.queue,
-        output.slice(0, -4),
-        { signal, onWarning: reporter.warn },
-        (codeBatch) => learnWith(signal, codeBatch),
+      return withQueueCoding(queue, output.slice(0, -4), { signal, onWarning: reporter.warn }, (codeBatch) =>
+        learnWith(signal, codeBatch),
       );
     },
     () =>
@@ -188,7 +187,10 @@ export function addLearn(program: Command): void {
   ])
     command.option(`--${step}`, `(default: for ${usual})`).option(`--no-${step}`);
   withCommonOptions(command)
-    .option("--queue <url>", "have the workers of this Redis server code each batch")
+    .option(
+      "--queue [url]",
+      `have the workers of this Redis server code each batch (with no URL: ${QUEUE_VARIABLE})`,
+    )
     .addHelpText("after", EXAMPLES)
     .action(run);
 }

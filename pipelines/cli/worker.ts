@@ -5,10 +5,11 @@ import { usualMegabytes } from "../files/budget.js";
 import { resolveRoots } from "../files/queue/roots.js";
 import { withInterrupt } from "./interrupt.js";
 import { type CommonFlags, parseCount, withCommonOptions, withMemoryOption } from "./options.js";
+import { QUEUE_VARIABLE, type QueueFlag, queueUrlOf } from "./queue-url.js";
 import { describeDevice, Reporter } from "./reporter.js";
 
 type Flags = CommonFlags & {
-  queue: string;
+  queue?: QueueFlag;
   root?: string[];
   concurrency: number;
   lockSeconds: number;
@@ -24,7 +25,8 @@ Ctrl-C finishes the jobs in hand. A second one leaves them to other workers.`;
 
 async function run(flags: Flags): Promise<void> {
   const reporter = new Reporter(flags);
-  const { queue, device, threads, memory = usualMegabytes(), concurrency, lockSeconds } = flags;
+  const queue = queueUrlOf(flags.queue ?? true);
+  const { device, threads, memory = usualMegabytes(), concurrency, lockSeconds } = flags;
   for (const [name, value] of Object.entries({ memory, concurrency, "lock-seconds": lockSeconds }))
     checkInteger(`--${name}`, value, 1, 1e7);
   const roots = await resolveRoots(flags.root ?? ["."]);
@@ -61,7 +63,10 @@ export function addWorker(program: Command): void {
   const command = program
     .command("worker")
     .description("do the jobs that denoise and learn put on a queue")
-    .requiredOption("--queue <url>", "redis://:password@host:port/database, or rediss:// for TLS")
+    .option(
+      "--queue [url]",
+      `redis://:password@host:port/database, or rediss:// for TLS (default: ${QUEUE_VARIABLE})`,
+    )
     .option("--root <folder...>", "read and write only under these folders (default: the current one)")
     .option("--concurrency <n>", "jobs to have in hand at once", parseCount, 3)
     .option("--lock-seconds <n>", "how long a silent worker keeps its jobs", parseCount, 15);
