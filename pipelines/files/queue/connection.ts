@@ -48,7 +48,8 @@ export async function connect(url: string, onWarning?: (message: string) => void
     if (firstError) throw firstError;
     await redis.ping();
   } catch (error) {
-    redis.disconnect();
+    // Disconnecting a socket that is already closed would keep the process waiting for two seconds.
+    if (redis.status !== "end") redis.disconnect();
     const cause = (firstError ?? error) as NodeJS.ErrnoException;
     throw new SparseflowError(
       `Cannot use the queue at ${name}: ${(messageOf(cause) || `${cause.code}`).replace(/\.$/, "")}. Check that Redis runs there, and the password.`,
