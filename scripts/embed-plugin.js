@@ -50,6 +50,7 @@ const builders = new Map([
   ["embedded:kernels", () => compileKernels("backend/cpu")],
   ["embedded:flow", () => compileKernels("flow")],
   ["embedded:dense", () => compileKernels("designs")],
+  ["embedded:coordinates", () => compileKernels("solvers/coordinates")],
   ["embedded:worker", bundleWorker],
 ]);
 

@@ -25,6 +25,11 @@ declare module "embedded:dense" {
   export default base64;
 }
 
+declare module "embedded:coordinates" {
+  const base64: string;
+  export default base64;
+}
+
 declare module "embedded:atoms" {
   const base64: string;
   export default base64;

@@ -14,10 +14,13 @@ export type { Design } from "./designs/design.js";
 export { type DctShape, dctDesign, waveletDesign } from "./designs/implicit.js";
 export { type DesignLike, sparseDesign } from "./designs/sparse.js";
 export type { LossName } from "./losses/catalogue.js";
+export { cox } from "./losses/cox.js";
 export { hinge } from "./losses/hinge.js";
 export { logistic, weightedLogistic } from "./losses/logistic.js";
 export type { Label, Loss } from "./losses/loss.js";
 export { multinomial } from "./losses/multinomial.js";
+export { poisson } from "./losses/poisson.js";
+export type { LossOptions } from "./losses/sample-weights.js";
 export { type Responses, square } from "./losses/square.js";
 export type { PenaltyName, Structure } from "./penalties/catalogue.js";
 export { type ElasticNetOptions, elasticNet, ridge } from "./penalties/elastic-net.js";
@@ -50,7 +53,15 @@ export type {
 } from "./solvers/problem.js";
 export { type RefitOptions, refit } from "./solvers/refit.js";
 export type { Solver, SolverInput } from "./solvers/solver.js";
-export { activeSet, admm, fista, ista, linearisedAdmm, type SolverName } from "./solvers/solvers.js";
+export {
+  activeSet,
+  admm,
+  coordinateDescent,
+  fista,
+  ista,
+  linearisedAdmm,
+  type SolverName,
+} from "./solvers/solvers.js";
 export { type Arc, Dag, type DagOptions, frequencyDag } from "./structure/dag.js";
 export {
   rowAndColumnGroups,

@@ -42,7 +42,8 @@ function checkGradient(loss: Loss, trial: Trial, z: Float64Array, theta: Float64
       const bend = Math.sqrt(
         squaredDistance(gradientAt(loss, trial, there), theta) / squaredDistance(there, z),
       );
-      trial.atMost(bend, loss.curvature, bend, "the gradient changes faster than curvature allows");
+      if (!loss.curvatureGrows)
+        trial.atMost(bend, loss.curvature, bend, "the gradient changes faster than curvature allows");
     }
   }
 }

@@ -1,7 +1,7 @@
 /** A stored matrix, with float64 SIMD products. X·w costs only the columns where w is not zero. */
 import binary from "embedded:dense";
 import { InputError } from "../core/errors.js";
-import { checkFiniteMatrix, type MatrixLike, toMatrix } from "../core/matrix.js";
+import { checkFiniteMatrix, type Matrix, type MatrixLike, toMatrix } from "../core/matrix.js";
 import { roundUp } from "../core/numbers.js";
 import { decodeBase64, growTo } from "../core/webassembly.js";
 import { type Design, readColumn } from "./design.js";
@@ -15,11 +15,11 @@ type Kernels = Record<"combine" | "correlate" | "heapBase", (...args: number[]) 
 
 let compiled: WebAssembly.Module | undefined;
 
-/** `fill` writes one column. */
-export function designOfColumns(
+/** `fill` writes the columns, which lie `height` apart. */
+function storedDesign(
   rows: number,
   columns: number,
-  fill: (j: number, column: Float64Array) => void,
+  fill: (all: Float64Array, height: number) => void,
 ): Design {
   const [height, width] = [roundUp(rows, 2), roundUp(columns, 4)];
   const floats = height * width + height + 2 * width;
@@ -36,7 +36,9 @@ export function designOfColumns(
   const wide = all.subarray(floats - 2 * width, floats - width);
   const list = new Int32Array(all.buffer, base + 8 * (floats - width), width);
   const columnAt = (j: number): Float64Array => all.subarray(j * height, j * height + rows);
-  for (let j = 0; j < columns; j++) fill(j, columnAt(j));
+  const every = new Int32Array(all.buffer, list.byteOffset + 4 * width, width);
+  for (let j = 0; j < width; j++) every[j] = j;
+  fill(all, height);
   return {
     rows,
     columns,
@@ -55,20 +57,58 @@ export function designOfColumns(
     },
     multiplyTransposed(r, out) {
       tall.set(r);
-      kernels.correlate(base, 8 * height, width, tall.byteOffset, wide.byteOffset);
+      kernels.correlate(base, 8 * height, every.byteOffset, width, tall.byteOffset, wide.byteOffset);
       out.set(wide.subarray(0, columns));
     },
+    multiplySome(picks, r, out) {
+      tall.set(r);
+      list.set(picks);
+      kernels.correlate(base, 8 * height, list.byteOffset, picks.length, tall.byteOffset, wide.byteOffset);
+      for (let k = 0; k < picks.length; k++) out[picks[k]] = wide[k];
+    },
   };
+}
+
+/** `fill` writes one column. */
+export function designOfColumns(
+  rows: number,
+  columns: number,
+  fill: (j: number, column: Float64Array) => void,
+): Design {
+  return storedDesign(rows, columns, (all, height) => {
+    for (let j = 0; j < columns; j++) fill(j, all.subarray(j * height, j * height + rows));
+  });
+}
+
+/** A band of this many rows is transposed at a time, so that reads and writes both stay in the cache. */
+const BAND = 16;
+
+function transposeBand(
+  { columns, data }: Matrix,
+  first: number,
+  end: number,
+  out: Float64Array,
+  height: number,
+): void {
+  for (let j = 0; j < columns; j++)
+    for (let i = first, from = first * columns + j; i < end; i++, from += columns)
+      out[j * height + i] = data[from];
+}
+
+/** For a matrix that is already checked. */
+export function designOfRows(matrix: Matrix): Design {
+  const { rows, columns } = matrix;
+  return storedDesign(rows, columns, (all, height) => {
+    for (let first = 0; first < rows; first += BAND)
+      transposeBand(matrix, first, Math.min(rows, first + BAND), all, height);
+  });
 }
 
 /** Copies a matrix, one sample a row. Build it once to share it among calls. */
 export function denseDesign(source: MatrixLike): Design {
   const matrix = toMatrix("the design", source);
-  const { rows, columns, data } = matrix;
   checkFiniteMatrix("the design", matrix);
-  return designOfColumns(rows, columns, (j, column) => {
-    for (let i = 0; i < rows; i++) column[i] = data[i * columns + j];
-  });
+  return designOfRows(matrix);
 }
 
 export function selectColumns(design: Design, picks: ArrayLike<number>): Design {

@@ -5,41 +5,83 @@ import { checkFinite, checkInteger, checkLength, checkMembers, describeValue } f
 import { InputError } from "../core/errors.js";
 import type { MatrixLike, SparseMatrix } from "../core/matrix.js";
 import { denseDesign } from "./dense.js";
-import type { Design } from "./design.js";
+import type { CompressedColumns, Design } from "./design.js";
 
-/** Copies a sparse matrix, one sample a row. A product then costs one step an entry. */
-export function sparseDesign({ rows, columns, rowOf, columnOf, values }: SparseMatrix): Design {
+function checkPlaces(name: string, places: ArrayLike<number>, count: number): void {
+  for (let k = 0; k < places.length; k++) {
+    const place = places[k];
+    if (!(place >= 0 && place < count && Number.isInteger(place))) checkInteger(name, place, 0, count - 1);
+  }
+}
+
+/** Sorts the entries by column, and adds up those that share a place. */
+export function compress({ rows, columns, rowOf, columnOf, values }: SparseMatrix): CompressedColumns {
   checkInteger("rows", rows, 1, 2 ** 28);
   checkInteger("columns", columns, 1, 2 ** 28);
   checkLength("rowOf", rowOf, values.length);
   checkLength("columnOf", columnOf, values.length);
   checkFinite("values", values);
-  for (let k = 0; k < values.length; k++) {
-    checkInteger("An entry's row", rowOf[k], 0, rows - 1);
-    checkInteger("An entry's column", columnOf[k], 0, columns - 1);
-  }
+  checkPlaces("An entry's row", rowOf, rows);
+  checkPlaces("An entry's column", columnOf, columns);
   const { starts, items } = positionsByKey(columnOf, columns);
-  const places = items.map((k) => rowOf[k]);
-  const entries = new Float64Array(items).map((k) => values[k]);
-  const addColumn = (j: number, weight: number, out: Float64Array): void => {
-    for (let at = starts[j], end = starts[j + 1]; at < end; at++) out[places[at]] += weight * entries[at];
-  };
+  const entries = new Float64Array(items.length);
+  const lastAt = new Int32Array(rows).fill(-1);
+  let count = 0;
+  // `items` is overwritten by the rows, behind the place where it is read.
+  for (let j = 0, at = 0; j < columns; j++) {
+    const end = starts[j + 1];
+    for (starts[j] = count; at < end; at++) {
+      const k = items[at];
+      const row = rowOf[k];
+      if (lastAt[row] < starts[j]) {
+        items[count] = row;
+        lastAt[row] = count++;
+      }
+      entries[lastAt[row]] += values[k];
+    }
+  }
+  starts[columns] = count;
+  return { starts, rowOf: items.subarray(0, count), values: entries.subarray(0, count) };
+}
+
+function addColumn(
+  { starts, rowOf, values }: CompressedColumns,
+  j: number,
+  weight: number,
+  out: Float64Array,
+): void {
+  for (let at = starts[j], end = starts[j + 1]; at < end; at++) out[rowOf[at]] += weight * values[at];
+}
+
+function productWith({ starts, rowOf, values }: CompressedColumns, j: number, r: Float64Array): number {
+  let sum = 0;
+  for (let at = starts[j], end = starts[j + 1]; at < end; at++) sum += values[at] * r[rowOf[at]];
+  return sum;
+}
+
+export function designOfEntries(rows: number, compressed: CompressedColumns): Design {
+  const columns = compressed.starts.length - 1;
   return {
     rows,
     columns,
-    column: (j, out) => addColumn(j, 1, out.fill(0)),
+    compressed,
+    column: (j, out) => addColumn(compressed, j, 1, out.fill(0)),
     multiply(w, out) {
       out.fill(0);
-      for (let j = 0; j < columns; j++) if (w[j] !== 0) addColumn(j, w[j], out);
+      for (let j = 0; j < columns; j++) if (w[j] !== 0) addColumn(compressed, j, w[j], out);
     },
     multiplyTransposed(r, out) {
-      for (let j = 0; j < columns; j++) {
-        let sum = 0;
-        for (let at = starts[j], end = starts[j + 1]; at < end; at++) sum += entries[at] * r[places[at]];
-        out[j] = sum;
-      }
+      for (let j = 0; j < columns; j++) out[j] = productWith(compressed, j, r);
+    },
+    multiplySome(picks, r, out) {
+      for (let k = 0; k < picks.length; k++) out[picks[k]] = productWith(compressed, picks[k], r);
     },
   };
+}
+
+/** Copies a sparse matrix, one sample a row. A product then costs one step an entry. */
+export function sparseDesign(matrix: SparseMatrix): Design {
+  return designOfEntries(matrix.rows, compress(matrix));
 }
 
 /** A design, or a matrix to make one from. */

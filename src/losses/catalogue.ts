@@ -14,16 +14,26 @@ export type LossName = (typeof registry)[keyof typeof registry]["name"];
 
 type Declared = LossDeclaration & { readonly name: LossName };
 
-/** Those for regression come first. */
+const TASKS = ["regression", "classification", "survival"];
+
+/** By task, with least squares first. */
 export const LOSS_DECLARATIONS: readonly Declared[] = Object.values<Declared>(registry).sort(
-  (a, b) => Number(b.task === "regression") - Number(a.task === "regression") || (a.name < b.name ? -1 : 1),
+  (a, b) =>
+    TASKS.indexOf(a.task) - TASKS.indexOf(b.task) ||
+    Number(!!b.isSum) - Number(!!a.isSum) ||
+    (a.name < b.name ? -1 : 1),
 );
 export const LOSS_NAMES = LOSS_DECLARATIONS.map(({ name }) => name);
 
-/** A loss as data: responses for regression, and labels for classification. */
-export type LossSpec =
-  | { readonly name: LossName; readonly y: Matrix; readonly mask?: Matrix; readonly labels?: undefined }
-  | { readonly name: LossName; readonly labels: readonly Label[] };
+/** A loss as data: labels for classification, and otherwise a matrix. */
+export type LossSpec = {
+  readonly name: LossName;
+  readonly weights?: Float64Array;
+  readonly offset?: Float64Array;
+} & (
+  | { readonly y: Matrix; readonly mask?: Matrix; readonly labels?: undefined }
+  | { readonly labels: readonly Label[] }
+);
 
 export function lossDeclarationOf(name: LossName): Declared {
   return LOSS_DECLARATIONS[LOSS_NAMES.indexOf(checkChoice("loss", name, LOSS_NAMES))];
@@ -35,9 +45,11 @@ export function isRegression(name: LossName): boolean {
 
 export function buildLoss(spec: LossSpec): Loss {
   const declared = lossDeclarationOf(spec.name);
-  if (declared.task === "regression" && "y" in spec) return declared.build(spec.y, { mask: spec.mask });
-  if (declared.task === "classification" && spec.labels) return declared.build(spec.labels);
+  const options = { weights: spec.weights, offset: spec.offset };
+  if (declared.task !== "classification" && "y" in spec)
+    return declared.build(spec.y, { ...options, mask: spec.mask });
+  if (declared.task === "classification" && spec.labels) return declared.build(spec.labels, options);
   throw new InputError(
-    `The ${spec.name} loss needs ${declared.task === "regression" ? "responses" : "labels"}.`,
+    `The ${spec.name} loss needs ${declared.task === "classification" ? "labels" : "responses"}.`,
   );
 }

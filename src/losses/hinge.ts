@@ -2,6 +2,7 @@
 import type { LossDeclaration } from "./declaration.js";
 import type { Label, Loss } from "./loss.js";
 import { type Margin, marginLoss } from "./margin.js";
+import type { LossOptions } from "./sample-weights.js";
 
 const MARGIN: Margin = {
   curvature: Infinity,
@@ -12,8 +13,8 @@ const MARGIN: Margin = {
 };
 
 /** The mean of max(0, 1 − yz). The labels are any two values. */
-export function hinge(labels: ArrayLike<Label>): Loss {
-  return marginLoss("hinge", MARGIN, labels, false);
+export function hinge(labels: ArrayLike<Label>, options: LossOptions = {}): Loss {
+  return marginLoss("hinge", MARGIN, labels, false, options);
 }
 
 export const HINGE = {

@@ -2,6 +2,7 @@
 import { checkCollection } from "../core/checks.js";
 import { InputError } from "../core/errors.js";
 import type { Label } from "./loss.js";
+import { sampleShares } from "./sample-weights.js";
 
 export interface Encoded {
   /** Numbers by value, and words by their code points. */
@@ -22,11 +23,23 @@ export function encodeLabels(labels: ArrayLike<Label>): Encoded {
   return { classes, codes: Int32Array.from(list, (label) => codeOf.get(label) as number) };
 }
 
-/** Two classes as signs, with each sample's weight: 1/n, or 1 over the size of its class. */
+/** Each class's total weight. A class of no weight has no finite intercept, so it is refused. */
+export function classWeights({ classes, codes }: Encoded, weights: Float64Array): Float64Array {
+  const totals = new Float64Array(classes.length);
+  for (const [i, code] of codes.entries()) totals[code] += weights[i];
+  if (totals.includes(0))
+    throw new InputError(
+      `Every sample of the class ${JSON.stringify(classes[totals.indexOf(0)])} has weight 0.`,
+    );
+  return totals;
+}
+
+/** Two classes as signs, with each sample's share of the weight: of all samples, or of its class. */
 export function encodeSigns(
   name: string,
   labels: ArrayLike<Label>,
   balanced: boolean,
+  given: ArrayLike<number> | undefined,
 ): { classes: Label[]; signs: Float64Array; weights: Float64Array } {
   const { classes, codes } = encodeLabels(labels);
   if (classes.length > 2) {
@@ -34,12 +47,12 @@ export function encodeSigns(
       `The ${name} loss needs 2 classes, but the labels have ${classes.length} (${classes.slice(0, 5).join(", ")}${classes.length > 5 ? ", …" : ""}). Use multinomial.`,
     );
   }
-  const positives = codes.reduce((a, b) => a + b);
-  const sizes = balanced ? [codes.length - positives, positives] : [codes.length, codes.length];
+  const weights = sampleShares(given, codes.length);
+  const sizes = classWeights({ classes, codes }, weights);
   return {
     classes,
     signs: Float64Array.from(codes, (code) => 2 * code - 1),
-    weights: Float64Array.from(codes, (code) => 1 / sizes[code]),
+    weights: balanced ? weights.map((weight, i) => weight / sizes[codes[i]]) : weights,
   };
 }
 

@@ -3,6 +3,7 @@ import type { LossDeclaration } from "./declaration.js";
 import { negativeEntropy } from "./labels.js";
 import type { Label, Loss } from "./loss.js";
 import { type Margin, marginLoss } from "./margin.js";
+import type { LossOptions } from "./sample-weights.js";
 
 function sigmoid(x: number): number {
   return 1 / (1 + Math.exp(-x));
@@ -28,13 +29,13 @@ const MARGIN: Margin = {
 };
 
 /** The mean of log(1 + exp(−yz)). The labels are any two values. */
-export function logistic(labels: ArrayLike<Label>): Loss {
-  return marginLoss("logistic", MARGIN, labels, false);
+export function logistic(labels: ArrayLike<Label>, options: LossOptions = {}): Loss {
+  return marginLoss("logistic", MARGIN, labels, false, options);
 }
 
 /** Each sample's term is divided by the size of its class, so a rare class counts as much as a common one. */
-export function weightedLogistic(labels: ArrayLike<Label>): Loss {
-  return marginLoss("weighted-logistic", MARGIN, labels, true);
+export function weightedLogistic(labels: ArrayLike<Label>, options: LossOptions = {}): Loss {
+  return marginLoss("weighted-logistic", MARGIN, labels, true, options);
 }
 
 function probability(scores: Float64Array, _: number, sample: number, code: number): number {

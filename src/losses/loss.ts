@@ -15,6 +15,8 @@ export interface Loss {
   readonly classes?: readonly Label[];
   /** A bound on the second derivative, or Infinity if f is not smooth. */
   readonly curvature: number;
+  /** Whether the second derivative has no bound, as for e^z, so that `curvature` is only a typical value. */
+  readonly curvatureGrows?: boolean;
   /** f(z) */
   value(z: Float64Array): number;
   /** out = ∇f(z), or a subgradient. */
@@ -34,6 +36,42 @@ export interface Loss {
   conjugateProx?(theta: Float64Array, steps: Float64Array): void;
   /** @internal The formula and the data of a loss whose gradient a shader can compute. */
   readonly kernel?: LossKernel;
+  /** @internal It says that `metric` is the Hessian itself, so that Newton's method may use it. */
+  readonly hessian?: Hessian;
+  /** @internal Whether adding one number to every prediction changes nothing, so that there is no intercept. */
+  readonly ignoresShift?: boolean;
+}
+
+export interface Hessian {
+  readonly isDiagonal: boolean;
+  readonly isConstant: boolean;
+  /** The diagonal at the point whose gradient is θ, or a little more. */
+  diagonal(theta: Float64Array, out: Float64Array): void;
+}
+
+export type NewtonLoss = Loss & Required<Pick<Loss, "hessian" | "metric">>;
+
+export function isNewtonLoss(loss: Loss): loss is NewtonLoss {
+  return loss.hessian !== undefined && loss.metric !== undefined && loss.conjugate !== undefined;
+}
+
+/** For a sum of one term a prediction, given each term's second derivative. */
+export function diagonalHessian(
+  entry: (theta: Float64Array, i: number) => number,
+  isConstant = false,
+): Pick<NewtonLoss, "hessian" | "metric"> {
+  return {
+    metric(theta, v, out) {
+      for (let i = 0; i < v.length; i++) out[i] = entry(theta, i) * v[i];
+    },
+    hessian: {
+      isDiagonal: true,
+      isConstant,
+      diagonal(theta, out) {
+        for (let i = 0; i < out.length; i++) out[i] = entry(theta, i);
+      },
+    },
+  };
 }
 
 export const LOSS_KERNELS = ["square", "logistic", "softmax"] as const;

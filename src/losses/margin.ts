@@ -2,8 +2,13 @@
  * Losses of the form Σ c_i ℓ(y_i z_i) on two classes. Their dual variables are θ_i = −c_i y_i α_i, with each
  * α_i between 0 and 1.
  */
+
+import { maxAbs } from "../core/numbers.js";
+import { checkOptions } from "../core/options.js";
 import { encodeSigns } from "./labels.js";
-import type { Label, Loss } from "./loss.js";
+import { diagonalHessian, type Label, type Loss } from "./loss.js";
+import { withOffset } from "./offset.js";
+import type { LossOptions } from "./sample-weights.js";
 
 export interface Margin {
   readonly curvature: number;
@@ -16,16 +21,30 @@ export interface Margin {
   prox(alpha: number, step: number): number;
 }
 
-export function marginLoss(name: string, margin: Margin, labels: ArrayLike<Label>, balanced: boolean): Loss {
-  const { classes, signs, weights } = encodeSigns(name, labels, balanced);
-  const alphaOf = (theta: Float64Array, i: number): number => (-signs[i] * theta[i]) / weights[i];
-  return {
+export function marginLoss(
+  name: string,
+  margin: Margin,
+  labels: ArrayLike<Label>,
+  balanced: boolean,
+  options: LossOptions,
+): Loss {
+  checkOptions(`the ${name} loss`, options, ["weights", "offset"]);
+  const { classes, signs, weights } = encodeSigns(name, labels, balanced, options.weights);
+  const alphaOf = (theta: Float64Array, i: number): number =>
+    theta[i] === 0 ? 0 : (-signs[i] * theta[i]) / weights[i];
+  const isSmooth = margin.curvature < Infinity;
+  const { metric, hessian } = diagonalHessian((theta, i) => {
+    const alpha = alphaOf(theta, i);
+    return weights[i] * Math.max(0, alpha * (1 - alpha)) || 0;
+  });
+  const loss: Loss = {
     name,
     classes,
     samples: signs.length,
     responses: 1,
-    curvature: margin.curvature * weights.reduce((a, b) => Math.max(a, b)),
-    ...(margin.curvature < Infinity && { kernel: { kind: "logistic", targets: signs, weights } }),
+    curvature: margin.curvature * maxAbs(weights),
+    metric,
+    ...(isSmooth && { hessian, kernel: { kind: "logistic", targets: signs, weights } }),
     value(z) {
       let sum = 0;
       for (let i = 0; i < z.length; i++) sum += weights[i] * margin.value(signs[i] * z[i]);
@@ -34,15 +53,16 @@ export function marginLoss(name: string, margin: Margin, labels: ArrayLike<Label
     gradient(z, out) {
       for (let i = 0; i < z.length; i++) out[i] = -weights[i] * signs[i] * margin.alpha(signs[i] * z[i]);
     },
-    conjugate: (theta) =>
-      weights.reduce((sum, weight, i) => sum + weight * margin.conjugate(alphaOf(theta, i)), 0),
-    metric(theta, v, out) {
-      for (let i = 0; i < v.length; i++)
-        out[i] = weights[i] * Math.max(0, alphaOf(theta, i) * (1 - alphaOf(theta, i))) * v[i];
+    conjugate(theta) {
+      let sum = 0;
+      for (let i = 0; i < theta.length; i++) sum += (weights[i] || 1) * margin.conjugate(alphaOf(theta, i));
+      return sum;
     },
     conjugateProx(theta, steps) {
       for (let i = 0; i < theta.length; i++)
-        theta[i] = -weights[i] * signs[i] * margin.prox(alphaOf(theta, i), steps[i] / weights[i]);
+        theta[i] =
+          weights[i] && -weights[i] * signs[i] * margin.prox(alphaOf(theta, i), steps[i] / weights[i]);
     },
   };
+  return withOffset(loss, options.offset);
 }

@@ -3,9 +3,12 @@
 import { checkCollection } from "../core/checks.js";
 import { InputError } from "../core/errors.js";
 import { byColumns, checkFiniteMatrix, type Matrix, type MatrixLike, toMatrix } from "../core/matrix.js";
+import { maxAbs } from "../core/numbers.js";
 import { checkOptions } from "../core/options.js";
 import type { LossDeclaration } from "./declaration.js";
-import type { Loss } from "./loss.js";
+import { diagonalHessian, type Loss } from "./loss.js";
+import { checkedOffset } from "./offset.js";
+import { type LossOptions, sampleWeights } from "./sample-weights.js";
 
 /** One value a sample, or a matrix of one row a sample and one column a response. */
 export type Responses = ArrayLike<number> | MatrixLike;
@@ -17,8 +20,8 @@ export function toResponses(name: string, y: Responses): Matrix {
 }
 
 /** Least squares. Where `mask`, of the shape of y, is 0, the entry is missing and may hold anything. */
-export function square(y: Responses, options: { mask?: Responses } = {}): Loss {
-  checkOptions("square", options, ["mask"]);
+export function square(y: Responses, options: LossOptions & { mask?: Responses } = {}): Loss {
+  checkOptions("square", options, ["mask", "weights", "offset"]);
   const { mask } = options;
   const given = toResponses("y", y);
   const { rows, columns } = given;
@@ -29,12 +32,15 @@ export function square(y: Responses, options: { mask?: Responses } = {}): Loss {
     throw new InputError(`The mask is ${seen.rows} × ${seen.columns}, but y is ${rows} × ${columns}.`);
   const known = { rows, columns, data: given.data.map((value, i) => (seen.data[i] ? value : 0)) };
   checkFiniteMatrix("y", known);
-  const [targets, weights] = [byColumns(known), byColumns(seen).map((value) => (value ? 1 : 0))];
+  const bySample = sampleWeights(options.weights, rows);
+  const offset = options.offset && checkedOffset(options.offset, rows);
+  const weights = byColumns(seen).map((value, at) => (value ? bySample[at % rows] : 0));
+  const targets = byColumns(known).map((value, at) => value - (offset?.[at % rows] ?? 0));
   return {
     name: "square",
     samples: rows,
     responses: columns,
-    curvature: 1,
+    curvature: maxAbs(weights) || 1,
     kernel: { kind: "square", targets, weights },
     value(z) {
       let sum = 0;
@@ -44,13 +50,16 @@ export function square(y: Responses, options: { mask?: Responses } = {}): Loss {
     gradient(z, out) {
       for (let i = 0; i < z.length; i++) out[i] = weights[i] * (z[i] - targets[i]);
     },
-    conjugate: (theta) => theta.reduce((sum, t, i) => sum + t * (t / 2 + targets[i]), 0),
-    metric(_, v, out) {
-      for (let i = 0; i < v.length; i++) out[i] = weights[i] * v[i];
+    conjugate(theta) {
+      let sum = 0;
+      for (let i = 0; i < theta.length; i++)
+        sum += theta[i] * (theta[i] / (2 * weights[i] || 2) + targets[i]);
+      return sum;
     },
+    ...diagonalHessian((_, i) => weights[i], true),
     conjugateProx(theta, steps) {
       for (let i = 0; i < theta.length; i++)
-        theta[i] = (weights[i] * (theta[i] - steps[i] * targets[i])) / (1 + steps[i]);
+        theta[i] = (weights[i] * (theta[i] - steps[i] * targets[i])) / (weights[i] + steps[i]);
     },
   };
 }
@@ -60,5 +69,7 @@ export const SQUARE = {
   summary: "least squares, on one response or several",
   task: "regression",
   isSum: true,
+  takesMask: true,
+  measure: "mean squared error",
   build: square,
 } as const satisfies LossDeclaration;

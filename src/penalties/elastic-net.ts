@@ -36,7 +36,7 @@ export function elasticNet({ l1Ratio = 0.5, ...options }: ElasticNetOptions = {}
     },
     options,
   );
-  return { ...penalty, conjugate };
+  return { ...penalty, conjugate, coordinates: { l1Ratio } };
 }
 
 /** ½‖w‖². */

@@ -7,7 +7,8 @@ import type { Norm, PenaltyOptions } from "./penalty.js";
 
 /** The sum of magnitudes: the lasso. */
 export function l1(options: PenaltyOptions = {}): Norm {
-  return defineNorm({ ...L1, value: sumAbs, shrink: softThreshold, dualNorm: maxAbs }, options);
+  const norm = defineNorm({ ...L1, value: sumAbs, shrink: softThreshold, dualNorm: maxAbs }, options);
+  return { ...norm, coordinates: { l1Ratio: 1 } };
 }
 
 export const L1 = {

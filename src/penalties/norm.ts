@@ -48,9 +48,14 @@ function withL1(core: NormCore, mu: number): NormCore {
 export function defineNorm(plain: NormCore, options: NormOptions): Norm {
   const mu = checkNonNegative("l1", options.l1 ?? 0);
   const core = mu > 0 ? withL1(plain, mu) : plain;
-  const magnitude = options.nonNegative ? positivePart : Math.abs;
+  const sign = options.nonNegative ? 0 : -1;
   return {
     ...definePenalty(core, options),
-    dualNorm: (kappa) => core.dualNorm(checkedVector("kappa", kappa, core.size).map(magnitude)),
+    dualNorm(kappa) {
+      const magnitudes = checkedVector("kappa", kappa, core.size).slice();
+      for (let j = 0; j < magnitudes.length; j++)
+        magnitudes[j] = Math.max(magnitudes[j], sign * magnitudes[j]);
+      return core.dualNorm(magnitudes);
+    },
   };
 }

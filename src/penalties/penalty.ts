@@ -41,6 +41,14 @@ export interface Penalty {
   readonly latent?: Lifted;
   /** @internal The graph of a plain path-l1, for the active set. */
   readonly dag?: Dag;
+  /** @internal The terms of a penalty that coordinate descent takes. */
+  readonly coordinates?: Coordinates;
+}
+
+/** Ω(w) = Σ_j weight_j · (l1Ratio·|w_j| + ½(1 − l1Ratio)·w_j²). Each response has the same weights. */
+export interface Coordinates {
+  readonly l1Ratio: number;
+  readonly weights?: Float64Array;
 }
 
 /** A penalty that is a norm on the variables it penalises. */

@@ -18,12 +18,13 @@ function repeatLifted({ copies, norm }: Lifted, times: number): Lifted {
 export function repeatPenalty(penalty: Penalty, size: number, times: number): Penalty {
   const blocks = (values: ArrayLike<number>): Float64Array[] =>
     Array.from({ length: times }, (_, k) => blockOf(values as Float64Array, k, size));
-  const { name, convex, nonNegative, separable, split, latent } = penalty;
+  const { name, convex, nonNegative, separable, coordinates, split, latent } = penalty;
   return {
     name,
     convex,
     nonNegative,
     separable,
+    coordinates,
     size: size * times,
     split: split && (() => repeatLifted(split(), times)),
     latent: latent && repeatLifted(latent, times),

@@ -3,6 +3,7 @@
  * Ω*(−Xᵀθ) ≤ λ gives the lower bound −f*(θ), and the loss's gradient is scaled down until it is one.
  */
 import { identity } from "../core/adjacency.js";
+import { scaled } from "../core/numbers.js";
 import { isNorm } from "../penalties/penalty.js";
 import { type FreeColumn, freeColumn, orthogonalise } from "./free-variables.js";
 import type { Problem } from "./problem.js";
@@ -29,6 +30,28 @@ function unpenalisedOf(problem: Problem): number[] {
   return found;
 }
 
+interface Basis {
+  readonly free: FreeColumn[];
+  readonly floor: number;
+}
+
+/** What the certificates of one problem share at every λ above 0. */
+const bases = new WeakMap<Problem, Basis>();
+
+function basisOf({ model, loss }: Problem, unpenalised: number[]): Basis {
+  const intercepts = identity(model.size).subarray(model.penalised);
+  return {
+    free: [...unpenalised, ...intercepts].map((variable) => freeColumn(model, variable)),
+    floor: PERFECT * loss.value(new Float64Array(loss.samples * loss.responses)),
+  };
+}
+
+/** A gradient θ in the predictions, and the pulls κ = −Xᵀθ on the penalised variables. */
+export interface DualPoint {
+  readonly theta: Float64Array;
+  readonly kappa: Float64Array;
+}
+
 export class Certificate {
   readonly #problem: Problem;
   readonly #lambda: number;
@@ -38,12 +61,12 @@ export class Certificate {
   #bound = 0;
 
   private constructor(problem: Problem, lambda: number, free: number[]) {
-    const { model, loss } = problem;
-    const intercepts = identity(model.size).subarray(model.penalised);
+    const basis = (lambda > 0 && bases.get(problem)) || basisOf(problem, free);
+    if (lambda > 0) bases.set(problem, basis);
     this.#problem = problem;
     this.#lambda = lambda;
-    this.#free = [...free, ...intercepts].map((variable) => freeColumn(model, variable));
-    this.#floor = PERFECT * loss.value(new Float64Array(loss.samples * loss.responses));
+    this.#free = basis.free;
+    this.#floor = basis.floor;
   }
 
   /** Undefined where there is no proof to be had. `hasCopies` says that the solver can bound a split norm. */
@@ -57,11 +80,12 @@ export class Certificate {
     return free.length <= MOST_FREE ? new Certificate(problem, lambda, free) : undefined;
   }
 
-  /** θ made orthogonal to the free columns, and −Xᵀθ over the penalised variables. */
+  /** θ made orthogonal to the free columns, and its pulls. `pulls` may stand in for the product with the design. */
   dualPoint(
     x: Float64Array,
     gradient: Float64Array,
-  ): { theta: Float64Array; kappa: Float64Array } | undefined {
+    pulls?: (theta: Float64Array) => Float64Array,
+  ): DualPoint | undefined {
     const { model, loss, penalty } = this.#problem;
     // A variable that rests on its bound of 0 may have a gradient.
     const free = this.#free.filter(
@@ -69,7 +93,7 @@ export class Certificate {
     );
     const theta = orthogonalise(gradient, free, loss);
     if (!theta) return undefined;
-    const kappa = model.correlate(theta).map((value) => -value);
+    const kappa = pulls?.(theta) ?? model.correlate(scaled(theta, -1));
     for (const { variable } of free) kappa[variable] = 0;
     return { theta, kappa: kappa.subarray(0, model.penalised) };
   }
@@ -81,22 +105,29 @@ export class Certificate {
     gradient: Float64Array,
     dualNorm?: (kappa: Float64Array) => number,
   ): number {
+    return this.assess(objective, this.dualPoint(x, gradient), dualNorm).gap;
+  }
+
+  /** The gap to the best bound so far, with this point's own bound and the factor that made it feasible. */
+  assess(
+    objective: number,
+    point: DualPoint | undefined,
+    dualNorm?: (kappa: Float64Array) => number,
+  ): { gap: number; bound: number; scale: number } {
     const { loss, penalty } = this.#problem;
     const conjugate = (theta: Float64Array): number => loss.conjugate?.(theta) ?? Infinity;
-    const point = this.dualPoint(x, gradient);
+    let [bound, scale] = [-Infinity, 1];
     if (point && penalty.conjugate && this.#lambda > 0) {
-      this.#raise(-conjugate(point.theta) - penalty.conjugate(point.kappa, this.#lambda));
+      bound = -conjugate(point.theta) - penalty.conjugate(point.kappa, this.#lambda);
     } else if (point) {
       const size = isNorm(penalty)
         ? penalty.dualNorm(point.kappa)
         : (dualNorm?.(point.kappa) ?? Number(point.kappa.some((value) => value > 0)));
-      const scale = size > this.#lambda ? this.#lambda / size : 1;
-      this.#raise(-conjugate(point.theta.map((value) => scale * value)));
+      if (size > this.#lambda) scale = this.#lambda / size;
+      bound = -conjugate(scaled(point.theta, scale));
     }
-    return objective > this.#bound ? (objective - this.#bound) / Math.max(objective, this.#floor) : 0;
-  }
-
-  #raise(bound: number): void {
     if (bound > this.#bound) this.#bound = bound;
+    const gap = objective > this.#bound ? (objective - this.#bound) / Math.max(objective, this.#floor) : 0;
+    return { gap: Number.isFinite(objective) ? gap : Infinity, bound, scale };
   }
 }

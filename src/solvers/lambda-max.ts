@@ -3,6 +3,7 @@ import { addScaled, maxAbs } from "../core/numbers.js";
 import { isNorm } from "../penalties/penalty.js";
 import { runLinearisedAdmm } from "./admm.js";
 import { Certificate } from "./certificate.js";
+import { prefersCoordinateDescent, runCoordinateDescent } from "./coordinates/descent.js";
 import type { Problem } from "./problem.js";
 import { runFista, runIsta } from "./proximal-gradient.js";
 
@@ -31,9 +32,11 @@ export function startOfPath(problem: Problem): { x: Float64Array; lambda: number
   const solver =
     !isSmooth || (penalty.split && !isNorm(penalty) && loss.conjugateProx)
       ? runLinearisedAdmm
-      : penalty.convex
-        ? runFista
-        : runIsta;
+      : prefersCoordinateDescent(problem)
+        ? runCoordinateDescent
+        : penalty.convex
+          ? runFista
+          : runIsta;
   const { x } = solver(problem, ENDLESS, new Float64Array(model.size), {
     tolerance: 1e-10,
     maxIterations: 2000,

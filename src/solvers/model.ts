@@ -5,11 +5,14 @@
  * With an intercept the columns are centred on the fly, and the intercept's own column is as long as a
  * typical one. That changes no optimum, and keeps the problem as well conditioned as the centred one.
  */
-import { blockOf, dot } from "../core/numbers.js";
+import { blockOf, dot, sum } from "../core/numbers.js";
 import { Random } from "../core/random.js";
 import { type Design, readColumn } from "../designs/design.js";
+import type { Loss } from "../losses/loss.js";
 import type { Copies } from "../penalties/copies.js";
 
+/** A column is constant if its variance is below this share of its squared mean. */
+export const CONSTANT = 1e-24;
 const POWER_STEPS = 30;
 /** Power iteration approaches the norm from below. */
 const POWER_MARGIN = 1.1;
@@ -30,7 +33,8 @@ export class Model {
   readonly #coefficients: Float64Array;
   #squaredNorm: number | undefined;
 
-  constructor(design: Design, responses: number, hasIntercept: boolean, copies?: Copies) {
+  constructor(design: Design, { responses, ignoresShift }: Loss, intercept: boolean, copies?: Copies) {
+    const hasIntercept = intercept && !ignoresShift;
     const { rows, columns } = design;
     this.design = design;
     this.responses = responses;
@@ -40,7 +44,8 @@ export class Model {
     this.penalised = copies?.index.length ?? columns * responses;
     this.size = this.penalised + (hasIntercept ? responses : 0);
     this.means = new Float64Array(columns);
-    if (hasIntercept) design.multiplyTransposed(new Float64Array(rows).fill(1 / rows), this.means);
+    if (hasIntercept || ignoresShift)
+      design.multiplyTransposed(new Float64Array(rows).fill(1 / rows), this.means);
     const random = new Random(0);
     const probe = new Float64Array(columns).map(() => (random.uniform() < 0.5 ? -1 : 1));
     const image = new Float64Array(rows);
@@ -58,11 +63,11 @@ export class Model {
   }
 
   interceptsOf(x: Float64Array): Float64Array {
+    if (!this.hasIntercept) return new Float64Array(this.responses);
     const w = this.coefficientsOf(x);
-    const offsets = this.hasIntercept ? x.subarray(this.penalised) : new Float64Array(this.responses);
-    return offsets.map(
-      (offset, k) => this.interceptScale * offset - dot(this.means, blockOf(w, k, this.design.columns)),
-    );
+    return x
+      .subarray(this.penalised)
+      .map((offset, k) => this.interceptScale * offset - dot(this.means, blockOf(w, k, this.design.columns)));
   }
 
   variablesOf(coefficients: Float64Array, intercepts: ArrayLike<number>): Float64Array {
@@ -99,7 +104,7 @@ export class Model {
       const [residual, block] = [blockOf(theta, k, rows), blockOf(target, k, columns)];
       this.design.multiplyTransposed(residual, block);
       if (!this.hasIntercept) continue;
-      const total = residual.reduce((a, b) => a + b);
+      const total = sum(residual);
       for (let j = 0; j < columns; j++) block[j] -= total * this.means[j];
       out[this.penalised + k] = this.interceptScale * total;
     }
@@ -116,7 +121,14 @@ export class Model {
     const coefficient = this.copies?.index[variable] ?? variable;
     const j = coefficient % this.design.columns;
     readColumn(this.design, j, out);
-    for (let i = 0; i < out.length; i++) out[i] -= this.means[j];
+    const mean = this.means[j];
+    let squares = 0;
+    for (let i = 0; i < out.length; i++) {
+      out[i] -= mean;
+      squares += out[i] * out[i];
+    }
+    // Centring leaves only rounding of a constant column.
+    if (squares <= CONSTANT * out.length * mean * mean) out.fill(0);
     return Math.floor(coefficient / this.design.columns);
   }
 

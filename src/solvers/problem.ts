@@ -38,6 +38,8 @@ export interface StoppingOptions {
   onProgress?: (progress: Progress) => void;
   /** Hears of a solver that ran out of iterations. The default is `console.warn`. */
   onWarning?: (message: string) => void;
+  /** Once it is aborted, the solver throws its reason at the next check of convergence. */
+  signal?: AbortSignal;
 }
 
 /** The options of every iterative solver. */
@@ -79,18 +81,22 @@ export type SolverRun = (
 ) => Outcome;
 
 export const PROBLEM_OPTIONS = ["design", "loss", "penalty", "intercept"] as const;
-export const STOPPING_OPTIONS = ["tolerance", "maxIterations", "onProgress", "onWarning"] as const;
+export const STOPPING_OPTIONS = ["tolerance", "maxIterations", "onProgress", "onWarning", "signal"] as const;
 
 export function stoppingOf({
   tolerance = 1e-6,
   maxIterations = 20_000,
   onProgress,
   onWarning = console.warn,
+  signal,
 }: StoppingOptions): Stopping {
   return {
     tolerance: checkNonNegative("tolerance", tolerance),
     maxIterations: checkInteger("maxIterations", maxIterations, 1),
-    onProgress,
+    onProgress(progress) {
+      onProgress?.(progress);
+      signal?.throwIfAborted();
+    },
     onWarning,
   };
 }
@@ -124,7 +130,7 @@ export class Problem {
         `The design has ${design.rows} rows, but there are ${loss.samples} responses or labels.`,
       );
     const whole = overResponses(penalty, design.columns, loss.responses);
-    this.model = new Model(design, loss.responses, intercept, whole.latent?.copies);
+    this.model = new Model(design, loss, intercept, whole.latent?.copies);
     this.loss = loss;
     this.wholePenalty = whole;
     this.penalty = whole.latent?.norm ?? whole;

@@ -6,6 +6,7 @@ import { leastSquaresOf } from "../losses/loss.js";
 import { isNorm } from "../penalties/penalty.js";
 import { runActiveSet } from "./active-set.js";
 import { runAdmm, runLinearisedAdmm } from "./admm.js";
+import { prefersCoordinateDescent, runCoordinateDescent } from "./coordinates/descent.js";
 import { startOfPath } from "./lambda-max.js";
 import { followLasso } from "./lars.js";
 import { type Problem, type Solution, type SolveOptions, type SolverRun, solveWith } from "./problem.js";
@@ -36,7 +37,9 @@ const runIstaFromLambdaMax: SolverRun = (problem, lambda, start, stopping) => {
 
 function suitsLars({ loss, penalty }: Problem): boolean {
   return (
-    penalty.greedy === "lars" && loss.responses === 1 && leastSquaresOf(loss)?.weights.includes(0) === false
+    penalty.greedy === "lars" &&
+    loss.responses === 1 &&
+    leastSquaresOf(loss)?.weights.every((weight) => weight === 1) === true
   );
 }
 
@@ -44,7 +47,7 @@ function suitsLars({ loss, penalty }: Problem): boolean {
 const runLars: SolverRun = (problem, lambda, _, stopping) => {
   if (!suitsLars(problem))
     throw new InputError(
-      "LARS needs the square loss, the penalty l1, and one response with nothing missing.",
+      "LARS needs the square loss, the penalty l1, and one response with nothing missing and no weights.",
     );
   const { model, loss, penalty } = problem;
   const y = loss.kernel?.targets as Float64Array;
@@ -65,7 +68,15 @@ const runLars: SolverRun = (problem, lambda, _, stopping) => {
   return { ...outcome, iterations: path.iterations + outcome.iterations };
 };
 
-export const SOLVER_NAMES = ["fista", "ista", "admm", "linearised-admm", "active-set", "lars"] as const;
+export const SOLVER_NAMES = [
+  "fista",
+  "ista",
+  "admm",
+  "linearised-admm",
+  "active-set",
+  "lars",
+  "coordinate-descent",
+] as const;
 /**
  * The solvers, as `solvePath` and `fit` name them.
  * @useDeclaredType
@@ -79,6 +90,7 @@ const SOLVERS: Record<SolverName, SolverRun> = {
   "linearised-admm": runLinearisedAdmm,
   "active-set": runActiveSet,
   lars: runLars,
+  "coordinate-descent": runCoordinateDescent,
 };
 
 const MOST_FOR_LARS = 500;
@@ -91,9 +103,9 @@ export function chooseSolver(problem: Problem, isWarm: boolean): SolverName {
   if (loss.curvature === Infinity || (penalty.split && !isNorm(penalty) && loss.conjugateProx))
     return "linearised-admm";
   if (penalty.dag && loss.responses === 1 && model.penalised >= FEWEST_FOR_ACTIVE_SET) return "active-set";
-  return !isWarm && suitsLars(problem) && Math.min(loss.samples, model.penalised) <= MOST_FOR_LARS
-    ? "lars"
-    : "fista";
+  if (!isWarm && suitsLars(problem) && Math.min(loss.samples, model.penalised) <= MOST_FOR_LARS)
+    return "lars";
+  return prefersCoordinateDescent(problem) ? "coordinate-descent" : "fista";
 }
 
 export function solverNamed(name: SolverName): SolverRun {
@@ -118,6 +130,11 @@ export function admm(options: SolveOptions): Solution {
 /** As `admm`, and usually faster. */
 export function linearisedAdmm(options: SolveOptions): Solution {
   return solveWith(runLinearisedAdmm, options);
+}
+
+/** Coordinate descent on a working set, for a smooth built-in loss with l1, elastic-net or ridge. */
+export function coordinateDescent(options: SolveOptions): Solution {
+  return solveWith(runCoordinateDescent, options);
 }
 
 /** For path-l1 on a large graph with a sparse solution. */

@@ -34,21 +34,25 @@ function sumPairs(a: v128, b: v128): v128 {
   return f64x2.add(f64x2.shuffle(a, b, 0, 2), f64x2.shuffle(a, b, 1, 3));
 }
 
-/** out_j = ⟨column j, vector⟩, for a number of columns that is a multiple of 4. */
-export function correlate(matrix: i32, bytes: i32, columns: i32, vector: i32, out: i32): void {
-  for (let j = 0; j < columns; j += 4) {
+/** out_k = ⟨column list_k, vector⟩, over a list whose length is a multiple of 4. */
+export function correlate(matrix: i32, bytes: i32, list: i32, count: i32, vector: i32, out: i32): void {
+  for (let k = 0; k < count; k += 4) {
+    const first = matrix + load<i32>(list + 4 * k) * bytes;
+    const second = matrix + load<i32>(list + 4 * k, 4) * bytes;
+    const third = matrix + load<i32>(list + 4 * k, 8) * bytes;
+    const fourth = matrix + load<i32>(list + 4 * k, 12) * bytes;
     let a = f64x2.splat(0);
     let b = a;
     let c = a;
     let d = a;
-    for (let at = 0, first = matrix + j * bytes; at < bytes; at += 16, first += 16) {
+    for (let at = 0; at < bytes; at += 16) {
       const x = v128.load(vector + at);
-      a = addProduct(a, first, x);
-      b = addProduct(b, first + bytes, x);
-      c = addProduct(c, first + 2 * bytes, x);
-      d = addProduct(d, first + 3 * bytes, x);
+      a = addProduct(a, first + at, x);
+      b = addProduct(b, second + at, x);
+      c = addProduct(c, third + at, x);
+      d = addProduct(d, fourth + at, x);
     }
-    v128.store(out + 8 * j, sumPairs(a, b));
-    v128.store(out + 8 * j, sumPairs(c, d), 16);
+    v128.store(out + 8 * k, sumPairs(a, b));
+    v128.store(out + 8 * k, sumPairs(c, d), 16);
   }
 }
