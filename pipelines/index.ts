@@ -22,6 +22,7 @@ export { type FitOptions, type FitResult, fit } from "./fit/fit.js";
 export { type Prediction, predict } from "./fit/predict.js";
 export { type Inpainted, inpaint } from "./inpaint/inpaint.js";
 export type { InpaintOptions } from "./inpaint/options.js";
+export { type ModelScore, scoreModel } from "./fit/score.js";
 export { type Encoded, type EncodeOptions, encode } from "./learn/encode.js";
 export { type Learned, type LearnOptions, learn } from "./learn/learn.js";
 export { drawDictionary } from "./learn/picture.js";

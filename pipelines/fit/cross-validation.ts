@@ -1,133 +1,90 @@
-/** K-fold cross-validation of a path, one fold a task of the worker pool. */
-
+/** K-fold cross-validation of a path, with each fold a task of the worker pool. */
 import type { PathSettings } from "../../src/backend/cpu/path-task.js";
 import type { Pool } from "../../src/backend/pool.js";
 import { runLimited } from "../../src/core/concurrency.js";
-import { InputError } from "../../src/core/errors.js";
-import { byColumns } from "../../src/core/matrix.js";
-import { mean } from "../../src/core/numbers.js";
-import { Random } from "../../src/core/random.js";
-import { toDesign } from "../../src/designs/sparse.js";
-import { buildLoss, type LossSpec, lossDeclarationOf } from "../../src/losses/catalogue.js";
-import { encodeLabels } from "../../src/losses/labels.js";
+import { sum } from "../../src/core/numbers.js";
+import type { Design } from "../../src/designs/design.js";
+import { lossDeclarationOf } from "../../src/losses/catalogue.js";
 import type { Solution } from "../../src/solvers/problem.js";
-import { classOf, scoresOf } from "./predict.js";
-import { denseRows, type Samples, selectRows } from "./samples.js";
+import { type FoldScore, heldOutScorers } from "./held-out.js";
+import type { FitOptions } from "./options.js";
+import { scoresOf } from "./predict.js";
+import { lossOnRows, weightOf } from "./responses.js";
+import { type Samples, selectRows } from "./samples.js";
 
 /** How each λ did on held-out samples. */
 export interface Validation {
   readonly folds: number;
   readonly lambdas: readonly number[];
-  /** For each λ, the loss on held-out samples (for the square loss, the mean squared error), and its standard error. */
+  /**
+   * For each λ, the loss on held-out samples, and its standard error. For the square loss that is the mean squared
+   * error, and for the poisson and cox losses the mean deviance.
+   */
   readonly loss: number[];
   readonly standardError: number[];
   /** For a classifier, the share of held-out samples that it gets wrong. */
   readonly errorRate?: number[];
   /** The position of the least loss. */
   readonly best: number;
+  /** The position that the rule chose, which is `best` unless the rule is "1se". */
+  readonly chosen?: number;
 }
 
-/** A score that every classification loss takes for certainty. */
-const CERTAIN = 1000;
+type Settings = PathSettings & { lambdas: readonly number[] };
 
-/** Deals the samples out in a seeded order, class by class, so that each fold has its share of each class. */
-function dealFolds(spec: LossSpec, samples: number, folds: number, seed: number): number[][] {
-  const order = [...new Random(seed).permutation(samples)];
-  if (spec.labels) {
-    const { classes, codes } = encodeLabels(spec.labels);
-    const lone = classes.find((_, code) => codes.indexOf(code) === codes.lastIndexOf(code));
-    if (lone !== undefined)
-      throw new InputError(
-        `The class ${JSON.stringify(lone)} has one sample, and cross-validation needs two. Remove it, or give a λ.`,
-      );
-    order.sort((a, b) => codes[a] - codes[b]);
-  }
-  return Array.from({ length: folds }, (_, fold) => order.filter((_, i) => i % folds === fold));
+/** `shares` are the folds' parts in the weight of all the samples. */
+function summarise(
+  results: FoldScore[][],
+  shares: number[],
+  { lambdas, loss: spec }: Settings,
+  rule: FitOptions["rule"],
+): Required<Pick<Validation, "chosen">> & Validation {
+  const folds = results.length;
+  const total = (key: keyof FoldScore): number[] =>
+    lambdas.map((_, i) => sum(results.map((fold) => fold[i][key])));
+  const loss = total("loss").map((value) => (Number.isNaN(value) ? Infinity : value));
+  const standardError = loss.map((centre, i) =>
+    Math.sqrt(
+      sum(results.map((fold, k) => shares[k] * (fold[i].loss / shares[k] - centre) ** 2)) / (folds - 1),
+    ),
+  );
+  const best = loss.indexOf(Math.min(...loss));
+  const near = lambdas.filter((_, i) => loss[i] <= loss[best] + standardError[best]);
+  const chosen = rule === "1se" ? lambdas.indexOf(Math.max(lambdas[best], ...near)) : best;
+  return { folds, lambdas, loss, standardError, errorRate: spec.labels && total("mistakes"), best, chosen };
 }
 
-function lossOnRows(spec: LossSpec, rows: readonly number[]): LossSpec {
-  if (spec.labels) return { ...spec, labels: rows.map((row) => spec.labels[row]) };
-  return { ...spec, y: denseRows(spec.y, rows), mask: spec.mask && denseRows(spec.mask, rows) };
-}
-
-/** Returns the loss and the mistakes of one fold's scores, found by making all other samples perfect. */
-function scorerFor(
-  spec: LossSpec,
-): (rows: readonly number[], scores: Float64Array) => { loss: number; mistakes: number } {
-  const loss = buildLoss(spec);
-  const { samples, responses } = loss;
-  const codes = spec.labels && encodeLabels(spec.labels).codes;
-  const isRight = (at: number): boolean =>
-    codes?.[at % samples] === (responses === 1 ? 1 : Math.floor(at / samples));
-  const targets = spec.labels
-    ? undefined
-    : byColumns(spec.y).map((value) => (Number.isFinite(value) ? value : 0));
-  const observed = spec.labels ? 0 : (spec.mask?.data.filter(Boolean) ?? spec.y.data).length;
-  const perfect = codes
-    ? new Float64Array(samples * responses).map((_, at) => (isRight(at) ? CERTAIN : -CERTAIN))
-    : (targets as Float64Array);
-  const scale = codes ? 1 : 2 / (observed || 1);
-  return (rows, scores) => {
-    const all = perfect.slice();
-    for (const [at, score] of scores.entries())
-      all[Math.floor(at / rows.length) * samples + rows[at % rows.length]] = score;
-    return {
-      loss: scale * loss.value(all),
-      mistakes: rows.filter((row, i) => codes && classOf(scores, i, rows.length) !== codes[row]).length,
-    };
-  };
-}
-
-export interface FoldOptions {
-  readonly folds: number;
-  readonly seed: number;
-  onProgress?(fraction: number): void;
-}
-
-/** Also returns the path on all the samples, which runs beside the folds. */
+/** Also returns the path on all the samples, which runs beside the folds. `design` is x as the solver sees it. */
 export async function crossValidate(
   pool: Pool,
-  x: Samples,
-  settings: PathSettings & { lambdas: readonly number[] },
-  { folds, seed, onProgress }: FoldOptions,
-): Promise<{ validation: Validation; path: Solution[]; unconverged: number }> {
+  { x, design, heldOut }: { x: Samples; design: Design; heldOut: readonly number[][] },
+  settings: Settings,
+  { rule, signal, onProgress }: Pick<FitOptions, "rule" | "signal" | "onProgress">,
+): Promise<{ validation: ReturnType<typeof summarise>; path: Solution[]; unconverged: number }> {
   const { lambdas, loss: spec } = settings;
   const all = Array.from({ length: x.rows }, (_, row) => row);
-  const heldOut = [[], ...dealFolds(spec, x.rows, folds, seed)];
-  const paths: Solution[][] = [];
-  let done = 0;
-  await runLimited(heldOut.length, pool.threads, async (fold) => {
-    const left = new Set(heldOut[fold]);
-    const rows = all.filter((row) => !left.has(row));
+  const shares = heldOut.map((rows) => weightOf(spec, rows) / weightOf(spec, all));
+  const scorers = heldOutScorers(spec);
+  const results: FoldScore[][] = [];
+  let path: Solution[] = [];
+  let [done, unconverged] = [0, 0];
+  // One task more than there are threads keeps them busy while this one scores.
+  await runLimited(heldOut.length + 1, pool.threads + 1, async (task) => {
+    const held = new Set(heldOut[task - 1]);
+    const rows = all.filter((row) => !held.has(row));
+    const score = task > 0 && scorers(heldOut[task - 1], rows);
     // Beside a sum, λ keeps its meaning only in proportion to the samples.
-    const share = lossDeclarationOf(spec.name).isSum ? rows.length / x.rows : 1;
+    const share = score && lossDeclarationOf(spec.name).isSum ? 1 - shares[task - 1] : 1;
     const own = {
       loss: lossOnRows(spec, rows),
       lambdas: lambdas.map((lambda) => lambda * share),
-      refits: settings.refits && fold > 0,
+      refits: settings.refits && task > 0,
     };
-    paths[fold] = await pool.run("path", selectRows(x, rows), { ...settings, ...own });
-    onProgress?.(++done / heldOut.length);
+    const { solutions } = await pool.run("path", selectRows(x, rows), { ...settings, ...own }, signal);
+    unconverged += solutions.filter(({ converged }) => !converged).length;
+    if (score) results[task - 1] = solutions.map((solution) => score(scoresOf(design, solution)));
+    else path = solutions;
+    onProgress?.(++done / (heldOut.length + 1));
   });
-
-  const score = scorerFor(spec);
-  const results = heldOut.slice(1).map((rows, fold) => {
-    const design = toDesign(selectRows(x, rows));
-    return paths[fold + 1].map((solution) => score(rows, scoresOf(design, solution)));
-  });
-  const total = (key: "loss" | "mistakes"): number[] =>
-    lambdas.map((_, i) => results.reduce((sum, fold) => sum + fold[i][key], 0));
-  const loss = total("loss");
-  const standardError = loss.map((centre, i) =>
-    Math.sqrt(
-      mean(results.map((fold, k) => ((fold[i].loss * x.rows) / heldOut[k + 1].length - centre) ** 2)) /
-        (folds - 1),
-    ),
-  );
-  const errorRate = spec.labels && total("mistakes").map((count) => count / x.rows);
-  return {
-    validation: { folds, lambdas, loss, standardError, errorRate, best: loss.indexOf(Math.min(...loss)) },
-    path: paths[0],
-    unconverged: paths.flat().filter(({ converged }) => !converged).length,
-  };
+  return { validation: summarise(results, shares, settings, rule), path, unconverged };
 }

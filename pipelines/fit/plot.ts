@@ -1,7 +1,7 @@
 /** Draws a fit's path of coefficients, and its validation curve if it has one. */
 
 import { identity } from "../../src/core/adjacency.js";
-import { isRegression } from "../../src/losses/catalogue.js";
+import { measureOf } from "../../src/losses/catalogue.js";
 import { type Chart, drawCharts } from "../charts/line-chart.js";
 import type { FitResult } from "./fit.js";
 
@@ -39,7 +39,7 @@ export function drawFit({ model, path = [], validation, lambda }: FitResult): st
     const along = (value: (i: number) => number): [number, number][] => lambdas.map((x, i) => [x, value(i)]);
     const lines = [
       {
-        name: isRegression(model.loss) ? "mean squared error" : `${model.loss} loss`,
+        name: measureOf(model.loss),
         points: along((i) => loss[i]),
       },
       ...(errorRate ? [{ name: "error rate", points: along((i) => errorRate[i]) }] : []),

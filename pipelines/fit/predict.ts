@@ -4,17 +4,21 @@ import { checkLength, checkObject } from "../../src/core/checks.js";
 import { InputError } from "../../src/core/errors.js";
 import { byColumns, type Matrix, type MatrixLike, type SparseMatrix } from "../../src/core/matrix.js";
 import { blockOf } from "../../src/core/numbers.js";
+import { checkOptions } from "../../src/core/options.js";
 import type { Design } from "../../src/designs/design.js";
 import { toDesign } from "../../src/designs/sparse.js";
 import { lossDeclarationOf } from "../../src/losses/catalogue.js";
 import type { Label } from "../../src/losses/loss.js";
+import { checkedOffset } from "../../src/losses/offset.js";
 import type { FittedModel } from "../../src/solvers/fitted-model.js";
 import type { Estimate } from "../../src/solvers/problem.js";
 
 /** What a model says of some samples. */
 export interface Prediction {
-  /** X·w + b: one row a sample, and one column a response. */
+  /** X·w + b plus any offset, with a row for each sample and a column for each response. */
   readonly scores: Matrix;
+  /** For the poisson loss, the expected counts, which are the exponentials of the scores. */
+  readonly means?: Matrix;
   /** For a classifier, in the labels that it was fitted on. */
   readonly labels?: Label[];
   /** For the logistic and multinomial losses: one column a class. */
@@ -25,14 +29,16 @@ export interface Prediction {
 export function scoresOf(design: Design, { coefficients, intercepts }: Estimate): Float64Array {
   const { rows, columns } = design;
   const scores = new Float64Array(rows * intercepts.length);
-  for (let k = 0; k < intercepts.length; k++)
+  for (let k = 0; k < intercepts.length; k++) {
     design.multiply(blockOf(coefficients, k, columns), blockOf(scores, k, rows));
-  return scores.map((score, at) => score + intercepts[Math.floor(at / rows)]);
+    for (let at = k * rows; at < (k + 1) * rows; at++) scores[at] += intercepts[k];
+  }
+  return scores;
 }
 
 /** The number of the class that a sample's scores point to. */
-export function classOf(scores: Float64Array, sample: number, samples: number): number {
-  if (scores.length === samples) return Number(scores[sample] > 0);
+export function classOf(scores: Float64Array, sample: number, samples: number, offset = 0): number {
+  if (scores.length === samples) return Number(scores[sample] + offset > 0);
   let best = 0;
   for (let k = 1; k * samples < scores.length; k++)
     if (scores[k * samples + sample] > scores[best * samples + sample]) best = k;
@@ -50,9 +56,23 @@ function checkModel(model: FittedModel): void {
   checkLength("The model's intercepts", model.intercepts, model.coefficients.length);
 }
 
-/** Applies a model to the rows of x, whose columns are in the order that it was fitted on. */
-export function predict(model: FittedModel, x: MatrixLike | SparseMatrix): Prediction {
+/**
+ * Applies a model to the rows of x, whose columns are in the order that it was fitted on. A model that was fitted
+ * with an offset needs one here too.
+ */
+export function predict(
+  model: FittedModel,
+  x: MatrixLike | SparseMatrix,
+  options: { offset?: ArrayLike<number> } = {},
+): Prediction {
   checkModel(model);
+  checkOptions("predict", options, ["offset"]);
+  if (model.hasOffset && !options.offset)
+    throw new InputError(
+      "The model was fitted with an offset, so it needs one for each new sample too. Give zeros to leave it out.",
+    );
+  if (options.offset && !model.hasOffset)
+    throw new InputError("The model was fitted with no offset, so it takes none.");
   const design = toDesign(x);
   const { rows, columns } = design;
   const { classes, loss, intercepts } = model;
@@ -64,14 +84,17 @@ export function predict(model: FittedModel, x: MatrixLike | SparseMatrix): Predi
     coefficients: Float64Array.from(model.coefficients.flat()),
     intercepts: Float64Array.from(intercepts),
   });
+  const offset = options.offset && checkedOffset(options.offset, rows);
+  if (offset) for (let at = 0; at < scores.length; at++) scores[at] += offset[at % rows];
+  const declared = lossDeclarationOf(loss);
   const bySample = (data: Float64Array): Matrix => ({
     rows,
     columns: data.length / rows,
     data: byColumns({ rows: data.length / rows, columns: rows, data }),
   });
-  if (!classes) return { scores: bySample(scores) };
+  const mean = declared.task === "regression" && declared.mean;
+  if (!classes) return { scores: bySample(scores), ...(mean && { means: bySample(scores.map(mean)) }) };
   const labels = Array.from({ length: rows }, (_, i) => classes[classOf(scores, i, rows)]);
-  const declared = lossDeclarationOf(loss);
   const probability = declared.task === "classification" && declared.probability;
   if (!probability) return { scores: bySample(scores), labels };
   const chances = new Float64Array(rows * classes.length).map((_, at) =>

@@ -51,6 +51,8 @@ export interface Backend extends AsyncDisposable {
   readonly engine: Engine;
   /** @internal */
   readonly pool: Pool;
+  /** @internal Whether the device "gpu" was asked for by name, so that work should go there even if the CPU is faster. */
+  readonly isGpuDemanded?: boolean;
   /** @internal Present on a GPU. */
   readonly meter?: Meter;
 }
@@ -89,6 +91,7 @@ export async function gpuBackend(
     },
     pool: cpu.pool,
     engine: keepsSmallJobsOnCpu ? routeBySize(runner.engine, cpu.engine) : runner.engine,
+    isGpuDemanded: !keepsSmallJobsOnCpu,
     meter: runner.meter,
     close,
     [asyncDispose]: close,

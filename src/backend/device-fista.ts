@@ -13,7 +13,12 @@ const HAND_OVER = 1e-5;
 const MOST_ROWS = 2 ** 22;
 
 /** Brings a start nearer to the solution. Returns the number of iterations. */
-export type DeviceFista = (lambda: number, x: Float64Array, maxIterations: number) => Promise<number>;
+export type DeviceFista = (
+  lambda: number,
+  x: Float64Array,
+  maxIterations: number,
+  signal?: AbortSignal,
+) => Promise<number>;
 
 /** The design is centred, with the intercept as a last column, and scaled so that float32 can hold it. */
 function gradientModelOf({ model, loss }: Problem, unit: number): GradientModel | undefined {
@@ -68,7 +73,7 @@ export function fistaOnDevice(engine: Engine, problem: Problem): DeviceFista | u
       out[model.penalised + k] = unit * result[k * onDevice.columns + columns];
     return true;
   };
-  return async (lambda, x, maxIterations) => {
+  return async (lambda, x, maxIterations, signal) => {
     const step = 1 / (loss.curvature * model.squaredNorm);
     const [fista, gradient] = [new Fista(x), x.slice()];
     let iterations = 0;
@@ -78,6 +83,7 @@ export function fistaOnDevice(engine: Engine, problem: Problem): DeviceFista | u
       iterations++
     ) {
       const { ahead, next } = fista;
+      signal?.throwIfAborted();
       if (!(await gradientAt(ahead, gradient))) break;
       problem.shrink(addScaled(ahead, -step, gradient, next), step * lambda);
       moved = squaredDistance(next, ahead);

@@ -15,12 +15,18 @@ type Kernels = Record<"combine" | "correlate" | "heapBase", (...args: number[]) 
 
 let compiled: WebAssembly.Module | undefined;
 
+/** A design, and views of its own memory. */
+interface Stored {
+  readonly design: Design;
+  columnAt(j: number): Float64Array;
+}
+
 /** `fill` writes the columns, which lie `height` apart. */
 function storedDesign(
   rows: number,
   columns: number,
   fill: (all: Float64Array, height: number) => void,
-): Design {
+): Stored {
   const [height, width] = [roundUp(rows, 2), roundUp(columns, 4)];
   const floats = height * width + height + 2 * width;
   if (8 * floats > MOST_BYTES)
@@ -39,7 +45,7 @@ function storedDesign(
   const every = new Int32Array(all.buffer, list.byteOffset + 4 * width, width);
   for (let j = 0; j < width; j++) every[j] = j;
   fill(all, height);
-  return {
+  const design: Design = {
     rows,
     columns,
     column: (j, out) => out.set(columnAt(j)),
@@ -67,6 +73,7 @@ function storedDesign(
       for (let k = 0; k < picks.length; k++) out[picks[k]] = wide[k];
     },
   };
+  return { design, columnAt };
 }
 
 /** `fill` writes one column. */
@@ -77,7 +84,7 @@ export function designOfColumns(
 ): Design {
   return storedDesign(rows, columns, (all, height) => {
     for (let j = 0; j < columns; j++) fill(j, all.subarray(j * height, j * height + rows));
-  });
+  }).design;
 }
 
 /** A band of this many rows is transposed at a time, so that reads and writes both stay in the cache. */
@@ -95,8 +102,8 @@ function transposeBand(
       out[j * height + i] = data[from];
 }
 
-/** For a matrix that is already checked. */
-export function designOfRows(matrix: Matrix): Design {
+/** It does not check that the entries are finite. */
+export function storeRows(matrix: Matrix): Stored {
   const { rows, columns } = matrix;
   return storedDesign(rows, columns, (all, height) => {
     for (let first = 0; first < rows; first += BAND)
@@ -108,7 +115,7 @@ export function designOfRows(matrix: Matrix): Design {
 export function denseDesign(source: MatrixLike): Design {
   const matrix = toMatrix("the design", source);
   checkFiniteMatrix("the design", matrix);
-  return designOfRows(matrix);
+  return storeRows(matrix).design;
 }
 
 export function selectColumns(design: Design, picks: ArrayLike<number>): Design {

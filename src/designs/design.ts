@@ -23,6 +23,9 @@ export interface CompressedColumns {
   readonly values: Float64Array;
 }
 
+/** A column is constant if its variance is below this share of its squared mean. */
+export const CONSTANT = 1e-24;
+
 export function readColumn(design: Design, j: number, out: Float64Array): Float64Array {
   if (design.column) design.column(j, out);
   else design.multiply(new Float64Array(design.columns).fill(1, j, j + 1), out);

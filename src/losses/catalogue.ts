@@ -43,6 +43,12 @@ export function isRegression(name: LossName): boolean {
   return lossDeclarationOf(name).task === "regression";
 }
 
+/** What cross-validation measures under this loss. */
+export function measureOf(name: LossName): string {
+  const declared = lossDeclarationOf(name);
+  return declared.task === "classification" ? `${name} loss` : declared.measure;
+}
+
 export function buildLoss(spec: LossSpec): Loss {
   const declared = lossDeclarationOf(spec.name);
   const options = { weights: spec.weights, offset: spec.offset };

@@ -17,8 +17,9 @@ interface Regression extends Facts {
   readonly measure: string;
   readonly takesMask?: boolean;
   readonly build: (y: Matrix, options: LossOptions & { mask?: Matrix }) => Loss;
-  /** The expected response for a prediction, if that is not the prediction itself. */
+  /** The expected response for a prediction, and the inverse of that, if it is not the prediction itself. */
   readonly mean?: (score: number) => number;
+  readonly link?: (mean: number) => number;
 }
 
 interface Survival extends Facts {

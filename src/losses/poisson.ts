@@ -89,4 +89,5 @@ export const POISSON = {
   measure: "mean Poisson deviance",
   build: poisson,
   mean: Math.exp,
+  link: Math.log,
 } as const satisfies LossDeclaration;

@@ -29,6 +29,7 @@ export type PenaltyParameters = { [Name in ParameterName]?: number };
 type Declared = PenaltyDeclaration & {
   readonly name: PenaltyName;
   readonly relaxation?: PenaltyName;
+  readonly jointForm?: PenaltyName;
   readonly kernel?: KernelName;
 };
 

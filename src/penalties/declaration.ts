@@ -20,6 +20,8 @@ interface Facts extends PenaltyTraits {
   readonly parameters?: Readonly<Record<string, PenaltyParameter>>;
   /** Whether its non-zeros, and not its zeros, form a union of groups. */
   readonly selectsWholeGroups?: boolean;
+  /** For a penalty with no structure, the one on groups that selects a feature for all responses together. */
+  readonly jointForm?: string;
   /** For a penalty that counts, the name of the norm that relaxes it. */
   readonly relaxation?: string;
   /**

@@ -17,6 +17,7 @@ export const L1 = {
   convex: true,
   separable: true,
   greedy: "lars",
+  jointForm: "group-l2",
   kernel: "l1",
   build: l1,
 } as const satisfies PenaltyDeclaration;

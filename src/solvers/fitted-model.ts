@@ -11,6 +11,8 @@ export interface FittedModel {
   readonly intercepts: readonly number[];
   /** A classifier's labels. With one row of coefficients, a positive score means the second. */
   readonly classes?: readonly Label[];
+  /** Whether it was fitted with an offset, so that `predict` needs one. */
+  readonly hasOffset?: boolean;
   readonly featureNames?: readonly string[];
   readonly responseNames?: readonly string[];
 }

@@ -7,6 +7,11 @@ import { prefersCoordinateDescent, runCoordinateDescent } from "./coordinates/de
 import type { Problem } from "./problem.js";
 import { runFista, runIsta } from "./proximal-gradient.js";
 
+interface Start {
+  readonly x: Float64Array;
+  readonly lambda: number;
+}
+
 const ENDLESS = 1e30;
 /** No λ makes a ridge zero, so its path begins where it shrinks a typical coefficient this many times. */
 const RIDGE_START = 100;
@@ -26,7 +31,7 @@ function byBisection(problem: Problem, x: Float64Array, gradient: Float64Array):
   return low === -300 ? 0 : 2 ** high;
 }
 
-export function startOfPath(problem: Problem): { x: Float64Array; lambda: number } {
+function findStart(problem: Problem): Start {
   const { model, loss, penalty } = problem;
   const isSmooth = loss.curvature < Infinity;
   const solver =
@@ -59,4 +64,11 @@ export function startOfPath(problem: Problem): { x: Float64Array; lambda: number
     x,
     lambda: size !== undefined && size < Infinity ? size : byBisection(problem, x, model.correlate(theta)),
   };
+}
+
+const starts = new WeakMap<Problem, Start>();
+
+export function startOfPath(problem: Problem): Start {
+  if (!starts.has(problem)) starts.set(problem, findStart(problem));
+  return starts.get(problem) as Start;
 }

@@ -7,12 +7,10 @@
  */
 import { blockOf, dot, sum } from "../core/numbers.js";
 import { Random } from "../core/random.js";
-import { type Design, readColumn } from "../designs/design.js";
+import { CONSTANT, type Design, readColumn } from "../designs/design.js";
 import type { Loss } from "../losses/loss.js";
 import type { Copies } from "../penalties/copies.js";
 
-/** A column is constant if its variance is below this share of its squared mean. */
-export const CONSTANT = 1e-24;
 const POWER_STEPS = 30;
 /** Power iteration approaches the norm from below. */
 const POWER_MARGIN = 1.1;

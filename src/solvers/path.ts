@@ -5,11 +5,13 @@ import { InputError } from "../core/errors.js";
 import { checkOptions } from "../core/options.js";
 import { startOfPath } from "./lambda-max.js";
 import {
+  type Estimate,
   PROBLEM_OPTIONS,
   Problem,
   type ProblemOptions,
   type Solution,
   STOPPING_OPTIONS,
+  type Stopping,
   type StoppingOptions,
   stoppingOf,
 } from "./problem.js";
@@ -60,17 +62,40 @@ export function gridFor(problem: Problem, { lambdas, steps = 25, ratio }: GridOp
   return Array.from({ length: steps }, (_, i) => first * last ** (i / (steps - 1)));
 }
 
+/**
+ * With no start, a proximal gradient method begins at the fit of the unpenalised variables. From zero it would let
+ * other variables stand in for them at first, and at λmax a trace of those would stay.
+ */
+export function startFor(problem: Problem, solver: SolverName, start?: Estimate): Float64Array {
+  const { model, loss, penalty } = problem;
+  const fitsFirst =
+    !start && solver === "fista" && model.hasIntercept && penalty.convex && loss.curvature < Infinity;
+  return fitsFirst ? startOfPath(problem).x.slice() : problem.startFrom(start);
+}
+
+export function* followPath(
+  problem: Problem,
+  name: SolverName,
+  lambdas: readonly number[],
+  stopping: Stopping,
+  start?: Estimate,
+): Generator<Solution> {
+  const solver = solverNamed(name);
+  let x = startFor(problem, name, start);
+  for (const lambda of lambdas) {
+    const outcome = solver(problem, lambda, x, stopping);
+    x = outcome.x;
+    yield problem.solutionOf(outcome, lambda, stopping);
+  }
+}
+
 /** One solution for each λ of a grid, each started from the one before. */
 export function solvePath(options: PathOptions): Solution[] {
   checkOptions("solvePath", options, [...PROBLEM_OPTIONS, ...STOPPING_OPTIONS, ...GRID_OPTIONS, "solver"]);
   const [problem, stopping] = [new Problem(options), stoppingOf(options)];
   const lambdas = gridFor(problem, options);
   if (typeof options.solver === "function") return pathWithSolver(options.solver, problem, lambdas, stopping);
-  const solver = solverNamed(options.solver ?? chooseSolver(problem, lambdas.length > 1));
-  let x: Float64Array = new Float64Array(problem.model.size);
-  return lambdas.map((lambda) => {
-    const outcome = solver(problem, lambda, x, stopping);
-    x = outcome.x;
-    return problem.solutionOf(outcome, lambda, stopping);
-  });
+  return [
+    ...followPath(problem, options.solver ?? chooseSolver(problem, lambdas.length > 1), lambdas, stopping),
+  ];
 }

@@ -110,6 +110,9 @@ function overResponses(penalty: Penalty, columns: number, responses: number): Pe
   );
 }
 
+/** A coefficient that moves the predictions by less than this share of their error is rounding, and counts as 0. */
+const DUST = 1e-13;
+
 export class Problem {
   readonly model: Model;
   readonly loss: Loss;
@@ -174,6 +177,10 @@ export class Problem {
       );
     }
     const [coefficients, intercepts] = [this.model.coefficientsOf(x).slice(), this.model.interceptsOf(x)];
+    const curvature = this.loss.curvature < Infinity ? this.loss.curvature : 1 / this.loss.samples;
+    const dust = DUST * Math.sqrt(objective / (curvature * this.model.columnPower));
+    for (let j = 0; j < coefficients.length; j++)
+      if (coefficients[j] !== 0 && Math.abs(coefficients[j]) < dust) coefficients[j] = 0;
     return { coefficients, intercepts, lambda, objective, converged, iterations, gap, measure };
   }
 }

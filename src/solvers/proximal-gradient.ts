@@ -12,6 +12,8 @@ import type { Outcome, Problem, SolverRun, Stopping } from "./problem.js";
 const CHECK_EVERY = 10;
 const [LOOSEN, TIGHTEN] = [0.93, 2];
 const ROUNDING = 1e-13;
+/** A step that is halved this often moves nothing. */
+const MOST_TRIES = 200;
 
 /** Variables, with their predictions and the loss's gradient at those. */
 class Point {
@@ -53,8 +55,9 @@ function stepFrom(problem: Problem, lambda: number, from: Point, gradient: Float
     model.predict(to.x, to.z);
     to.evaluate(problem);
     if (isSafe(from, to, problem.lipschitz)) return;
+    if (loss.curvatureGrows && tries > MOST_TRIES) return;
     // Past the true constant, only rounding can fail the test.
-    if (tries > 12 && problem.lipschitz > loss.curvature * model.squaredNorm) {
+    if (!loss.curvatureGrows && tries > 12 && problem.lipschitz > loss.curvature * model.squaredNorm) {
       problem.lipschitz = loss.curvature * model.squaredNorm * TIGHTEN;
       return;
     }
@@ -100,6 +103,12 @@ function descend(
     // `next` still holds the iterate before.
     extrapolate(current.z, fista.momentum, next.z, ahead.z);
     ahead.evaluate(problem);
+    // Momentum can carry a point to where an exponential loss overflows. The step is then taken with none.
+    if (!(ahead.loss < Infinity)) {
+      ahead.x.set(current.x);
+      ahead.z.set(current.z);
+      ahead.evaluate(problem);
+    }
     stepFrom(problem, lambda, ahead, gradient, next);
     if (!certificate)
       moved = Math.sqrt(

@@ -27,7 +27,7 @@ export interface RefitOptions extends Omit<ProblemOptions, "penalty"> {
 function leastSquares({ model, loss }: Problem, kept: Uint8Array): Float64Array {
   const { rows, columns } = model.design;
   const { targets, weights } = leastSquaresOf(loss) as LossKernel;
-  const correlations = model.correlate(targets);
+  const correlations = model.correlate(targets.map((target, i) => target * weights[i]));
   const column = (variable: number): Float64Array => {
     const [values, all] = [new Float64Array(rows), new Float64Array(targets.length)];
     all.set(values, rows * model.column(variable, values));

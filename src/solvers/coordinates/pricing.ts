@@ -23,8 +23,8 @@ export class Pricing {
   readonly #isScreened: Uint8Array;
   readonly #picks: Int32Array;
   #lambda = 0;
-/** Whether the last pulls were all computed. */
-#wasFull = false;
+  /** Whether the last pulls were all computed. */
+  #wasFull = false;
 
   constructor(model: Model, costs: Float64Array) {
     this.#model = model;
@@ -43,7 +43,7 @@ export class Pricing {
   pulls(theta: Float64Array): Float64Array {
     const updated = this.#update(theta);
     this.#wasFull = !updated;
-if (updated) return updated;
+    if (updated) return updated;
     const kappa = this.#model.correlate(theta);
     for (let j = 0; j < kappa.length; j++) kappa[j] = -kappa[j];
     this.#reference = { theta, kappa: kappa.slice() };
@@ -56,7 +56,8 @@ if (updated) return updated;
     const lengths = this.#lengths;
     if (!lengths || !this.#wasFull) return;
     for (let j = 0; j < lengths.length; j++)
-      if (scale * Math.abs(kappa[j]) + radius * lengths[j] < this.#lambda * this.#costs[j]) this.#isScreened[j] = 1;
+      if (scale * Math.abs(kappa[j]) + radius * lengths[j] < this.#lambda * this.#costs[j])
+        this.#isScreened[j] = 1;
   }
 
   #update(theta: Float64Array): Float64Array | undefined {
