@@ -18,6 +18,7 @@ import { NO_HARM } from "./no-harm/parts.js";
 import { largeOverlap, overlap, paths } from "./operators/flows.js";
 import { treeOperators } from "./operators/trees.js";
 import { genes } from "./solvers/genes.js";
+import { glmnetRace } from "./solvers/glmnet-race.js";
 import { fistaGraph, overlapSolvers } from "./solvers/overlap-solvers.js";
 import { pathRecovery } from "./solvers/path-recovery.js";
 import { treeSolvers } from "./solvers/tree-solvers.js";
@@ -43,6 +44,7 @@ const SUITES: Record<string, Suite> = {
   "tree-solvers": treeSolvers,
   "path-recovery": pathRecovery,
   genes,
+  glmnet: glmnetRace,
   coding,
   learning,
   "large-learning": largeLearning,

@@ -1,5 +1,6 @@
 /** Penalties, losses, designs and solvers that a user wrote, and the checks that test them. */
 import { expect, test } from "vitest";
+import { toMatrix } from "../src/core/matrix.js";
 import { Random } from "../src/core/random.js";
 import {
   checkLoss,
@@ -21,7 +22,7 @@ import {
   solvePath,
   square,
 } from "../src/index.js";
-import { buildLoss, LOSS_NAMES } from "../src/losses/catalogue.js";
+import { buildLoss, LOSS_NAMES, lossDeclarationOf } from "../src/losses/catalogue.js";
 import { buildPenalty, declarationOf, PENALTY_NAMES, structureKindOf } from "../src/penalties/catalogue.js";
 import { expectClose, range } from "./support/arrays.js";
 import { randomDag, randomTree } from "./support/structures.js";
@@ -62,9 +63,19 @@ test.each(PENALTY_NAMES)("%s is what it declares, and passes checkPenalty", (nam
   }
 });
 
-test.each(LOSS_NAMES)("%s passes checkLoss", (name) => {
-  const column = (values) => ({ rows: 20, columns: 1, data: Float64Array.from(values) });
-  expect(() => checkLoss(buildLoss({ name, labels, y: column(y), mask: column(labels) }))).not.toThrow();
+test.each(LOSS_NAMES)("%s passes checkLoss, with and without weights and an offset", (name) => {
+  const { task, scoresEachClass } = lossDeclarationOf(name);
+  const counts = Array.from(y, (value) => Math.floor(Math.abs(value)));
+  const rows = counts.map((count, i) => (task === "survival" ? [count, Number(i % 3 > 0)] : [count]));
+  const mask = toMatrix(
+    "mask",
+    Array.from(labels, (label) => [label]),
+  );
+  const spec = { name, labels, y: toMatrix("y", rows), mask };
+  const weights = Float64Array.from(counts, (_, i) => (i % 7) / 2);
+  const offset = scoresEachClass ? undefined : weights.map(Math.sin);
+  expect(() => checkLoss(buildLoss(spec))).not.toThrow();
+  expect(() => checkLoss(buildLoss({ ...spec, weights, offset }))).not.toThrow();
 });
 
 const [lasso, net, count] = [l1(), elasticNet(), l0()];

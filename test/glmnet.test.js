@@ -8,7 +8,14 @@ const backend = await openBackend({ device: "cpu", threads: 2 });
 afterAll(() => backend.close());
 
 const titleOf = ({ loss, uses, alpha, standardize, multiTask, nonNegative }) =>
-  [loss, ...uses, alpha < 1 && "elastic net", standardize && "standardised", multiTask && "multi-task", nonNegative && "non-negative"]
+  [
+    loss,
+    ...uses,
+    alpha < 1 && "elastic net",
+    standardize && "standardised",
+    multiTask && "multi-task",
+    nonNegative && "non-negative",
+  ]
     .filter(Boolean)
     .join(", ");
 
@@ -28,17 +35,22 @@ function optionsOf({ loss, y, uses, alpha, standardize, multiTask, nonNegative, 
 
 const farthest = (ours, theirs) => Math.max(...theirs.map((value, j) => Math.abs(value - ours[j])));
 
-describe.each(cases.filter((entry) => entry.coefficients).map((entry) => [titleOf(entry), entry]))("%s", (_, entry) => {
-  test.each([undefined, "fista"])("the path is glmnet's, with the solver %s", async (solver) => {
-    const { pathModels, path } = await fit({ ...optionsOf(entry), path: true, solver });
-    for (const [i, { coefficients, intercepts }] of pathModels.entries()) {
-      expect(path[i]).toMatchObject({ converged: true, measure: "duality-gap" });
-      expect(farthest(coefficients, entry.coefficients[i])).toBeLessThan(2e-5);
-      expect(Array.from(coefficients, (value) => value === 0)).toEqual(entry.coefficients[i].map((value) => value === 0));
-      if (entry.intercepts) expect(intercepts[0]).toBeCloseTo(entry.intercepts[i], 4);
-    }
-  });
-});
+describe.each(cases.filter((entry) => entry.coefficients).map((entry) => [titleOf(entry), entry]))(
+  "%s",
+  (_, entry) => {
+    test.each([undefined, "fista"])("the path is glmnet's, with the solver %s", async (solver) => {
+      const { pathModels, path } = await fit({ ...optionsOf(entry), path: true, solver });
+      for (const [i, { coefficients, intercepts }] of pathModels.entries()) {
+        expect(path[i]).toMatchObject({ converged: true, measure: "duality-gap" });
+        expect(farthest(coefficients, entry.coefficients[i])).toBeLessThan(2e-5);
+        expect(Array.from(coefficients, (value) => value === 0)).toEqual(
+          entry.coefficients[i].map((value) => value === 0),
+        );
+        if (entry.intercepts) expect(intercepts[0]).toBeCloseTo(entry.intercepts[i], 4);
+      }
+    });
+  },
+);
 
 test.each(cases.filter((entry) => entry.cvm).map((entry) => [titleOf(entry), entry]))(
   "cross-validation on given folds is cv.glmnet's: %s",
@@ -60,6 +72,9 @@ test.each(cases.filter((entry) => entry.concordance).map((entry) => [titleOf(ent
     const options = optionsOf(entry);
     const { model } = await fit({ ...options, path: true });
     const { weights, offset } = options;
-    expect(scoreModel(model, data.x, data.survival, { weights, offset }).concordance).toBeCloseTo(entry.concordance, 6);
+    expect(scoreModel(model, data.x, data.survival, { weights, offset }).concordance).toBeCloseTo(
+      entry.concordance,
+      6,
+    );
   },
 );
