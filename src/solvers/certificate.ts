@@ -50,6 +50,8 @@ function basisOf({ model, loss }: Problem, unpenalised: number[]): Basis {
 export interface DualPoint {
   readonly theta: Float64Array;
   readonly kappa: Float64Array;
+  /** The larger of λ and the dual norm of κ, if the solver already knows it. */
+  readonly size?: number;
 }
 
 export class Certificate {
@@ -120,9 +122,9 @@ export class Certificate {
     if (point && penalty.conjugate && this.#lambda > 0) {
       bound = -conjugate(point.theta) - penalty.conjugate(point.kappa, this.#lambda);
     } else if (point) {
-      const size = isNorm(penalty)
+      const size = point.size ?? (isNorm(penalty)
         ? penalty.dualNorm(point.kappa)
-        : (dualNorm?.(point.kappa) ?? Number(point.kappa.some((value) => value > 0)));
+        : (dualNorm?.(point.kappa) ?? Number(point.kappa.some((value) => value > 0))));
       if (size > this.#lambda) scale = this.#lambda / size;
       bound = -conjugate(scaled(point.theta, scale));
     }

@@ -42,10 +42,8 @@ function findStart(problem: Problem): Start {
         : penalty.convex
           ? runFista
           : runIsta;
-  const { x } = solver(problem, ENDLESS, new Float64Array(model.size), {
-    tolerance: 1e-10,
-    maxIterations: 2000,
-  });
+  const stopping = { tolerance: 1e-10, maxIterations: 2000 };
+  const x = solver(problem, ENDLESS, new Float64Array(model.size), stopping).x.slice();
   const theta = problem.dual?.theta.slice() ?? new Float64Array(loss.samples * loss.responses);
   if (isSmooth) loss.gradient(model.predict(x), theta);
   problem.dual = undefined;

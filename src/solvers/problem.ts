@@ -69,6 +69,7 @@ export interface Solution extends Estimate, Progress {
 
 /** A solver's own variables, and how far it got. */
 export interface Outcome extends Progress {
+  /** The solver's next run on the same problem may overwrite it. Pass it on unchanged, or copy it. */
   readonly x: Float64Array;
 }
 
@@ -112,6 +113,13 @@ function overResponses(penalty: Penalty, columns: number, responses: number): Pe
 
 /** A coefficient that moves the predictions by less than this share of their error is rounding, and counts as 0. */
 const DUST = 1e-13;
+
+function withoutDust(values: Float64Array, dust: number): Float64Array {
+  const kept = new Float64Array(values.length);
+  for (let j = 0; j < values.length; j++)
+    if (values[j] !== 0 && !(Math.abs(values[j]) < dust)) kept[j] = values[j];
+  return kept;
+}
 
 export class Problem {
   readonly model: Model;
@@ -176,11 +184,10 @@ export class Problem {
         `The solver stopped at λ = ${Number(lambda.toPrecision(4))} after ${iterations} iterations with a ${reached}, short of ${tolerance}. Allow more iterations, or standardise the features.`,
       );
     }
-    const [coefficients, intercepts] = [this.model.coefficientsOf(x).slice(), this.model.interceptsOf(x)];
+    const intercepts = this.model.interceptsOf(x);
     const curvature = this.loss.curvature < Infinity ? this.loss.curvature : 1 / this.loss.samples;
     const dust = DUST * Math.sqrt(objective / (curvature * this.model.columnPower));
-    for (let j = 0; j < coefficients.length; j++)
-      if (coefficients[j] !== 0 && Math.abs(coefficients[j]) < dust) coefficients[j] = 0;
+    const coefficients = withoutDust(this.model.coefficientsOf(x), dust);
     return { coefficients, intercepts, lambda, objective, converged, iterations, gap, measure };
   }
 }

@@ -4,7 +4,6 @@
  * its Gram matrix are kept from one λ to the next, and the last two solutions predict the next one.
  */
 import { InputError } from "../../core/errors.js";
-import { extrapolate } from "../../core/numbers.js";
 import { isNewtonLoss, type NewtonLoss } from "../../losses/loss.js";
 import type { Coordinates } from "../../penalties/penalty.js";
 import { Certificate } from "../certificate.js";
@@ -31,12 +30,6 @@ const SETTLED = 1e-22;
 /** Rounds in a row that add no variable and do not halve the gap. */
 const MOST_STALLS = 8;
 
-interface Visit {
-  readonly lambda: number;
-  readonly x: Float64Array;
-  readonly kappa: Float64Array | undefined;
-}
-
 class Descent {
   readonly #problem: Problem;
   readonly #restricted: RestrictedProblem;
@@ -46,8 +39,16 @@ class Descent {
   readonly #costs: Float64Array;
   readonly #ridgeShare: number;
   readonly #isMember: Uint8Array;
-  /** The last two solutions, the latest first. */
-  #visits: Visit[] = [];
+  /** The solution. The caller sees it, and gives it back to say that a path goes on. */
+  readonly #x: Float64Array;
+  /** The last two values of λ that were solved in a row, the latest first, and each variable at the earlier. */
+  #lambdas: number[] = [];
+  readonly #earlierValues: Float64Array;
+  /** By variable: its pull at the earlier λ, or when it was last a candidate before that, and its predicted pull. */
+  readonly #earlierPulls: Float64Array;
+  readonly #predicted: Float64Array;
+  /** Whether the pricing holds the pulls at the latest solution. */
+  #isPriced = false;
   /** Whether a variable found no room. */
   #isFull = false;
 
@@ -63,6 +64,9 @@ class Descent {
     this.#restricted = new RestrictedProblem(loss, capacityFor(loss, model.size, sparse), sparse);
     this.#pricing = new Pricing(model, this.#costs);
     this.#isMember = new Uint8Array(model.size);
+    [this.#x, this.#earlierValues, this.#earlierPulls, this.#predicted] = [0, 1, 2, 3].map(
+      () => new Float64Array(model.size),
+    );
     for (let j = 0; j < model.size; j++) if (!(this.#costs[j] > 0)) this.#admit(j);
   }
 
@@ -75,14 +79,14 @@ class Descent {
       const sweeps = restricted.solve(aim, maxIterations - iterations);
       iterations += sweeps;
       const x = this.#variables();
-      const { gap, kappa } = this.#certify(x, certificate, tolerance);
+      const gap = this.#certify(x, certificate, tolerance);
       const progress = { iterations, objective: restricted.objective, gap, measure: "duality-gap" } as const;
       stopping.onProgress?.(progress);
       if (gap <= tolerance || iterations >= maxIterations || stalls >= MOST_STALLS) {
-        this.#visits = [{ lambda, x: x.slice(), kappa }, ...this.#visits.slice(0, 1)];
+        this.#lambdas = [lambda, ...this.#lambdas.slice(0, 1)];
         return { ...progress, x };
       }
-      const isCut = kappa ? this.#admitViolators(kappa, 1) : undefined;
+      const isCut = this.#admitViolators(this.#pricing.kappa, 1);
       if (this.#isFull) {
         const rest = runFista(this.#problem, lambda, x, {
           ...stopping,
@@ -103,10 +107,9 @@ class Descent {
 
   #begin(lambda: number, start: Float64Array): void {
     const { members } = this.#restricted;
-    const [last] = this.#visits;
     members.lambda = lambda;
     this.#pricing.begin(lambda);
-    if (last && isSame(last.x, start)) this.#lookAhead(lambda);
+    if (start === this.#x && this.#lambdas.length > 0) this.#lookAhead(lambda);
     else this.#load(start);
     const { model } = this.#problem;
     const mayBeWhole = this.#restricted.isTracked && model.size <= Math.min(LARGEST_WHOLE, model.design.rows);
@@ -116,7 +119,7 @@ class Descent {
 
   #load(start: Float64Array): void {
     const { members } = this.#restricted;
-    this.#visits = [];
+    this.#lambdas = [];
     for (let j = 0; j < start.length; j++) if (start[j] !== 0) this.#admit(j);
     for (let place = 0; place < members.count; place++) members.values[place] = start[members.ids[place]];
     this.#restricted.refresh();
@@ -126,34 +129,52 @@ class Descent {
   #lookAhead(lambda: number): void {
     const restricted = this.#restricted;
     const { members } = restricted;
-    const [last, earlier = last] = this.#visits;
-    const ratio = (lambda - last.lambda) / (last.lambda - earlier.lambda);
+    const [last, earlier = last] = this.#lambdas;
+    const ratio = (lambda - last) / (last - earlier);
     const reach = ratio > 0 && ratio < 2 ? ratio : 0;
     if (reach > 0 && !restricted.isTracked) {
       restricted.attempt((place) => {
         const w = members.values[place];
-        const next = w + reach * (w - earlier.x[members.ids[place]]);
+        const next = w + reach * (w - this.#earlierValues[members.ids[place]]);
         return next * w > 0 || !members.stopsAtZero(place) ? next : 0;
       });
     }
-    if (!last.kappa) return;
-    const kappa = extrapolate(last.kappa, reach, earlier.kappa ?? last.kappa, last.kappa.slice());
-    const isWanted = (j: number): boolean => !(Math.abs(kappa[j]) < STAYS * lambda * this.#costs[j]);
-    restricted.prune((place) => isWanted(members.ids[place]), LEAVING);
-    this.#isMember.fill(0);
-    for (let place = 0; place < members.count; place++) this.#isMember[members.ids[place]] = 1;
-    this.#admitViolators(kappa, JOINS);
+    this.#earlierValues.set(this.#x);
+    if (!this.#isPriced) return;
+    const predicted = this.#predictPulls(reach);
+    const dropped = restricted.prune((place) => {
+      const j = members.ids[place];
+      return !(Math.abs(predicted[j]) < STAYS * lambda * this.#costs[j]);
+    }, LEAVING);
+    for (const j of dropped) this.#isMember[j] = this.#x[j] = 0;
+    this.#admitViolators(predicted, JOINS);
+  }
+
+  #predictPulls(reach: number): Float64Array {
+    const { kappa, candidates } = this.#pricing;
+    const earlier = this.#earlierPulls;
+    const predicted = this.#predicted.fill(0);
+    for (let k = 0; k < candidates.length; k++) {
+      const j = candidates[k];
+      predicted[j] = kappa[j] + reach * (kappa[j] - earlier[j]);
+      earlier[j] = kappa[j];
+    }
+    return predicted;
   }
 
   /** Returns whether some had to be left out, or undefined if there were none. */
   #admitViolators(kappa: Float64Array, share: number): boolean | undefined {
     const { members } = this.#restricted;
-    const [costs, isMember] = [this.#costs, this.#isMember];
-    const sign = this.#problem.penalty.nonNegative ? 0 : -1;
+    const { candidates } = this.#pricing;
+    const costs = this.#costs;
+    const isSigned = !this.#problem.penalty.nonNegative;
     const threshold = share * members.lambda;
     const found: number[] = [];
-    for (let j = 0; j < costs.length; j++)
-      if (Math.max(kappa[j], sign * kappa[j]) > threshold * costs[j] && !isMember[j]) found.push(j);
+    for (let k = 0; k < candidates.length; k++) {
+      const j = candidates[k];
+      if (Math.abs(kappa[j]) > threshold * costs[j] && !this.#isMember[j] && (isSigned || kappa[j] > 0))
+        found.push(j);
+    }
     let support = 0;
     for (let place = 0; place < members.count; place++) support += Number(members.values[place] !== 0);
     const most = Math.max(FEWEST_ADDED, support);
@@ -184,7 +205,7 @@ class Descent {
 
   #variables(): Float64Array {
     const { count, ids, values } = this.#restricted.members;
-    const x = new Float64Array(this.#problem.model.size);
+    const x = this.#x;
     for (let place = 0; place < count; place++) x[ids[place]] = values[place];
     return x;
   }
@@ -200,33 +221,25 @@ class Descent {
     return true;
   }
 
-  #certify(
-    x: Float64Array,
-    certificate: Certificate,
-    tolerance: number,
-  ): { gap: number; kappa?: Float64Array } {
-    const restricted = this.#restricted;
-    const { loss } = this.#problem;
+  /** Returns the gap. Unless the gap is within the tolerance, the pricing then holds the pulls. */
+  #certify(x: Float64Array, certificate: Certificate, tolerance: number): number {
+    const [restricted, pricing] = [this.#restricted, this.#pricing];
+    const { loss, penalty } = this.#problem;
+    this.#isPriced = false;
     if (this.#isWhole()) {
       const gap = Math.max(0, restricted.members.gap(restricted.loss) / restricted.objective);
-      if (gap <= tolerance) return { gap };
+      if (gap <= tolerance) return gap;
     }
+    this.#isPriced = true;
     const gradient = restricted.gradient();
-    const point = certificate.dualPoint(x, gradient, (theta) => this.#pricing.pulls(theta));
-    const { gap, bound, scale } = certificate.assess(restricted.objective, point);
+    const point = certificate.dualPoint(x, gradient, (theta) => pricing.pulls(theta));
+    if (!point) pricing.pulls(gradient);
+    const size = point && pricing.dualNorm(penalty.nonNegative ? 0 : -1);
+    const { gap, bound, scale } = certificate.assess(restricted.objective, point && { ...point, size });
     if (point && gap > tolerance && !loss.curvatureGrows)
-      this.#pricing.screen(
-        point.kappa,
-        scale,
-        Math.sqrt(2 * loss.curvature * (restricted.objective - bound)),
-      );
-    return { gap, kappa: point?.kappa ?? this.#pricing.pulls(gradient.slice()) };
+      pricing.screen(scale, Math.sqrt(2 * loss.curvature * (restricted.objective - bound)));
+    return gap;
   }
-}
-
-function isSame(a: Float64Array, b: Float64Array): boolean {
-  for (let j = 0; j < a.length; j++) if (a[j] !== b[j]) return false;
-  return true;
 }
 
 const descents = new WeakMap<Problem, Descent>();

@@ -2,7 +2,6 @@
  * A smooth loss plus weighted ℓ1 and ridge terms, on a working set of columns that the caller grows and shrinks.
  * It is solved by proximal Newton steps with a line search: Lee, Sun and Saunders 2014. Least squares takes one.
  */
-import { identity } from "../../core/adjacency.js";
 import type { CompressedColumns } from "../../designs/design.js";
 import type { NewtonLoss } from "../../losses/loss.js";
 import { Arena, copy, MOST_BYTES } from "./arena.js";
@@ -135,16 +134,21 @@ export class RestrictedProblem {
     copy(this.#before, values, count);
   }
 
-  /** Drops the members at 0 that fail a test, unless fewer than `share` of all the members do. */
-  prune(isWanted: (place: number) => boolean, share: number): void {
-    const { count, values } = this.members;
+  /** Drops the members at 0 that fail a test, unless fewer than `share` of all do. Returns the ids of the dropped. */
+  prune(isWanted: (place: number) => boolean, share: number): number[] {
+    const { count, values, ids } = this.members;
     this.#settle();
-    const places = identity(count).filter((place) => values[place] !== 0 || isWanted(place));
-    if (places.length >= (1 - share) * count) return;
+    const [kept, dropped]: number[][] = [[], []];
+    for (let place = 0; place < count; place++)
+      if (values[place] !== 0 || isWanted(place)) kept.push(place);
+      else dropped.push(ids[place]);
+    if (dropped.length <= share * count) return [];
+    const places = Int32Array.from(kept);
     this.#quadratic.keep(places);
     this.columns.keep(places);
     this.members.keep(places);
     this.#known = places.length;
+    return dropped;
   }
 
   /** Solves until the estimated gap is `tolerance` times the objective. Returns the number of sweeps. */
