@@ -6,6 +6,7 @@ import { Random } from "../../src/core/random.js";
 import { selectColumns } from "../../src/designs/dense.js";
 import { readColumn } from "../../src/designs/design.js";
 import {
+  activeSet,
   admm,
   type DctShape,
   dctDesign,
@@ -94,10 +95,11 @@ export async function* fistaGraph({ scratch }: Context): AsyncIterable<Row> {
     const problem = makeProblem(shape);
     const { y, lambda, structure, title } = problem;
     const design = selectColumns(problem.design, identity(problem.design.columns));
-    const [tolerance, runs] = [1e-4, design.columns > 1000 ? 1 : 3];
+    const [tolerance, runs] = [1e-4, design.columns > 1000 ? 3 : 15];
     let ours: Solution | undefined;
     const seconds = timeOf(
-      () => (ours = fista({ design, loss: square(y), penalty: overlapLinf(structure), lambda, tolerance })),
+      () =>
+        (ours = activeSet({ design, loss: square(y), penalty: overlapLinf(structure), lambda, tolerance })),
       runs,
       0,
     );
@@ -119,8 +121,8 @@ export async function* fistaGraph({ scratch }: Context): AsyncIterable<Row> {
     yield {
       workload: `${title}, ${density}`,
       measured: `${formatTime(seconds)}: ${against}`,
-      target: "3×",
-      met: peer && peer.seconds >= 3 * seconds,
+      target: "15×",
+      met: peer && peer.seconds >= 15 * seconds,
     };
   }
 }

@@ -45,6 +45,12 @@ function storedDesign(
   const every = new Int32Array(all.buffer, list.byteOffset + 4 * width, width);
   for (let j = 0; j < width; j++) every[j] = j;
   fill(all, height);
+  const combine = (count: number, out: Float64Array): void => {
+    wide.fill(0, count, roundUp(count, 4));
+    tall.fill(0);
+    kernels.combine(base, 8 * height, list.byteOffset, count, wide.byteOffset, tall.byteOffset);
+    out.set(tall);
+  };
   const design: Design = {
     rows,
     columns,
@@ -56,10 +62,12 @@ function storedDesign(
         wide[count] = w[j];
         count += Number(w[j] !== 0);
       }
-      wide.fill(0, count, roundUp(count, 4));
-      tall.fill(0);
-      kernels.combine(base, 8 * height, list.byteOffset, count, wide.byteOffset, tall.byteOffset);
-      out.set(tall);
+      combine(count, out);
+    },
+    combineSome(picks, weights, out) {
+      list.set(picks);
+      wide.set(weights);
+      combine(picks.length, out);
     },
     multiplyTransposed(r, out) {
       tall.set(r);

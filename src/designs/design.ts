@@ -12,6 +12,8 @@ export interface Design {
   column?(j: number, out: Float64Array): void;
   /** @internal The listed entries of Xᵀ·r, each written to its own place in `out`. */
   multiplySome?(picks: Int32Array, r: Float64Array, out: Float64Array): void;
+  /** @internal out = Σ weights_k · column picks_k */
+  combineSome?(picks: ArrayLike<number>, weights: ArrayLike<number>, out: Float64Array): void;
   /** @internal The entries of a sparse design. */
   readonly compressed?: CompressedColumns;
 }

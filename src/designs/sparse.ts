@@ -1,10 +1,11 @@
 /** A matrix in compressed columns. A product costs its non-zeros. */
 
-import { positionsByKey } from "../core/adjacency.js";
+import { packLists, positionsByKey } from "../core/adjacency.js";
 import { checkFinite, checkInteger, checkLength, checkMembers, describeValue } from "../core/checks.js";
 import { InputError } from "../core/errors.js";
 import type { MatrixLike, SparseMatrix } from "../core/matrix.js";
-import { denseDesign } from "./dense.js";
+import { concatenate } from "../core/numbers.js";
+import { denseDesign, selectColumns } from "./dense.js";
 import type { CompressedColumns, Design } from "./design.js";
 
 function checkPlaces(name: string, places: ArrayLike<number>, count: number): void {
@@ -70,6 +71,10 @@ export function designOfEntries(rows: number, compressed: CompressedColumns): De
       out.fill(0);
       for (let j = 0; j < columns; j++) if (w[j] !== 0) addColumn(compressed, j, w[j], out);
     },
+    combineSome(picks, weights, out) {
+      out.fill(0);
+      for (let k = 0; k < picks.length; k++) addColumn(compressed, picks[k], weights[k], out);
+    },
     multiplyTransposed(r, out) {
       for (let j = 0; j < columns; j++) out[j] = productWith(compressed, j, r);
     },
@@ -82,6 +87,15 @@ export function designOfEntries(rows: number, compressed: CompressedColumns): De
 /** Copies a sparse matrix, one sample a row. A product then costs one step an entry. */
 export function sparseDesign(matrix: SparseMatrix): Design {
   return designOfEntries(matrix.rows, compress(matrix));
+}
+
+/** A copy of the listed columns, which is sparse if the design is. */
+export function someColumns(design: Design, picks: Int32Array): Design {
+  if (!design.compressed) return selectColumns(design, picks);
+  const { starts, rowOf, values } = design.compressed;
+  const lists = packLists(Array.from(picks, (j) => rowOf.subarray(starts[j], starts[j + 1])));
+  const entries = concatenate(Array.from(picks, (j) => values.subarray(starts[j], starts[j + 1])));
+  return designOfEntries(design.rows, { starts: lists.starts, rowOf: lists.items, values: entries });
 }
 
 /** A design, or a matrix to make one from. */

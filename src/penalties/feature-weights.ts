@@ -56,7 +56,7 @@ function exemptCopies({ copies, norm }: Lifted, isFree: Uint8Array): Lifted {
 /** Ω of w with the free variables taken as 0. For groups, that is the same as removing them from every group. */
 export function exempt(penalty: Penalty, isFree: Uint8Array): Penalty {
   if (!isFree.includes(1)) return penalty;
-  const { split, latent, nonNegative } = penalty;
+  const { split, latent, restrict, nonNegative } = penalty;
   const masked = (name: string, values: ArrayLike<number>): Float64Array =>
     checkedVector(name, values, isFree.length).map((value, j) => (isFree[j] ? 0 : value));
   const magnitude = nonNegative ? positivePart : Math.abs;
@@ -66,6 +66,14 @@ export function exempt(penalty: Penalty, isFree: Uint8Array): Penalty {
     size: isFree.length,
     greedy: undefined,
     dag: undefined,
+    plateaus: undefined,
+    restrict:
+      restrict &&
+      ((picks) =>
+        exempt(
+          restrict(picks),
+          Uint8Array.from(picks, (j) => isFree[j]),
+        ) as Norm),
     split: split && (() => (lifted ??= exemptCopies(split(), isFree))),
     latent: latent && exemptCopies(latent, isFree),
     value: (w) => penalty.value(masked("w", w)),

@@ -6,6 +6,7 @@ import { checkedVector, definePenalty, type Norm, type NormOptions, type Penalty
 export interface NormCore extends PenaltyCore {
   /** The dual norm of a vector with no negative entry. */
   dualNorm(magnitudes: Float64Array): number;
+  readonly restrict?: Norm["restrict"];
 }
 
 /**
@@ -51,6 +52,7 @@ export function defineNorm(plain: NormCore, options: NormOptions): Norm {
   const sign = options.nonNegative ? 0 : -1;
   return {
     ...definePenalty(core, options),
+    restrict: core.restrict,
     dualNorm(kappa) {
       const magnitudes = checkedVector("kappa", kappa, core.size).slice();
       for (let j = 0; j < magnitudes.length; j++)

@@ -6,14 +6,16 @@
 import type { Groups } from "../structure/groups.js";
 import { checkStructure } from "../structure/kinds.js";
 import { nestGroups } from "../structure/nesting.js";
+import { restrictGroups } from "../structure/restrict.js";
 import type { PenaltyDeclaration } from "./declaration.js";
 import { groupLinf } from "./group.js";
 import { liftOverlap } from "./lift.js";
 import { defineNorm } from "./norm.js";
 import { overlapDualNorm } from "./overlap/dual-norm.js";
 import { GroupNetwork } from "./overlap/group-network.js";
+import { PlateauFinder } from "./overlap/plateaus.js";
 import { OverlapProx } from "./overlap/prox.js";
-import type { Lifted, Norm, NormOptions } from "./penalty.js";
+import type { Lifted, Norm, NormOptions, Plateau } from "./penalty.js";
 
 /** The options of {@link overlapLinf}. */
 export interface OverlapOptions extends NormOptions {
@@ -51,6 +53,7 @@ export function overlapLinf(groups: Groups, { warmStart = true, ...options }: Ov
       ...OVERLAP_LINF,
       options: ["warmStart"],
       size: groups.size,
+      restrict: (picks) => overlapLinf(restrictGroups(nested, picks), { warmStart, ...options }),
       value: (w) => sumMaxima(nested, w),
       shrink(w, lambda) {
         prox ??= new OverlapProx(nested);
@@ -63,7 +66,12 @@ export function overlapLinf(groups: Groups, { warmStart = true, ...options }: Ov
     },
     options,
   );
-  return { ...norm, split };
+  let finder: PlateauFinder | undefined;
+  const plateaus = (w: Float64Array): Plateau[] => {
+    finder ??= new PlateauFinder(nested);
+    return finder.find(w, options.l1 ?? 0);
+  };
+  return { ...norm, split, plateaus };
 }
 
 export const OVERLAP_LINF = {

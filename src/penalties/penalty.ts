@@ -41,6 +41,10 @@ export interface Penalty {
   readonly latent?: Lifted;
   /** @internal The graph of a plain path-l1, for the active set. */
   readonly dag?: Dag;
+  /** @internal The same norm on the listed variables, in increasing order, with the others held at 0. */
+  readonly restrict?: (picks: Int32Array) => Norm;
+  /** @internal For a sum of ℓ∞ norms: w as a forest of plateaus, children first. */
+  readonly plateaus?: (w: Float64Array) => Plateau[];
   /** @internal The terms of a penalty that coordinate descent takes. */
   readonly coordinates?: Coordinates;
 }
@@ -49,6 +53,15 @@ export interface Penalty {
 export interface Coordinates {
   readonly l1Ratio: number;
   readonly weights?: Float64Array;
+}
+
+/** Variables of one magnitude. While none sinks below its parent, Ω is the sum of cost · (level − the parent's level). */
+export interface Plateau {
+  readonly variables: readonly number[];
+  readonly level: number;
+  /** The plateau that it stands on, or −1. */
+  readonly parent: number;
+  readonly cost: number;
 }
 
 /** A penalty that is a norm on the variables it penalises. */

@@ -1,6 +1,6 @@
 /** The sum of one penalty over several responses, whose coefficients lie end to end. */
 import { identity } from "../core/adjacency.js";
-import { blockOf } from "../core/numbers.js";
+import { sum } from "../core/numbers.js";
 import { Copies } from "./copies.js";
 import { isNorm, type Lifted, type Norm, type Penalty } from "./penalty.js";
 
@@ -15,31 +15,57 @@ function repeatLifted({ copies, norm }: Lifted, times: number): Lifted {
   };
 }
 
-export function repeatPenalty(penalty: Penalty, size: number, times: number): Penalty {
-  const blocks = (values: ArrayLike<number>): Float64Array[] =>
-    Array.from({ length: times }, (_, k) => blockOf(values as Float64Array, k, size));
-  const { name, convex, nonNegative, separable, coordinates, split, latent } = penalty;
+/** The sum of penalties of one kind, each over the next `sizes[k]` variables. */
+function endToEnd(parts: readonly Penalty[], sizes: readonly number[]): Penalty {
+  const starts = [0];
+  for (const size of sizes) starts.push(starts[starts.length - 1] + size);
+  const block = (values: ArrayLike<number>, k: number): Float64Array =>
+    (values as Float64Array).subarray(starts[k], starts[k + 1]);
+  const { name, convex, nonNegative, separable } = parts[0];
   return {
     name,
     convex,
     nonNegative,
     separable,
-    coordinates,
-    size: size * times,
-    split: split && (() => repeatLifted(split(), times)),
-    latent: latent && repeatLifted(latent, times),
-    value: (w) => blocks(w).reduce((sum, block) => sum + penalty.value(block), 0),
+    size: starts[parts.length],
+    value: (w) => sum(parts.map((part, k) => part.value(block(w, k)))),
     prox(u, lambda, out = new Float64Array(u.length)) {
-      for (const [k, block] of blocks(u).entries()) penalty.prox(block, lambda, blockOf(out, k, size));
+      for (const [k, part] of parts.entries()) part.prox(block(u, k), lambda, block(out, k));
       return out;
     },
-    ...(isNorm(penalty) && {
+    ...(parts.every(isNorm) && {
       dualNorm: (kappa: ArrayLike<number>) =>
-        Math.max(...blocks(kappa).map((block) => penalty.dualNorm(block))),
+        Math.max(...parts.map((part, k) => part.dualNorm(block(kappa, k)))),
     }),
-    ...(penalty.conjugate && {
+    ...(parts[0].conjugate && {
       conjugate: (kappa: Float64Array, lambda: number) =>
-        blocks(kappa).reduce((sum, block) => sum + (penalty.conjugate?.(block, lambda) as number), 0),
+        sum(parts.map((part, k) => part.conjugate?.(block(kappa, k), lambda) as number)),
     }),
+  };
+}
+
+function restrictEach(
+  restrict: (picks: Int32Array) => Norm,
+  size: number,
+  times: number,
+  picks: Int32Array,
+): Norm {
+  const lists = Array.from({ length: times }, (_, k) =>
+    picks.filter((at) => Math.floor(at / size) === k).map((at) => at % size),
+  ).filter(({ length }) => length > 0);
+  return endToEnd(
+    lists.map(restrict),
+    lists.map(({ length }) => length),
+  ) as Norm;
+}
+
+export function repeatPenalty(penalty: Penalty, size: number, times: number): Penalty {
+  const { coordinates, split, latent, restrict } = penalty;
+  return {
+    ...endToEnd(Array(times).fill(penalty), Array(times).fill(size)),
+    coordinates,
+    split: split && (() => repeatLifted(split(), times)),
+    latent: latent && repeatLifted(latent, times),
+    restrict: restrict && ((picks) => restrictEach(restrict, size, times, picks)),
   };
 }

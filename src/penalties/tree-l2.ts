@@ -5,6 +5,7 @@
 
 import { positivePart, unitScale } from "../core/numbers.js";
 import { checkStructure } from "../structure/kinds.js";
+import { restrictTree } from "../structure/restrict.js";
 import { type SortedTree, sortTree } from "../structure/sorted-tree.js";
 import type { Tree } from "../structure/tree.js";
 import type { PenaltyDeclaration } from "./declaration.js";
@@ -42,6 +43,7 @@ export function treeL2(tree: Tree, options: NormOptions = {}): Norm {
     {
       ...TREE_L2,
       size: tree.size,
+      restrict: (picks) => treeL2(restrictTree(tree, picks), options),
       value(w) {
         const scale = unitScale(w);
         sumOwnSquares(sorted, w, scale, work);

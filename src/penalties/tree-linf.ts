@@ -10,6 +10,7 @@
 import { positivePart } from "../core/numbers.js";
 import { EMPTY, PairingHeaps } from "../core/pairing-heaps.js";
 import { checkStructure } from "../structure/kinds.js";
+import { restrictTree } from "../structure/restrict.js";
 import { type SortedTree, sortTree } from "../structure/sorted-tree.js";
 import type { Tree } from "../structure/tree.js";
 import type { PenaltyDeclaration } from "./declaration.js";
@@ -141,6 +142,7 @@ export function treeLinf(tree: Tree, options: NormOptions = {}): Norm {
     {
       ...TREE_LINF,
       size: tree.size,
+      restrict: (picks) => treeLinf(restrictTree(tree, picks), options),
       value(w) {
         const largest = new Float64Array(sorted.nodes + 1);
         groupMaxima(sorted, w, largest);

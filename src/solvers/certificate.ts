@@ -5,13 +5,16 @@
 import { identity } from "../core/adjacency.js";
 import { scaled } from "../core/numbers.js";
 import { isNorm } from "../penalties/penalty.js";
-import { type FreeColumn, freeColumn, orthogonalise } from "./free-variables.js";
+import { type FreeColumn, freeColumn, orthogonalise, slopeAlong } from "./free-variables.js";
 import type { Problem } from "./problem.js";
 
 /** Beyond this many unpenalised variables, solvers stop on their step instead. */
 const MOST_FREE = 500;
 /** An objective below this share of the loss at 0 is a perfect fit, where a relative gap means nothing. */
 const PERFECT = 1e-8;
+
+/** A λ that zeroes every variable that is penalised at all. */
+export const ENDLESS = 1e140;
 
 const unpenalised = new WeakMap<Problem, number[]>();
 
@@ -23,8 +26,8 @@ function unpenalisedOf(problem: Problem): number[] {
   const lifted = penalty.split?.();
   const ones = new Float64Array(model.penalised).fill(1);
   const left = lifted
-    ? lifted.copies.agree(lifted.norm.prox(lifted.copies.spread(ones), 1e30), ones)
-    : penalty.prox(ones, 1e30);
+    ? lifted.copies.agree(lifted.norm.prox(lifted.copies.spread(ones), ENDLESS), ones)
+    : penalty.prox(ones, ENDLESS);
   const found = [...identity(model.penalised).filter((j) => left[j] === 1)];
   unpenalised.set(problem, found);
   return found;
@@ -55,6 +58,8 @@ export interface DualPoint {
 }
 
 export class Certificate {
+  /** The variables before the intercepts that the penalty leaves free. */
+  readonly unpenalised: readonly number[];
   readonly #problem: Problem;
   readonly #lambda: number;
   readonly #free: FreeColumn[];
@@ -65,6 +70,7 @@ export class Certificate {
   private constructor(problem: Problem, lambda: number, free: number[]) {
     const basis = (lambda > 0 && bases.get(problem)) || basisOf(problem, free);
     if (lambda > 0) bases.set(problem, basis);
+    this.unpenalised = free;
     this.#problem = problem;
     this.#lambda = lambda;
     this.#free = basis.free;
@@ -89,14 +95,22 @@ export class Certificate {
     pulls?: (theta: Float64Array) => Float64Array,
   ): DualPoint | undefined {
     const { model, loss, penalty } = this.#problem;
-    // A variable that rests on its bound of 0 may have a gradient.
-    const free = this.#free.filter(
-      ({ variable }) => !penalty.nonNegative || variable >= model.penalised || x[variable] > 0,
+    // A variable that rests on its bound of 0 may have a gradient, unless that would lift it.
+    const resting = new Set(
+      this.#free.filter(
+        ({ variable }) => penalty.nonNegative && variable < model.penalised && !(x[variable] > 0),
+      ),
     );
-    const theta = orthogonalise(gradient, free, loss);
-    if (!theta) return undefined;
+    let free: FreeColumn[];
+    let theta: Float64Array | undefined;
+    do {
+      free = this.#free.filter((column) => !resting.has(column));
+      theta = orthogonalise(gradient, free, loss);
+      if (!theta) return undefined;
+      for (const one of resting) if (slopeAlong(one, theta) < 0) resting.delete(one);
+    } while (free.length + resting.size < this.#free.length);
     const kappa = pulls?.(theta) ?? model.correlate(scaled(theta, -1));
-    for (const { variable } of free) kappa[variable] = 0;
+    for (const { variable } of this.#free) kappa[variable] = 0;
     return { theta, kappa: kappa.subarray(0, model.penalised) };
   }
 
@@ -122,9 +136,11 @@ export class Certificate {
     if (point && penalty.conjugate && this.#lambda > 0) {
       bound = -conjugate(point.theta) - penalty.conjugate(point.kappa, this.#lambda);
     } else if (point) {
-      const size = point.size ?? (isNorm(penalty)
-        ? penalty.dualNorm(point.kappa)
-        : (dualNorm?.(point.kappa) ?? Number(point.kappa.some((value) => value > 0))));
+      const size =
+        point.size ??
+        (isNorm(penalty)
+          ? penalty.dualNorm(point.kappa)
+          : (dualNorm?.(point.kappa) ?? Number(point.kappa.some((value) => value > 0))));
       if (size > this.#lambda) scale = this.#lambda / size;
       bound = -conjugate(scaled(point.theta, scale));
     }

@@ -23,14 +23,17 @@ export function freeColumn(model: Model, variable: number): FreeColumn {
   return { variable, response, column: column.map((value) => value * scale) };
 }
 
+export function slopeAlong({ response, column }: FreeColumn, theta: Float64Array): number {
+  return dot(column, blockOf(theta, response, column.length));
+}
+
 /** Returns undefined if the metric leaves no room for the change. */
 export function orthogonalise(
   theta: Float64Array,
   free: readonly FreeColumn[],
   loss: Loss,
 ): Float64Array | undefined {
-  const products = (v: Float64Array): Float64Array =>
-    Float64Array.from(free, ({ response, column }) => dot(column, blockOf(v, response, loss.samples)));
+  const products = (v: Float64Array): Float64Array => Float64Array.from(free, (one) => slopeAlong(one, v));
   const [result, spread, move] = [
     theta.slice(),
     new Float64Array(theta.length),

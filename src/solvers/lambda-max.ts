@@ -2,7 +2,7 @@
 import { addScaled, maxAbs } from "../core/numbers.js";
 import { isNorm } from "../penalties/penalty.js";
 import { runLinearisedAdmm } from "./admm.js";
-import { Certificate } from "./certificate.js";
+import { Certificate, ENDLESS } from "./certificate.js";
 import { prefersCoordinateDescent, runCoordinateDescent } from "./coordinates/descent.js";
 import type { Problem } from "./problem.js";
 import { runFista, runIsta } from "./proximal-gradient.js";
@@ -12,7 +12,6 @@ interface Start {
   readonly lambda: number;
 }
 
-const ENDLESS = 1e30;
 /** No λ makes a ridge zero, so its path begins where it shrinks a typical coefficient this many times. */
 const RIDGE_START = 100;
 

@@ -15,6 +15,16 @@ const POWER_STEPS = 30;
 /** Power iteration approaches the norm from below. */
 const POWER_MARGIN = 1.1;
 
+/** Of a constant column, centring leaves only the rounding of numbers of some `magnitude`. That becomes 0. */
+function centre(column: Float64Array, mean: number, magnitude: number): void {
+  let squares = 0;
+  for (let i = 0; i < column.length; i++) {
+    column[i] -= mean;
+    squares += column[i] * column[i];
+  }
+  if (squares <= CONSTANT * column.length * magnitude * magnitude) column.fill(0);
+}
+
 export class Model {
   readonly design: Design;
   readonly responses: number;
@@ -94,6 +104,21 @@ export class Model {
     return out;
   }
 
+  /** `predict` of a few penalised variables, for a model with one response and no copies. */
+  combine(variables: ArrayLike<number>, weights: ArrayLike<number>, out: Float64Array): void {
+    const { design, means } = this;
+    const spread = design.combineSome ? undefined : this.#coefficients.fill(0);
+    let [shift, magnitude] = [0, 0];
+    for (let k = 0; k < variables.length; k++) {
+      shift += weights[k] * means[variables[k]];
+      magnitude += Math.abs(weights[k] * means[variables[k]]);
+      if (spread) spread[variables[k]] = weights[k];
+    }
+    if (spread) design.multiply(spread, out);
+    else design.combineSome?.(variables, weights, out);
+    if (magnitude > 0) centre(out, shift, magnitude);
+  }
+
   /** The transpose of `predict`. */
   correlate(theta: Float64Array, out: Float64Array = new Float64Array(this.size)): Float64Array {
     const { rows, columns } = this.design;
@@ -119,14 +144,7 @@ export class Model {
     const coefficient = this.copies?.index[variable] ?? variable;
     const j = coefficient % this.design.columns;
     readColumn(this.design, j, out);
-    const mean = this.means[j];
-    let squares = 0;
-    for (let i = 0; i < out.length; i++) {
-      out[i] -= mean;
-      squares += out[i] * out[i];
-    }
-    // Centring leaves only rounding of a constant column.
-    if (squares <= CONSTANT * out.length * mean * mean) out.fill(0);
+    centre(out, this.means[j], this.means[j]);
     return Math.floor(coefficient / this.design.columns);
   }
 

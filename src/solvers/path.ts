@@ -69,7 +69,11 @@ export function gridFor(problem: Problem, { lambdas, steps = 25, ratio }: GridOp
 export function startFor(problem: Problem, solver: SolverName, start?: Estimate): Float64Array {
   const { model, loss, penalty } = problem;
   const fitsFirst =
-    !start && solver === "fista" && model.hasIntercept && penalty.convex && loss.curvature < Infinity;
+    !start &&
+    (solver === "fista" || solver === "active-set") &&
+    model.hasIntercept &&
+    penalty.convex &&
+    loss.curvature < Infinity;
   return fitsFirst ? startOfPath(problem).x.slice() : problem.startFrom(start);
 }
 

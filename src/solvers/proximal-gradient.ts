@@ -127,3 +127,19 @@ export const runFista: SolverRun = (problem, lambda, start, stopping) => {
     throw new InputError(`The penalty ${problem.penalty.name} is not convex, so it needs ISTA.`);
   return descend(problem, lambda, start, stopping, true);
 };
+
+/** For a solver that gives up after `done` iterations. */
+export function finishWithFista(
+  problem: Problem,
+  lambda: number,
+  start: Float64Array,
+  stopping: Stopping,
+  done: number,
+): Outcome {
+  const outcome = runFista(problem, lambda, start, {
+    ...stopping,
+    maxIterations: stopping.maxIterations - done,
+    onProgress: (progress) => stopping.onProgress?.({ ...progress, iterations: done + progress.iterations }),
+  });
+  return { ...outcome, iterations: done + outcome.iterations };
+}

@@ -4,7 +4,7 @@ import { checkChoice } from "../core/checks.js";
 import { InputError } from "../core/errors.js";
 import { leastSquaresOf } from "../losses/loss.js";
 import { isNorm } from "../penalties/penalty.js";
-import { runActiveSet } from "./active-set.js";
+import { prefersActiveSet, runActiveSet } from "./active-set.js";
 import { runAdmm, runLinearisedAdmm } from "./admm.js";
 import { prefersCoordinateDescent, runCoordinateDescent } from "./coordinates/descent.js";
 import { startOfPath } from "./lambda-max.js";
@@ -94,7 +94,6 @@ const SOLVERS: Record<SolverName, SolverRun> = {
 };
 
 const MOST_FOR_LARS = 500;
-const FEWEST_FOR_ACTIVE_SET = 300;
 
 /** `isWarm` says that a nearby solution is at hand, which LARS cannot use. */
 export function chooseSolver(problem: Problem, isWarm: boolean): SolverName {
@@ -102,7 +101,7 @@ export function chooseSolver(problem: Problem, isWarm: boolean): SolverName {
   if (!penalty.convex) return "ista";
   if (loss.curvature === Infinity || (penalty.split && !isNorm(penalty) && loss.conjugateProx))
     return "linearised-admm";
-  if (penalty.dag && loss.responses === 1 && model.penalised >= FEWEST_FOR_ACTIVE_SET) return "active-set";
+  if (prefersActiveSet(problem)) return "active-set";
   if (!isWarm && suitsLars(problem) && Math.min(loss.samples, model.penalised) <= MOST_FOR_LARS)
     return "lars";
   return prefersCoordinateDescent(problem) ? "coordinate-descent" : "fista";
@@ -137,7 +136,10 @@ export function coordinateDescent(options: SolveOptions): Solution {
   return solveWith(runCoordinateDescent, options);
 }
 
-/** For path-l1 on a large graph with a sparse solution. */
+/**
+ * Solves on a growing part of the variables, which is fast when few are selected. It takes a smooth loss with a
+ * tree, group or latent norm, overlap-linf or path-l1.
+ */
 export function activeSet(options: SolveOptions): Solution {
   return solveWith(runActiveSet, options);
 }

@@ -8,7 +8,7 @@ import { isNewtonLoss, type NewtonLoss } from "../../losses/loss.js";
 import type { Coordinates } from "../../penalties/penalty.js";
 import { Certificate } from "../certificate.js";
 import type { Outcome, Problem, SolverRun, Stopping } from "../problem.js";
-import { checkSmooth, runFista } from "../proximal-gradient.js";
+import { checkSmooth, finishWithFista, runFista } from "../proximal-gradient.js";
 import { loadColumn, sparseColumnsOf } from "./load.js";
 import { UNPENALISED } from "./members.js";
 import { Pricing } from "./pricing.js";
@@ -87,13 +87,7 @@ class Descent {
         return { ...progress, x };
       }
       const isCut = this.#admitViolators(this.#pricing.kappa, 1);
-      if (this.#isFull) {
-        const rest = runFista(this.#problem, lambda, x, {
-          ...stopping,
-          maxIterations: maxIterations - iterations,
-        });
-        return { ...rest, iterations: iterations + rest.iterations };
-      }
+      if (this.#isFull) return finishWithFista(this.#problem, lambda, x, stopping, iterations);
       if (isCut === undefined) {
         // The estimate of the gap on the working set was too hopeful.
         share /= 10;

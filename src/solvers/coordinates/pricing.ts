@@ -114,7 +114,14 @@ export class Pricing {
     let squares = 0;
     for (let i = 0; i < theta.length; i++) squares += (theta[i] - share * before[i]) ** 2;
     const distance = Math.sqrt(squares);
-    const count = pick(this.#known, this.#lengths, this.#costs, share / lambda, distance / lambda, this.#picks);
+    const count = pick(
+      this.#known,
+      this.#lengths,
+      this.#costs,
+      share / lambda,
+      distance / lambda,
+      this.#picks,
+    );
     let picks = this.#picks.subarray(0, count);
     if (this.#hasScreened) picks = picks.filter((j) => !this.#isScreened[j]);
     if (picks.length > MOST_PICKED * design.columns) return false;
