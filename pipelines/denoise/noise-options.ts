@@ -31,6 +31,7 @@ export interface NoiseOptions {
   cameraTuning?: CameraTuning;
 }
 
+/** @internal */
 export function assumptionsOf({ noise, sigma, gain, offset, cameraTuning }: NoiseOptions): Assumptions {
   if (noise === "poisson" || gain !== undefined || offset !== undefined)
     return { kind: "poisson", sensor: { gain, offset, readNoise: sigma } };

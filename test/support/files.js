@@ -37,12 +37,17 @@ export function npyBytes(descr, shape, body, fortran = false) {
   ]);
 }
 
-/** Starts the command line in a scratch folder, and ends it with the test. `ended` gives what `cli` does. */
+/** Starts the command line in a scratch folder, and ends it with the test. */
 export function startCli(at, words, env = {}) {
-  const child = spawn(process.execPath, [resolve("dist/cli.js"), ...words.split(" ")], {
+  return startProcess([resolve("dist/cli.js"), ...words.split(" ")], {
     cwd: at(),
     env: { ...process.env, ...env },
   });
+}
+
+/** Starts Node, and ends it with the test. `ended` gives what `runNode` does. */
+export function startProcess(args, options) {
+  const child = spawn(process.execPath, args, options);
   const run = { child, stdout: "", stderr: "" };
   for (const name of ["stdout", "stderr"])
     child[name].on("data", (text) => {
