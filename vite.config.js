@@ -2,6 +2,7 @@ import { chmodSync } from "node:fs";
 import { isAbsolute, join } from "node:path";
 import { defineConfig } from "vite";
 import { embed } from "./scripts/embed-plugin.js";
+import { prebuild } from "./scripts/prebuild-plugin.js";
 
 /** `npm link` marks the command as executable only once, and every build writes it anew. */
 const executable = {
@@ -25,7 +26,7 @@ const MODES = {
 };
 
 export default defineConfig(({ mode }) => ({
-  plugins: [embed(), executable],
+  plugins: [embed(), executable, prebuild()],
   logLevel: "warn",
   build: {
     target: "es2023",

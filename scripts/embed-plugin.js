@@ -3,24 +3,45 @@
  * The built library then needs no file beside it, and works unchanged under any bundler.
  */
 
-import { readFile } from "node:fs/promises";
+import { createHash } from "node:crypto";
+import { mkdir, readdir, readFile, rename, writeFile } from "node:fs/promises";
+import { createRequire } from "node:module";
+import { dirname } from "node:path";
 import { fileURLToPath } from "node:url";
 import { unzipSync } from "fflate";
 import { build } from "vite";
 
 const source = (path) => fileURLToPath(new URL(`../src/${path}`, import.meta.url));
 
+const FLAGS = "-O3 --enable simd --runtime stub --noAssert --use abort= -o kernels.wasm";
+
 async function compileKernels(folder) {
   const { default: asc } = await import("assemblyscript/asc");
   let binary;
-  const flags = "-O3 --enable simd --runtime stub --noAssert --use abort= -o kernels.wasm";
-  const { error, stderr } = await asc.main([source(`${folder}/kernels/index.ts`), ...flags.split(" ")], {
+  const { error, stderr } = await asc.main([source(`${folder}/kernels/index.ts`), ...FLAGS.split(" ")], {
     writeFile(name, contents) {
       if (name.endsWith(".wasm")) binary = contents;
     },
   });
   if (error) throw new Error(`The kernels do not compile:\n${stderr}`);
   return Buffer.from(binary).toString("base64");
+}
+
+/** Compiling takes most of a build. A folder of kernels imports nothing from outside, so its files decide the result. */
+async function cachedKernels(folder) {
+  const compiler = await readFile(createRequire(import.meta.url).resolve("assemblyscript/package.json"));
+  const hash = createHash("sha256").update(compiler).update(FLAGS);
+  for (const name of (await readdir(source(`${folder}/kernels`))).sort())
+    hash.update(name).update(await readFile(source(`${folder}/kernels/${name}`)));
+  const path = source(`../.cache/kernels/${hash.digest("hex")}`);
+  return readFile(path, "utf8").catch(async () => {
+    const text = await compileKernels(folder);
+    await mkdir(dirname(path), { recursive: true });
+    // Another build may be reading the same file.
+    await writeFile(`${path}.${process.pid}`, text);
+    await rename(`${path}.${process.pid}`, path);
+    return text;
+  });
 }
 
 async function bundleWorker() {
@@ -47,10 +68,10 @@ async function readAtoms() {
 
 const builders = new Map([
   ["embedded:atoms", readAtoms],
-  ["embedded:kernels", () => compileKernels("backend/cpu")],
-  ["embedded:flow", () => compileKernels("flow")],
-  ["embedded:dense", () => compileKernels("designs")],
-  ["embedded:coordinates", () => compileKernels("solvers/coordinates")],
+  ["embedded:kernels", () => cachedKernels("backend/cpu")],
+  ["embedded:flow", () => cachedKernels("flow")],
+  ["embedded:dense", () => cachedKernels("designs")],
+  ["embedded:coordinates", () => cachedKernels("solvers/coordinates")],
   ["embedded:worker", bundleWorker],
 ]);
 
