@@ -49,7 +49,7 @@ export interface Hessian {
   diagonal(theta: Float64Array, out: Float64Array): void;
 }
 
-export type NewtonLoss = Loss & Required<Pick<Loss, "hessian" | "metric">>;
+export type NewtonLoss = Loss & Required<Pick<Loss, "metric">> & { readonly hessian: Hessian };
 
 export function isNewtonLoss(loss: Loss): loss is NewtonLoss {
   return loss.hessian !== undefined && loss.metric !== undefined && loss.conjugate !== undefined;
@@ -86,8 +86,8 @@ export interface LossKernel {
 export type Label = number | string;
 
 /** The targets and weights of a loss that is least squares, which has exact solvers of its own. */
-export function leastSquaresOf({ kernel }: Loss): LossKernel | undefined {
-  return kernel?.kind === "square" ? kernel : undefined;
+export function leastSquaresOf(loss: Loss): LossKernel | undefined {
+  return loss.kernel?.kind === "square" ? loss.kernel : undefined;
 }
 
 export function checkLossMembers(loss: Loss): void {

@@ -41,7 +41,8 @@ export class Model {
   readonly #coefficients: Float64Array;
   #squaredNorm: number | undefined;
 
-  constructor(design: Design, { responses, ignoresShift }: Loss, intercept: boolean, copies?: Copies) {
+  constructor(design: Design, loss: Loss, intercept: boolean, copies?: Copies) {
+    const { responses, ignoresShift } = loss;
     const hasIntercept = intercept && !ignoresShift;
     const { rows, columns } = design;
     this.design = design;
