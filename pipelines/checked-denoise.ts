@@ -3,7 +3,10 @@ import type { Image } from "../src/core/image.js";
 import { checkOptions } from "../src/core/options.js";
 import { type Denoised, type DenoiseOptions, denoise as run } from "./denoise/denoise.js";
 
-/** Removes noise from the colour channels. Alpha and the input are left untouched. */
+/**
+ * Returns a denoised copy of an image, and estimates the noise unless the options describe it. Alpha is left as it
+ * is.
+ */
 export async function denoise(noisy: Image, options: DenoiseOptions = {}): Promise<Denoised> {
   checkOptions("denoise", options, [
     "sigma",

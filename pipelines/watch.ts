@@ -2,6 +2,6 @@
 export interface Watch {
   /** Called with the fraction that is done, up to 1. */
   onProgress?: (fraction: number) => void;
-  /** Stops the job once the work that has started is done, and rejects with the signal's reason. */
+  /** Aborting it stops the job once the work that has started is done. The promise rejects with the signal's reason. */
   signal?: AbortSignal;
 }

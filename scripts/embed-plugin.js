@@ -27,7 +27,10 @@ async function compileKernels(folder) {
   return Buffer.from(binary).toString("base64");
 }
 
-/** Compiling takes most of a build. A folder of kernels imports nothing from outside, so its files decide the result. */
+/**
+ * Compiling takes most of a build. A folder of kernels imports nothing from outside, so its files decide the
+ * result.
+ */
 async function cachedKernels(folder) {
   const compiler = await readFile(createRequire(import.meta.url).resolve("assemblyscript/package.json"));
   const hash = createHash("sha256").update(compiler).update(FLAGS);

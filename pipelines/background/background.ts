@@ -25,11 +25,15 @@ import { frameWarnings, lambdaWarnings, trainingWarnings } from "./warnings.js";
 
 /** The options of a {@link BackgroundModel}. */
 export interface BackgroundOptions {
-  /** "overlap-linf", the default, is all 3 × 3 squares; "group-linf" is squares that do not overlap; "l1" is none. */
+  /**
+   * How pixels are judged together: in overlapping 3×3 squares ("overlap-linf", the default), in disjoint squares
+   * ("group-linf"), or one by one ("l1").
+   */
   penalty?: BackgroundPenalty;
   /**
-   * For pixels from 0 to 1. It is used as given. The default is set by how much the training frames vary, and rises
-   * for a frame that is noisier than they are.
+   * The weight of the penalty, for pixels from 0 to 1. A larger value finds less foreground, and a value that you
+   * give is used for every frame. The default is set by how much the training frames vary, and rises for a frame
+   * that is noisier than they are.
    */
   lambda?: number;
   /**
@@ -41,7 +45,7 @@ export interface BackgroundOptions {
 
 /** A frame's foreground and background. */
 export interface Separation {
-  /** 255 on the foreground, and 0 elsewhere. */
+  /** An image that is 255 on the foreground, and 0 elsewhere. */
   readonly mask: Image;
   /** The scene in the frame's position and light, in float32 with white as 1. */
   readonly background: Image;
@@ -91,7 +95,10 @@ export class BackgroundModel {
   readonly #penalty: ForegroundPenalty;
   readonly #adapts: boolean;
 
-  /** Each part of the scene is free of foreground in most of the frames. They may be the video itself. */
+  /**
+   * Learns the background. Each part of the scene must be free of foreground in most of the frames, which may be
+   * the video itself.
+   */
   constructor(frames: readonly Image[], options: BackgroundOptions = {}) {
     checkOptions("BackgroundModel", options, ["penalty", "lambda", "clean"]);
     const { penalty = "overlap-linf", lambda, clean = true } = options;

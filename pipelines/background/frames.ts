@@ -116,7 +116,8 @@ const SIGMA_PER_STEP = Math.sqrt(Math.PI) / 2 / 0.91;
 
 /**
  * The σ of the white noise in a difference of two frames, from the steps between neighbours, which a smooth object
- * hardly changes. It takes the lower third of short runs of samples, so a rough one does not either. Exact zeros are clipped or out of view.
+ * hardly changes. It takes the lower third of short runs of samples, so a rough one does not either. Exact zeros
+ * are clipped or out of view.
  */
 export function noiseOf(difference: Float64Array, { channels }: Shape): number {
   const length = Math.min(RUN_LENGTH, difference.length - channels);

@@ -13,7 +13,10 @@ import {
 export interface MaskScore {
   /** The share of pixels that are right. */
   readonly accuracy: number;
-  /** Of the foreground. Each is 1 where there is nothing to get wrong. */
+  /**
+   * The share of the mask's foreground that is truly foreground. It and the recall are 1 where there is nothing to
+   * get wrong.
+   */
   readonly precision: number;
   readonly recall: number;
 }

@@ -73,7 +73,10 @@ export class Training {
     this.lingeringShare = shareOf(new Uint8Array(visits.map((count) => Number(count > often))));
   }
 
-  /** Whether a training frame was left with a change on the scale of this share of the scene, which may explain a new one. */
+  /**
+   * Whether a training frame was left with a change on the scale of this share of the scene, which may explain a
+   * new one.
+   */
   keepsChangesOf(share: number): boolean {
     return share < 3 * this.#largestKept;
   }

@@ -1,4 +1,7 @@
-/** Self-contained HTML pages and SVG pictures. Cells and sections are markup, so users' text must go through `escapeMarkup`. */
+/**
+ * Self-contained HTML pages and SVG pictures. Cells and sections are markup, so users' text must go through
+ * `escapeMarkup`.
+ */
 
 export const PAGE_START =
   '<!doctype html>\n<html lang="en">\n<meta charset="utf-8">\n<meta name="generator" content="sparseflow">';

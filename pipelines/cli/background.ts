@@ -33,7 +33,7 @@ type FrameResult = Task &
   Omit<Separation, "mask" | "background"> & { foreground: number; seconds: number };
 
 const EXAMPLES = `
-It is exact and in float64, so it runs on the CPU.
+The frames' names must sort in order of time. This command computes in float64, so it runs on the CPU.
 
 Examples:
   sparseflow background video/ -o masks/
@@ -163,27 +163,30 @@ export function addBackground(program: Command): void {
     .argument("<frames...>", "image files, folders or globs")
     .optionsGroup("Files:")
     .option("--train <frames...>", "frames of the scene that are mostly empty (default: the video itself)")
-    .requiredOption("-o, --output <path>", "a mask, white on the foreground, or a folder of them")
-    .option("--background <path>", "write the estimated background too")
-    .option("--overlay <path>", "write the frame with its background faded")
-    .option("--truth <path>", "score against a true mask, or a folder of them")
-    .option("--overwrite", "replace outputs that exist")
+    .requiredOption(
+      "-o, --output <path>",
+      "the file or folder for the masks, which are white on the foreground",
+    )
+    .option("--background <path>", "also write the estimated background, to a file or a folder")
+    .option("--overlay <path>", "also write each frame with its background faded, to a file or a folder")
+    .option("--truth <path>", "report the accuracy against a true mask, or a folder of them")
+    .option("--overwrite", "overwrite existing files")
     .optionsGroup("Model:")
     .addOption(
       choice(
         "--penalty <name>",
-        "3×3 squares that overlap (the default), that do not, or none",
+        "judge pixels in overlapping 3×3 squares (overlap-linf, the default), in disjoint squares (group-linf) or one by one (l1)",
         BACKGROUND_PENALTIES,
       ),
     )
     .option(
       "--lambda <l>",
-      "larger finds less foreground (default: from the training frames' variation)",
+      "the weight of the penalty; a larger value finds less foreground (default: set by how much the training frames vary)",
       parseNumber,
     )
     .option(
       "--no-clean",
-      "take all that the --train frames show for background, even what is in few of them",
+      "treat everything in the --train frames as background, even what appears in only a few of them",
     );
   withCommonOptions(command).addHelpText("after", EXAMPLES).action(run);
 }

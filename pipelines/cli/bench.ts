@@ -48,9 +48,13 @@ export function addBench(program: Command): void {
   const command = program
     .command("bench")
     .description("time this machine's GPU against its CPU")
-    .argument("[cases...]", "(default: all)")
-    .option("-o, --output <folder>", "write bench.json and bench.html there")
-    .option("--seconds <n>", "about how long to take; longer reaches larger sizes (default: 60)", parseNumber)
-    .option("--overwrite", "replace outputs that exist");
+    .argument("[cases...]", "the cases to time, from the list below (default: all)")
+    .option("-o, --output <folder>", "write bench.json and bench.html to this folder")
+    .option(
+      "--seconds <n>",
+      "about how long to run; a longer run reaches larger sizes (default: 60)",
+      parseNumber,
+    )
+    .option("--overwrite", "overwrite existing files");
   withCommonOptions(command).addHelpText("after", EXAMPLES).action(run);
 }

@@ -39,8 +39,8 @@ Examples:
   sparseflow denoise noisy.npy -o out.npy --sigma 25 --reference clean.png --json
   sparseflow denoise noisy.png -o out.png --method wavelet --penalty tree-l2 --spins 16
 
-Running a command again does only what is missing or has changed.
-Exit status: 0 done, 1 some inputs failed, 2 wrong usage or no usable input.`;
+If you run the same command on a folder again, it does only what is missing or has changed.
+The exit status is 0 on success, 1 if some inputs failed, and 2 for wrong usage or no usable input.`;
 
 function parseLevel(text: string): Level {
   return text.endsWith("%")
@@ -113,27 +113,35 @@ export function addDenoise(program: Command): void {
     .description("remove noise from images")
     .argument("<inputs...>", "image files, folders or globs")
     .optionsGroup("Files:")
-    .requiredOption("-o, --output <path>", "a file, whose extension gives the format, or a folder")
+    .requiredOption("-o, --output <path>", "the file to write, whose extension gives the format, or a folder")
     .addOption(
       choice(
         "--format <extension>",
-        "the format in an output folder (default: each input's)",
+        "the format of the files in an output folder (default: that of each input)",
         IMAGE_EXTENSIONS,
       ),
     )
     .option("--float", "write float32 samples, with no rounding; the files in a folder become .tif")
     .option("--overwrite", "overwrite existing files, even those that sparseflow did not create")
-    .option("--report <file>", "describe the job in a .csv or .html file")
+    .option("--report <file>", "write a report of the job, as a .csv or .html file")
     .option("--reference <clean>", "report PSNR and SSIM against a clean image, or a folder of them")
-    .option("--compare <file>", "write a side-by-side picture, or a folder of them")
-    .option("--residual <file>", "write what was removed, or a folder of such files")
-    .option("--range <white>", "the value of white in float files (default: 1, 255 or 65535)", parseNumber)
-    .option("--max-pixels <n>", "refuse larger images", parseCount, MAX_PIXELS)
+    .option("--compare <file>", "write the input and the result side by side, to a file or a folder")
+    .option("--residual <file>", "write the input minus the result, to a file or a folder")
+    .option(
+      "--range <white>",
+      "the value of white in float files (default: 1, 255 or 65535, guessed from the brightest pixel)",
+      parseNumber,
+    )
+    .option("--max-pixels <n>", "refuse images with more pixels than this", parseCount, MAX_PIXELS)
     .optionsGroup("Noise:")
     .addOption(
-      choice("--noise <kind>", "the kind of noise (default: auto, which lets each image decide)", NOISES),
+      choice("--noise <kind>", "the kind of noise (default: auto, which detects it in each image)", NOISES),
     )
-    .option("--sigma <n>", "the noise level in the file's units, or as 5% (default: estimated)", parseLevel)
+    .option(
+      "--sigma <n>",
+      "the standard deviation of the noise, in the file's units or as a percentage such as 5% (default: estimated)",
+      parseLevel,
+    )
     .option(
       "--gain <n>",
       "for photon noise, what one photon adds to a sample (default: estimated)",
@@ -145,39 +153,53 @@ export function addDenoise(program: Command): void {
       parseSigned,
     )
     .optionsGroup("Denoising:")
-    .option("--strength <s>", "multiply the noise level: more is smoother (default: 1)", parseNumber)
+    .option(
+      "--strength <s>",
+      "multiply the noise level by this; a larger value smooths more (default: 1)",
+      parseNumber,
+    )
     .option("--luma <s>", "the strength for brightness; 0 leaves it as it was (default: 1)", parseNumber)
     .option("--chroma <s>", "the strength for colour; 0 leaves it as it was (default: 1)", parseNumber)
-    .addOption(choice("--quality <preset>", "a preset (default: balanced)", QUALITIES))
+    .addOption(
+      choice("--quality <preset>", "a preset that trades speed for quality (default: balanced)", QUALITIES),
+    )
     .addOption(
       choice(
         "--method <method>",
-        "nonlocal, or a plain method from the papers in place of a preset",
+        "nonlocal is the default; the others are the papers' methods, and replace the preset",
         METHODS,
       ),
     )
     .addOption(
       choice(
         "--penalty <name>",
-        "(default: tree-l0 for dct, tree-l2 for wavelet, l0 for a flat dictionary)",
+        "the penalty that shrinks the coefficients (default: tree-l0 for dct, tree-l2 for wavelet, l0 for a flat dictionary)",
         PENALTY_NAMES,
       ),
     )
     .option(
       "--dictionary <file>",
-      "an .npz or a matrix of atoms, or self to learn from each image (default: built in)",
+      "an .npz dictionary or a matrix of atoms, or self to learn one from each image (default: the built-in one)",
     )
     .option("--lambda <l>", "the weight of the penalty (default: tuned for the noise level)", parseNumber)
-    .addOption(choice("--wavelet <name>", "(default: db3)", WAVELETS))
-    .option("--spins <n>", "wavelet shifts to average, up to 1024 (default: 1)", parseCount)
-    .option("--patch <n>", "the side of a patch, 4 to 16 (default: 8)", parseCount)
-    .option("--stride <n>", "the step between patches (default: 1, or 3 in the fast preset)", parseCount);
+    .addOption(choice("--wavelet <name>", "the wavelet of the wavelet method (default: db3)", WAVELETS))
+    .option(
+      "--spins <n>",
+      "average the wavelet method over this many shifts of the image, up to 1024 (default: 1)",
+      parseCount,
+    )
+    .option("--patch <n>", "the side of a patch in pixels, from 4 to 16 (default: 8)", parseCount)
+    .option(
+      "--stride <n>",
+      "the step between patches in pixels (default: 1, or 3 in the fast preset)",
+      parseCount,
+    );
   withMemoryOption(withCommonOptions(command))
     .option(
       "--queue [url]",
-      `have the workers of this Redis server do the job (with no URL: ${QUEUE_VARIABLE})`,
+      `send the job to the workers of this Redis server (with no URL, it is read from ${QUEUE_VARIABLE})`,
     )
-    .option("--detach", "return once the files are submitted")
+    .option("--detach", "with --queue, return as soon as the files are submitted")
     .addHelpText("after", EXAMPLES)
     .action(run);
 }

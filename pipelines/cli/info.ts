@@ -29,6 +29,6 @@ async function run(flags: CommonFlags, command: Command): Promise<void> {
 
 export function addInfo(program: Command): void {
   withCommonOptions(
-    program.command("info").description("list the GPU adapters, and say which device auto takes"),
+    program.command("info").description("list the GPU adapters, and say which device is used by default"),
   ).action(run);
 }

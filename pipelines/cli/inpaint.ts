@@ -70,20 +70,30 @@ export function addInpaint(program: Command): void {
   const command = program
     .command("inpaint")
     .description("fill in the missing pixels of an image")
-    .argument("<image>")
+    .argument("<image>", "the image to repair")
     .optionsGroup("Files:")
     .option(
       "--mask <file>",
       "an image of the same size, white where a pixel is missing (default: the transparent pixels)",
     )
-    .requiredOption("-o, --output <file>", "its extension gives the format")
+    .requiredOption("-o, --output <file>", "the file to write, whose extension gives the format")
     .option("--reference <clean>", "report the PSNR against this image")
-    .option("--overwrite", "replace the output if it exists")
-    .option("--max-pixels <n>", "refuse larger images", parseCount, MAX_PIXELS)
+    .option("--overwrite", "overwrite the output if it exists")
+    .option("--max-pixels <n>", "refuse images with more pixels than this", parseCount, MAX_PIXELS)
     .optionsGroup("The dictionary method, which any of these selects:")
     .option("--dictionary <file>", "an .npz dictionary, or a matrix of atoms (default: the built-in one)")
-    .addOption(choice("--penalty <name>", "(default: the dictionary's, or l1)", PENALTY_NAMES))
-    .option("--lambda <l>", "its weight, for patches of length 1 (default: tuned)", parseNumber)
-    .option("--stride <n>", "the step between patches (default: 2)", parseCount);
+    .addOption(
+      choice(
+        "--penalty <name>",
+        "the penalty on the codes (default: the dictionary's, or l1)",
+        PENALTY_NAMES,
+      ),
+    )
+    .option(
+      "--lambda <l>",
+      "the weight of the penalty, for patches scaled to length 1 (default: tuned)",
+      parseNumber,
+    )
+    .option("--stride <n>", "the step between patches in pixels (default: 2)", parseCount);
   withCommonOptions(command).addHelpText("after", EXAMPLES).action(run);
 }

@@ -40,7 +40,7 @@ Examples:
   sparseflow learn photos/ --tree 40,3,2 --prune 0.02 -o pruned.npz
   sparseflow learn signals.npy --atoms 100 --lambda 0.1 --epochs 20 -o atoms.npz
 
-Ctrl-C saves a checkpoint beside the output. The same command with --resume goes on from it.`;
+Ctrl-C saves a checkpoint beside the output. Run the same command with --resume to continue from it.`;
 
 function parseGrid(text: string): [number, number] {
   const [, width, height = width] = /^(\d+)(?:[x×](\d+))?$/i.exec(text.trim()) ?? [];
@@ -144,52 +144,84 @@ export function addLearn(program: Command): void {
   const command = program
     .command("learn")
     .description("learn a flat, hierarchical or topographic dictionary")
-    .argument("<inputs...>", "images, folders or globs; or matrix files, one signal a row")
+    .argument("<inputs...>", "images, folders or globs, or matrix files with one signal in each row")
     .optionsGroup("Files:")
     .requiredOption("-o, --output <dictionary.npz>", "where to write the dictionary")
-    .option("--picture <file>", "where to draw it (default: beside it, as .png)")
-    .option("--resume", "go on from the checkpoint, if there is one")
-    .option("--checkpoint-every <seconds>", "(default: 10)", parseNumber)
-    .option("--overwrite", "replace outputs that exist")
-    .option("--max-pixels <n>", "pass over larger images", parseCount, MAX_PIXELS);
-  withCodingOptions(command, "(default: l1; tree-l2 for a tree; overlap-l2 for a grid)")
+    .option(
+      "--picture <file>",
+      "where to write a picture of the atoms (default: a .png beside the dictionary)",
+    )
+    .option("--resume", "continue from the checkpoint, if there is one")
+    .option("--checkpoint-every <seconds>", "the time between checkpoints (default: 10)", parseNumber)
+    .option("--overwrite", "overwrite existing files")
+    .option("--max-pixels <n>", "skip images with more pixels than this", parseCount, MAX_PIXELS);
+  withCodingOptions(
+    command,
+    "the penalty on the codes (default: l1, or tree-l2 for a tree, or overlap-l2 for a grid)",
+  )
     .option(
       "--residual <share>",
-      "set λ to leave this share of a signal's length (default for a grid: 0.4)",
+      "choose λ so that the residual is this fraction of a signal's length, on average (default for a grid: 0.4)",
       parseNumber,
     )
-    .option("--prune <l>", "remove subtrees with this weight of the multi-task penalty", parseNumber)
-    .optionsGroup("Dictionary:")
-    .option("--atoms <n>", "a flat dictionary (default: 256)", parseCount)
-    .option("--tree <branching>", "a tree, such as 10,2,2", parseCounts)
-    .option("--grid <WxH>", "a topographic map, such as 20x20", parseGrid)
-    .option("--neighborhood <n>", "the side of the map's groups (default: 3)", parseCount)
-    .option("--mu <m>", "keep μ‖d‖₁ + (1 − μ)‖d‖² ≤ 1 for each atom (default: 0)", parseNumber)
-    .option("--non-negative-atoms", "allow no negative entries in the atoms")
-    .optionsGroup("Signals:")
-    .option("--patch <n>", "the side of a patch (default: 8, or 12 for a grid)", parseCount)
-    .option("--colour, --color", "learn RGB patches")
     .option(
-      "--patches <n>",
-      "how many to learn from (default: 300000, or 150000 with a structure)",
+      "--prune <l>",
+      "remove the subtrees that are hardly used; a larger value removes more, and 0.02 is a start",
+      parseNumber,
+    )
+    .optionsGroup("Dictionary:")
+    .option(
+      "--atoms <n>",
+      "learn a dictionary of this many atoms, with no structure (default: 256)",
       parseCount,
     )
-    .option("--batch-size <n>", "the signals in a step (default: 512)", parseCount)
+    .option(
+      "--tree <branching>",
+      "learn a tree of atoms with this many children at each depth, such as 10,2,2",
+      parseCounts,
+    )
+    .option(
+      "--grid <WxH>",
+      "learn a topographic map, a grid on which neighbouring atoms are alike, such as 20x20",
+      parseGrid,
+    )
+    .option(
+      "--neighborhood <n>",
+      "the side of the squares of atoms that a map penalises together (default: 3)",
+      parseCount,
+    )
+    .option(
+      "--mu <m>",
+      "constrain each atom d by μ‖d‖₁ + (1 − μ)‖d‖² ≤ 1; a larger μ makes sparser atoms (default: 0)",
+      parseNumber,
+    )
+    .option("--non-negative-atoms", "allow no negative entries in the atoms")
+    .optionsGroup("Signals:")
+    .option("--patch <n>", "the side of a patch in pixels (default: 8, or 12 for a grid)", parseCount)
+    .option("--colour, --color", "learn from RGB patches, and not from grey ones")
+    .option(
+      "--patches <n>",
+      "the number of patches or rows to learn from (default: 300000, or 150000 with a structure)",
+      parseCount,
+    )
+    .option("--batch-size <n>", "the number of signals in each step (default: 512)", parseCount)
     .option(
       "--epochs <n>",
-      "hold all the signals and their codes, and alternate this many times",
+      "keep all the signals in memory and make this many passes over them, in place of online learning",
       parseCount,
     );
-  for (const [step, usual] of [
-    ["center", "images"],
-    ["whiten", "images on a grid"],
-    ["normalize", "images"],
+  for (const [step, action, usual] of [
+    ["center", "subtract each signal's mean", "images"],
+    ["whiten", "decorrelate the entries of the signals", "images on a grid"],
+    ["normalize", "scale each signal to length 1", "images"],
   ])
-    command.option(`--${step}`, `(default: for ${usual})`).option(`--no-${step}`);
+    command
+      .option(`--${step}`, `${action} (the default for ${usual})`)
+      .option(`--no-${step}`, `do not ${action}`);
   withCommonOptions(command)
     .option(
       "--queue [url]",
-      `have the workers of this Redis server code each batch (with no URL: ${QUEUE_VARIABLE})`,
+      `have the workers of this Redis server code each batch (with no URL, it is read from ${QUEUE_VARIABLE})`,
     )
     .addHelpText("after", EXAMPLES)
     .action(run);

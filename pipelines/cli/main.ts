@@ -1,51 +1,10 @@
 #!/usr/bin/env node
-import { Command, CommanderError } from "commander";
-import manifest from "../../package.json" with { type: "json" };
-import { messageOf } from "../../src/core/errors.js";
 /** The command line. An error is one message, never a stack trace. */
-import { markAsChecked } from "../../src/core/options.js";
-import { addBackground } from "./background.js";
-import { addBench } from "./bench.js";
-import { addCur } from "./cur.js";
-import { addDenoise } from "./denoise.js";
-import { addEncode } from "./encode.js";
-import { addFit } from "./fit.js";
-import { warnOfIdleFlags } from "./idle-flags.js";
-import { addInfo } from "./info.js";
-import { addInpaint } from "./inpaint.js";
+import { CommanderError } from "commander";
+import { messageOf } from "../../src/core/errors.js";
 import { Interrupted } from "./interrupt.js";
-import { addLearn } from "./learn.js";
-import { addPredict } from "./predict.js";
-import { addProx } from "./prox.js";
+import { createProgram } from "./program.js";
 import { EXIT, Reporter } from "./reporter.js";
-import { addTopics } from "./topics.js";
-import { addWorker } from "./worker.js";
-
-const program = new Command("sparseflow")
-  .description("Structured sparsity on WebGPU and WebAssembly SIMD.")
-  .version(manifest.version)
-  .showHelpAfterError("Add --help to see the options.")
-  .hook("preAction", (_, command) => {
-    markAsChecked(command.opts());
-    warnOfIdleFlags(command);
-  })
-  .exitOverride();
-for (const add of [
-  addDenoise,
-  addProx,
-  addFit,
-  addPredict,
-  addLearn,
-  addEncode,
-  addInpaint,
-  addBackground,
-  addCur,
-  addTopics,
-  addWorker,
-  addBench,
-  addInfo,
-])
-  add(program);
 
 // A reader such as `head` may close the pipe before the end.
 process.stdout.on("error", (error: NodeJS.ErrnoException) => {
@@ -53,7 +12,7 @@ process.stdout.on("error", (error: NodeJS.ErrnoException) => {
 });
 
 try {
-  await program.parseAsync();
+  await createProgram().parseAsync();
 } catch (error) {
   const isUsage = error instanceof CommanderError;
   if (!isUsage || error.exitCode !== 0) {

@@ -49,12 +49,14 @@ export function withCommonOptions(command: Command): Command {
   return command
     .optionsGroup("Running:")
     .addOption(
-      choice("--device <device>", "auto takes a hardware GPU if there is one, else the CPU", DEVICES).default(
-        "auto",
-      ),
+      choice(
+        "--device <device>",
+        "where to compute; auto uses a hardware GPU if there is one, and otherwise the CPU",
+        DEVICES,
+      ).default("auto"),
     )
-    .option("--threads <n>", "CPU worker threads (default: one a core)", parseCount)
-    .option("--seed <n>", "the seed of any random choice", parseCount)
+    .option("--threads <n>", "the number of CPU worker threads (default: one for each core)", parseCount)
+    .option("--seed <n>", "the seed of every random choice", parseCount)
     .option("--quiet", "print only errors and warnings")
     .option("--json", "print the result as one JSON object");
 }
@@ -62,7 +64,7 @@ export function withCommonOptions(command: Command): Command {
 export function withMemoryOption(command: Command): Command {
   return command.option(
     "--memory <MB>",
-    "what the images in hand may take together (default: a quarter of the machine's)",
+    "the memory that the open images may take together (default: a quarter of the machine's)",
     parseCount,
   );
 }

@@ -127,20 +127,36 @@ export function addTopics(program: Command): void {
   const command = program
     .command("topics")
     .description("learn a tree of topics, from the general to the specific")
-    .argument("<corpus>", "a folder of text files, a file of one document a line, or UCI bags of words")
+    .argument(
+      "<corpus>",
+      "a folder of text files, a file with one document on each line, or word counts in the UCI format",
+    )
     .optionsGroup("Files:")
     .requiredOption("-o, --output <folder>", "where to write the weights, the topics and their picture")
     .option("--vocabulary <file>", "the words of a UCI file (default: the vocab file beside it)")
-    .option("--stop-words <file>", "the words to leave out, or none (default: common English ones)")
-    .option("--overwrite", "replace outputs that exist")
+    .option(
+      "--stop-words <file>",
+      "a file of words to leave out, or none to keep them all (default: common English ones)",
+    )
+    .option("--overwrite", "overwrite existing files")
     .optionsGroup("Model:")
-    .option("--tree <branching>", "(default: 3,3)", parseCounts)
-    .addOption(choice("--penalty <name>", "l1 gives flat topics (default: tree-l2)", TOPIC_PENALTIES))
+    .option(
+      "--tree <branching>",
+      "the number of children of a topic at each depth (default: 3,3)",
+      parseCounts,
+    )
+    .addOption(
+      choice(
+        "--penalty <name>",
+        "the penalty on the topic weights; l1 gives topics with no hierarchy (default: tree-l2)",
+        TOPIC_PENALTIES,
+      ),
+    )
     .option(
       "--lambda <l>",
-      "larger gives each document fewer topics (default: follows the corpus)",
+      "the weight of the penalty; a larger value gives each document fewer topics (default: set from the corpus)",
       parseNumber,
     )
-    .option("--epochs <n>", "(default: 60)", parseCount);
+    .option("--epochs <n>", "the number of passes over the documents (default: 60)", parseCount);
   withCommonOptions(command).addHelpText("after", EXAMPLES).action(run);
 }

@@ -21,7 +21,7 @@ const EXAMPLES = `
 Examples:
   sparseflow worker --queue redis://:password@hub:6379 --root /shared/photos --root /shared/clean
 
-Ctrl-C finishes the jobs in hand. A second one leaves them to other workers.`;
+After Ctrl-C, the worker finishes the jobs that it has started. A second Ctrl-C leaves them to other workers.`;
 
 async function run(flags: Flags): Promise<void> {
   const reporter = new Reporter(flags);
@@ -62,14 +62,19 @@ async function run(flags: Flags): Promise<void> {
 export function addWorker(program: Command): void {
   const command = program
     .command("worker")
-    .description("do the jobs that denoise and learn put on a queue")
+    .description("run the jobs that denoise and learn put on a queue")
     .option(
       "--queue [url]",
-      `redis://:password@host:port/database, or rediss:// for TLS (default: ${QUEUE_VARIABLE})`,
+      `the Redis server, as redis://:password@host:port/database, or rediss:// for TLS (default: the value of ${QUEUE_VARIABLE})`,
     )
     .option("--root <folder...>", "read and write only under these folders (default: the current one)")
-    .option("--concurrency <n>", "jobs to have in hand at once", parseCount, 3)
-    .option("--lock-seconds <n>", "how long a silent worker keeps its jobs", parseCount, 15);
+    .option("--concurrency <n>", "the number of jobs to work on at once", parseCount, 3)
+    .option(
+      "--lock-seconds <n>",
+      "how long a worker may be silent before its jobs go to another",
+      parseCount,
+      15,
+    );
   withMemoryOption(withCommonOptions(command)).addHelpText("after", EXAMPLES).action(run);
   program
     .command(COMPUTE, { hidden: true })

@@ -11,7 +11,10 @@ export function transposed(matrix: Matrix): Matrix {
   return { rows: matrix.columns, columns: matrix.rows, data: byColumns(matrix) };
 }
 
-/** Prepares a right factor, for products with it and with its transpose. Zeros on the left cost nothing in the first. */
+/**
+ * Prepares a right factor, for products with it and with its transpose. Zeros on the left cost nothing in the
+ * first.
+ */
 export function factorOf({
   rows,
   columns,

@@ -17,31 +17,34 @@ export const CUR_METHODS = ["convex", "sampling"] as const;
 
 /** The options of {@link cur}. */
 export interface CurOptions extends Watch {
-  /** How many of each to choose. */
+  /** The number of rows to choose. `columns` is the number of columns. */
   rows: number;
   columns: number;
-  /** The default is "convex", which is not random. */
+  /** "convex", the default, solves a penalised regression and is not random. "sampling" draws by leverage scores. */
   method?: (typeof CUR_METHODS)[number];
   /** Whether to subtract each column's mean first. The default is true. */
   center?: boolean;
-  /** For sampling: how many singular vectors give the leverage. The default is the smaller of the two numbers. */
+  /** The number of singular vectors that sampling uses. The default is the smaller of `rows` and `columns`. */
   rank?: number;
   seed?: number;
 }
 
-/** The rows and the columns are listed from the strongest down. The factors are of the centred matrix. */
+/**
+ * The result of {@link cur}. The chosen rows and columns are listed from the strongest down, and the factors
+ * approximate the centred matrix.
+ */
 export interface Cur extends Selection {
-  /** Under the convex method, the λ that settled each side. */
+  /** With the convex method, the values of λ that selected the rows and the columns. */
   readonly lambdas?: { rows: number; columns: number };
-  /** How many each λ selected, before the weakest were dropped or the nearest added. */
+  /** How many rows and columns those λ selected, before some were dropped or added to reach the numbers asked for. */
   readonly counts?: { rows: number; columns: number };
   readonly c: Matrix;
-  /** C⁺·X·R⁺ */
+  /** The middle factor C⁺·X·R⁺, where ⁺ is the pseudo-inverse. */
   readonly u: Matrix;
   readonly r: Matrix;
   /** What was subtracted from each column. */
   readonly means: Float64Array;
-  /** 1 − ‖X − CUR‖² / ‖X‖² */
+  /** The share of the variance that is explained, 1 − ‖X − CUR‖² / ‖X‖². */
   readonly explained: number;
 }
 

@@ -2,7 +2,7 @@ import { checkInteger, checkNonNegative } from "../../src/core/checks.js";
 import { checkImage, colourChannels, type Image, rangeOf } from "../../src/core/image.js";
 import { Random } from "../../src/core/random.js";
 
-/** A float32 copy with white Gaussian noise on its colour channels, neither clipped nor rounded. */
+/** Returns a float32 copy with white Gaussian noise added to its colour channels. It is neither clipped nor rounded. */
 export function addNoise(image: Image, sigma: number, seed = 0): Image {
   checkImage(image);
   checkNonNegative("sigma", sigma);

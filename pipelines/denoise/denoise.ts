@@ -20,13 +20,16 @@ import { waveletFilter } from "./wavelet-filter.js";
 
 /** The options of {@link denoise}. */
 export interface DenoiseOptions extends MethodOptions, NoiseOptions, Watch {
-  /** Without one, a backend is opened for this call and closed after it. */
+  /** The device to run on, from `openBackend`. Without one, a backend is opened for this call and closed after it. */
   backend?: Backend;
   /** Called with a warning when the noise could only be guessed, or when rounding undoes much of the result. */
   onWarning?: (message: string) => void;
 }
 
-/** An image of the same shape and sample type as the input, with how it was made. */
+/**
+ * The denoised image, of the same shape and sample type as the input, with the noise and the settings that were
+ * used.
+ */
 export interface Denoised extends Image {
   /** The noise level that was given or estimated. */
   readonly sigma: number;
@@ -40,7 +43,10 @@ const NEGLIGIBLE = 1e-9;
 /** While a result lacks part of the picture, it is made again with this share of the noise level. */
 const [LESS, MOST_RETRIES] = [0.75, 3];
 
-/** The standard deviation of the noise in an image, in its own units. Impulses do not count. */
+/**
+ * Estimates the standard deviation of the noise in an image, in the image's units. Hot pixels and other impulses
+ * are ignored.
+ */
 export function estimateNoise(image: Image): number {
   checkImage(image);
   return sigmaOf(diagnose(image, {}).model);

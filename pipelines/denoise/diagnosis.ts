@@ -24,7 +24,10 @@ export interface Diagnosis {
   readonly spared?: number;
 }
 
-/** An image of fewer greys, or of a palette of colours, is dithered or counts a few photons. Either way it is full of lone dots. */
+/**
+ * An image of fewer greys, or of a palette of colours, is dithered or counts a few photons. Either way it is full
+ * of lone dots.
+ */
 const FEWEST_GREYS = 24;
 /** A hot pixel stands out from its neighbours by this many noise levels, and by this share of the image's contrast. */
 const [LEAST_STEP, LEAST_SHARE] = [3.5, 0.04];

@@ -11,7 +11,10 @@ export interface FoundNoise {
   readonly kind: "none" | "gaussian" | "correlated" | "poisson";
   /** The standard deviation of a sample. For photon noise, it is that at the mean brightness. */
   readonly sigma: number;
-  /** The same in each plane: the brightness, and then any of colour. For photon noise, the same in each channel. */
+  /**
+   * The standard deviation in the brightness plane, and then in any colour planes. For photon noise, there is one
+   * for each channel.
+   */
   readonly levels: readonly number[];
   /** Whether the level depends on the brightness. */
   readonly byBrightness: boolean;
@@ -21,7 +24,10 @@ export interface FoundNoise {
   readonly offset?: number;
   /** The standard deviation with no light. */
   readonly readNoise?: number;
-  /** Present where the channels differ in those three, which are then the first channel's. Constant channels and copies are left out. */
+  /**
+   * The gain, offset and read noise of each channel, if the channels differ. The fields above are then those of
+   * the first channel. Constant channels and copies of other channels are left out.
+   */
   readonly byChannel?: readonly {
     readonly gain: number;
     readonly offset: number;
@@ -29,7 +35,10 @@ export interface FoundNoise {
   }[];
   /** The number of samples that were taken for hot pixels or for salt and pepper, and were filled in. */
   readonly impulses: number;
-  /** Present where noise could not be told from texture, and less was removed: what the level may be at most. */
+  /**
+   * The most that the noise level could be. It is present only if noise could not be told from texture, so that
+   * less was removed.
+   */
   readonly mostSigma?: number;
 }
 
@@ -79,7 +88,10 @@ export function describeNoise(noise: FoundNoise): string {
 
 /** Less noise than this share of white is hard to see, so a doubt about it is not worth a warning. */
 const VISIBLE = 0.01;
-/** A filter leaves about a quarter of the noise's level, and rounding adds 0.29. From this level down that costs over 0.5 dB. */
+/**
+ * A filter leaves about a quarter of the noise's level, and rounding adds 0.29. From this level down that costs
+ * over 0.5 dB.
+ */
 const COARSE = 3.3;
 
 export function warningsOf(

@@ -8,8 +8,9 @@ export const NOISES = ["auto", "gaussian", "poisson", "impulse"] as const;
 
 export interface NoiseOptions {
   /**
-   * The kind of noise. "auto", the default, lets the image decide. "gaussian" is white noise of one level, and "poisson"
-   * is photon noise; neither repairs impulses. "impulse" repairs every lone outlier, and then treats what is left as "auto" does.
+   * The kind of noise. "auto", the default, lets the image decide. "gaussian" is white noise of one level, and
+   * "poisson" is photon noise; neither repairs impulses. "impulse" repairs every lone outlier, and then treats
+   * what is left as "auto" does.
    */
   noise?: (typeof NOISES)[number];
   /**

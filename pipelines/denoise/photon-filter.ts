@@ -68,7 +68,10 @@ class Channel {
   readonly #sensor: Sensor;
   /** The variance of the read noise, in photons. */
   readonly #read: number;
-  /** No noise reaches below this. What lies there is a mask or a border, which is filtered as dark and then put back. */
+  /**
+   * No noise reaches below this. What lies there is a mask or a border, which is filtered as dark and then put
+   * back.
+   */
   readonly #floor: number;
   readonly #most: number;
 
@@ -155,7 +158,10 @@ function sensorAt(sensors: readonly Sensor[], { data }: Planes, plane: number): 
 /** Rounding may change a tile's light by this share before its errors are passed on. */
 const MOST_DRIFT = 0.003;
 
-/** Rounds to whole samples. Where that would change the light, as on a ground of 0.1, each error goes to the next pixels. */
+/**
+ * Rounds to whole samples. Where that would change the light, as on a ground of 0.1, each error goes to the next
+ * pixels.
+ */
 function roundKeepingLight(plane: Float32Array, width: number, { gain, offset }: Sensor): void {
   const rounded = (photons: number): number =>
     (Math.max(0, Math.round(offset + gain * photons)) - offset) / gain;

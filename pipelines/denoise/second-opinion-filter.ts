@@ -1,6 +1,7 @@
 /**
- * Averages a nonlocal result with that of a DCT on large patches. Under very strong noise, patches match by chance, and
- * a smooth field comes out mottled. The DCT does better there and worse at edges, so it counts most where the two agree.
+ * Averages a nonlocal result with that of a DCT on large patches. Under very strong noise, patches match by
+ * chance, and a smooth field comes out mottled. The DCT does better there and worse at edges, so it counts most
+ * where the two agree.
  */
 import { boxBlur } from "../../src/transforms/box-blur.js";
 import type { TileFilter } from "./stream.js";
@@ -12,8 +13,8 @@ const DISAGREEMENT = 0.02;
 const REACH = 5;
 
 /**
- * `most` is the share of the second result where the two agree. The tiles are those of `first`, whose margin must hide the
- * pixels that no patch of `second` covers.
+ * `most` is the share of the second result where the two agree. The tiles are those of `first`, whose margin must
+ * hide the pixels that no patch of `second` covers.
  */
 export function withSecondOpinion(first: TileFilter, second: TileFilter, most: number): TileFilter {
   return {

@@ -20,18 +20,24 @@ export const MAX_SPINS = 1024;
 
 export interface MethodOptions {
   /**
-   * A preset: "balanced", the default, and "best" are the nonlocal method, and "fast" is two passes of the DCT,
-   * which the options below adjust. Those options with no preset give the papers' plain method.
+   * A preset. "balanced", the default, and "best" use the nonlocal method. "fast" makes two passes of the DCT,
+   * which the options below adjust. Without a preset, those options select one of the papers' methods.
    */
   quality?: (typeof QUALITIES)[number];
   method?: (typeof METHODS)[number];
-  /** The default is "tree-l0" for the DCT, "tree-l2" for wavelets, and a dictionary's own if it has a structure, or else "l0". */
+  /**
+   * The penalty that shrinks the coefficients. The default is "tree-l0" for the DCT and "tree-l2" for wavelets. A
+   * dictionary with a structure uses its own penalty, and any other uses "l0".
+   */
   penalty?: PenaltyName;
-  /** Atoms for the dictionary method, or "self" to learn them from the noisy image. The default is the built-in ones. */
+  /**
+   * Atoms for the dictionary method, or "self" to learn them from the noisy image. The default is the built-in
+   * ones.
+   */
   dictionary?: DictionaryLike | "self";
   /** The weight of the penalty, in the image's units. The default is tuned for the noise level. */
   lambda?: number;
-  /** The default is "db3". */
+  /** The wavelet of the wavelet method. The default is "db3". */
   wavelet?: WaveletName;
   /** How many shifts of the wavelets to average, up to 1024. The default is 1. */
   spins?: number;

@@ -9,7 +9,7 @@ import {
 
 const GAP = 8;
 
-/** An 8-bit picture of the images in a row, with a white gap between them and without their alpha. */
+/** Returns an 8-bit picture of the images in a row, with white gaps between them. Alpha is dropped. */
 export function sideBySide(images: readonly Image[]): Image {
   if (images.length === 0) throw new InputError("sideBySide needs at least one image.");
   images.forEach(checkImage);

@@ -1,6 +1,6 @@
 /**
- * Keeps the light of faint stars. A filter shrinks whatever few patches share, and so takes light from a point on a flat
- * ground. Around each such point, the smooth part of what was removed is put back.
+ * Keeps the light of faint stars. A filter shrinks whatever few patches share, and so takes light from a point on
+ * a flat ground. Around each such point, the smooth part of what was removed is put back.
  */
 import { ramp } from "../../src/core/numbers.js";
 import { mixPlanes } from "../../src/transforms/colour.js";
@@ -38,7 +38,10 @@ function isPeak(plane: Float32Array, at: number, width: number): boolean {
   return true;
 }
 
-/** A narrow star may be gone from the result altogether. What was removed then peaks this high, and so does its 3 × 3 mean. */
+/**
+ * A narrow star may be gone from the result altogether. What was removed then peaks this high, and so does its 3 ×
+ * 3 mean.
+ */
 const [LEAST_REMOVED, LEAST_REMOVED_AROUND] = [2.5, 4.8 * 0.375];
 
 function removedAround(noisy: Float32Array, clean: Float32Array, at: number, width: number): number {

@@ -1,6 +1,7 @@
 /**
- * Filters correlated noise at full size and at half size, where its coarse blotches are small enough for a patch to
- * see. The low frequencies of the result are those of the half. Colour with no fine noise is filtered at half size alone.
+ * Filters correlated noise at full size and at half size, where its coarse blotches are small enough for a patch
+ * to see. The low frequencies of the result are those of the half. Colour with no fine noise is filtered at half
+ * size alone.
  */
 
 import type { Engine, Extent } from "../../src/backend/engine.js";
@@ -12,7 +13,10 @@ import { subtract, type Variances, whitened } from "./whitening-filter.js";
 
 /** With fewer pixels on a side, the half has too few patches to choose from. */
 export const SMALLEST_FOR_TWO_SCALES = 64;
-/** Colour is filtered at full size too if its noise, just past what the half holds, is above this share of its coarse noise. */
+/**
+ * Colour is filtered at full size too if its noise, just past what the half holds, is above this share of its
+ * coarse noise.
+ */
 const FINE_COLOUR = 0.1;
 /** It passes the lower half of the frequencies of the half. */
 const CROSSOVER = Float32Array.of(1, 2, 1, 2, 4, 2, 1, 2, 1).map((tap) => tap / 16);

@@ -19,17 +19,17 @@ import { type FileTask, holdsFloats, readsOf, writesOf } from "./plan.js";
 import type { LoadedRecipe } from "./recipe.js";
 
 interface Facts extends Pick<Denoised, "width" | "height" | "channels" | "sigma" | "settings"> {
-  /** Missing if the file was done by a version that did not record it. */
+  /** The noise that was given or found. It is missing if the file was denoised by a version that did not record it. */
   readonly noise?: FoundNoise;
   /** The time to read and denoise it. */
   readonly seconds: number;
-  /** With a reference. */
+  /** The PSNR of the input. It and the other scores are present only if there is a reference. */
   readonly noisyPsnr?: number;
   readonly psnr?: number;
   readonly ssim?: number;
 }
 
-/** One file that is done. */
+/** The report on one file that was denoised. */
 export interface FileResult extends FileTask, Facts {
   /** Whether an earlier run had done it already. */
   readonly skipped: boolean;

@@ -1,4 +1,7 @@
-/** Denoises files and folders, here or on a queue. A file that fails does so alone, and a job that stops can be run again. */
+/**
+ * Denoises files and folders, here or on a queue. A file that fails does so alone, and a job that stops can be run
+ * again.
+ */
 import { existsSync } from "node:fs";
 import { type Backend, withBackend } from "../../src/backend/backend.js";
 import { checkInteger } from "../../src/core/checks.js";
@@ -95,7 +98,10 @@ function checkRunning({ memory, queue, detach, report }: FilesOptions): void {
     );
 }
 
-/** Denoises files, folders or globs, and skips what an earlier run has done. A file that fails does not stop the rest. */
+/**
+ * Denoises files, folders or globs, and skips what an earlier run has done. A file that fails does not stop the
+ * rest.
+ */
 export async function denoiseFiles(inputs: readonly string[], options: FilesOptions): Promise<FilesResult> {
   checkOptions("denoiseFiles", options, [
     "output",

@@ -6,25 +6,31 @@ import type { Recipe } from "./recipe.js";
 
 /** The options of {@link denoiseFiles}. */
 export interface FilesOptions extends Places, Recipe {
-  /** Without one, a backend is opened for this call and closed after it. */
+  /** The device to run on, from `openBackend`. Without one, a backend is opened for this call and closed after it. */
   backend?: Backend;
-  /** Allows replacing files that no job wrote. */
+  /** Whether to overwrite existing files, even those that sparseflow did not create. */
   overwrite?: boolean;
-  /** The megabytes that the files in hand may take together. The default is a quarter of the machine's. */
+  /** The memory, in megabytes, that the open images may take together. The default is a quarter of the machine's. */
   memory?: number;
-  /** A .csv or .html file to describe the job in. */
+  /** The path of a .csv or .html file to write a report of the job to. */
   report?: string;
   /** The URL of a Redis server, whose workers then do the job. */
   queue?: string;
-  /** With a queue: returns once the files are submitted. */
+  /** Whether to return as soon as the files are submitted to the queue. */
   detach?: boolean;
   /** Called with the fraction of the whole job that is done. */
   onProgress?: (fraction: number) => void;
-  /** Called as each file ends. */
+  /** Called when a file is finished or has failed. */
   onFile?: (outcome: FileResult | FileFailure) => void;
-  /** Called with a warning when noise could only be guessed, an output cannot hold something, or a GPU or server is lost. */
+  /**
+   * Called with a warning when noise could only be guessed, an output cannot hold something, or a GPU or server is
+   * lost.
+   */
   onWarning?: (message: string) => void;
-  /** Stops the job and rejects with the signal's reason. Finished files stay, and no other is left in part. */
+  /**
+   * Aborting it stops the job, which rejects with the signal's reason. Finished files are kept, and no partly
+   * written file is left.
+   */
   signal?: AbortSignal;
 }
 
@@ -38,7 +44,7 @@ export interface FileFailure {
 export interface FilesResult {
   readonly files: FileResult[];
   readonly failed: FileFailure[];
-  /** The files that a detached job left on the queue. */
+  /** The number of files that a detached job left on the queue. */
   readonly pending: number;
 }
 

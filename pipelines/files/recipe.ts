@@ -16,7 +16,7 @@ export interface Recipe extends Omit<MethodOptions, "dictionary">, Omit<NoiseOpt
   float?: boolean;
   /** The value of white in float files. */
   range?: number;
-  /** A larger image is refused from its header. The default is 250 million. */
+  /** An image with more pixels than this is refused before it is decoded. The default is 250 million. */
   maxPixels?: number;
 }
 

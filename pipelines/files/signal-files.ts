@@ -14,7 +14,7 @@ export interface SignalFileOptions
   extends Pick<LearnSettings, "patch" | "grid" | "color">,
     ReadImageOptions,
     TableOptions {
-  /** Hears of each image that cannot be used, which is then passed over. */
+  /** Called for each image that cannot be used, which is then skipped. */
   onFailure(path: string, error: string): void;
 }
 

@@ -1,4 +1,7 @@
-/** Fits a sparse linear model: it prepares the problem, searches for its solution, and puts that in the data's units. */
+/**
+ * Fits a sparse linear model: it prepares the problem, searches for its solution, and puts that in the data's
+ * units.
+ */
 import { withBackend } from "../../src/backend/backend.js";
 import { InputError } from "../../src/core/errors.js";
 import { blockOf } from "../../src/core/numbers.js";
@@ -20,7 +23,10 @@ import { type Prepared, search } from "./search.js";
 
 export type { FitOptions };
 
-/** The objective and the gap are those of the penalised problem as it was solved: standardised, and before any refit. */
+/**
+ * The objective and the gap are those of the penalised problem as it was solved: standardised, and before any
+ * refit.
+ */
 export interface FitResult extends Omit<Solution, keyof Estimate> {
   readonly model: FittedModel;
   readonly solver: SolverName;

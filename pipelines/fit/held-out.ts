@@ -43,7 +43,8 @@ export function heldOutScorers(spec: LossSpec): (held: readonly number[], rest: 
   const { task, isSum } = lossDeclarationOf(spec.name);
   const total = spec.weights ? sum(spec.weights) : samples;
   if (task === "survival") {
-    // A partial likelihood is no sum over the samples, so a fold's part is what it adds to the rest's (Verweij and van Houwelingen 1993).
+    // A partial likelihood is no sum over the samples, so a fold's part is what it adds to the rest's
+    // (Verweij and van Houwelingen 1993).
     return (_, rest) => {
       const [trained, share] = [buildLoss(lossOnRows(spec, rest)), weightOf(spec, rest) / total];
       return (scores) => ({

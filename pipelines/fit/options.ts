@@ -23,7 +23,10 @@ export interface FitOptions
     Omit<StoppingOptions, "onProgress"> {
   /** The features, with one row for each sample. */
   x: MatrixLike | SparseMatrix;
-  /** Numbers for regression, and labels for classification. For the cox loss, a row of time and status for each sample. */
+  /**
+   * Numbers for regression, and labels for classification. For the cox loss, a row of time and status for each
+   * sample.
+   */
   y: Responses | ArrayLike<Label>;
   /** For the square loss, an array of the shape of y that is 0 where a response is missing. */
   mask?: Responses;
@@ -55,11 +58,14 @@ export interface FitOptions
   seed?: number;
   featureNames?: readonly string[];
   responseNames?: readonly string[];
-  /** Without one, a backend is opened for this call and closed after it. */
+  /** The device to run on, from `openBackend`. Without one, a backend is opened for this call and closed after it. */
   backend?: Backend;
   /** Called with the fraction that is done. */
   onProgress?: (fraction: number) => void;
-  /** Aborting it stops the fit, which rejects with its reason. The solver then runs on a worker thread, so that it can be stopped. */
+  /**
+   * Aborting it stops the fit, which rejects with its reason. The solver then runs on a worker thread, so that it
+   * can be stopped.
+   */
   signal?: AbortSignal;
 }
 

@@ -13,15 +13,15 @@ import { checkedOffset } from "../../src/losses/offset.js";
 import type { FittedModel } from "../../src/solvers/fitted-model.js";
 import type { Estimate } from "../../src/solvers/problem.js";
 
-/** What a model says of some samples. */
+/** A model's predictions for some samples. */
 export interface Prediction {
   /** X·w + b plus any offset, with a row for each sample and a column for each response. */
   readonly scores: Matrix;
   /** For the poisson loss, the expected counts, which are the exponentials of the scores. */
   readonly means?: Matrix;
-  /** For a classifier, in the labels that it was fitted on. */
+  /** For a classifier, the predicted class of each sample, as one of the labels that it was fitted on. */
   readonly labels?: Label[];
-  /** For the logistic and multinomial losses: one column a class. */
+  /** For the logistic and multinomial losses, the probabilities, with one column for each class. */
   readonly probabilities?: Matrix;
 }
 

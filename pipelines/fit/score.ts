@@ -16,21 +16,33 @@ import { lossSpecOf } from "./responses.js";
 /** How well a model predicts. Each loss gives the measures that suit it, as weighted means over the samples. */
 export interface ModelScore {
   readonly samples: number;
-  /** For regression: the mean squared error of the expected response, and the share of the variance that it explains. */
+  /**
+   * For regression: the mean squared error of the expected response, and the share of the variance that it
+   * explains.
+   */
   readonly meanSquaredError?: number;
   readonly rSquared?: number;
   /** For the poisson and cox losses. */
   readonly deviance?: number;
-  /** For classification: the share of the labels that are right, and with probabilities the mean of −log p of the true class. */
+  /**
+   * For classification: the share of the labels that are right, and with probabilities the mean of −log p of the
+   * true class.
+   */
   readonly accuracy?: number;
   readonly logLoss?: number;
   /** For two classes, the area under the ROC curve. */
   readonly auc?: number;
-  /** For the cox loss, Harrell's C: of the pairs whose order is known, the share in which the higher score fails first. */
+  /**
+   * For the cox loss, Harrell's C: of the pairs whose order is known, the share in which the higher score fails
+   * first.
+   */
   readonly concordance?: number;
 }
 
-/** Harrell's C, with a tie in the scores as a half. A Fenwick tree holds the weight at risk at each rank of the score. */
+/**
+ * Harrell's C, with a tie in the scores as a half. A Fenwick tree holds the weight at risk at each rank of the
+ * score.
+ */
 function concordanceOf(
   scores: Float64Array,
   times: Float64Array,

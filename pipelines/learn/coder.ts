@@ -13,7 +13,10 @@ export const CODING_SOLVERS = ["fista", "admm", "lars", "omp"] as const;
 export type CodingSolver = (typeof CODING_SOLVERS)[number];
 
 export interface CodingLimits {
-  /** A signal is done when its optimality residual is at most this share of its subgradient. */
+  /**
+   * Coding of a signal stops when the error in its optimality conditions is at most this fraction of its
+   * subgradient.
+   */
   tolerance?: number;
   maxIterations?: number;
 }

@@ -31,21 +31,24 @@ import { preprocess } from "./preprocess.js";
 
 /** The options of {@link encode}. The penalty, its structure and λ default to the dictionary's. */
 export interface EncodeOptions extends PenaltyChoice, CodingLimits, Watch {
-  /** Without one, a backend is opened for this call and closed after it. */
+  /** The device to run on, from `openBackend`. Without one, a backend is opened for this call and closed after it. */
   backend?: Backend;
-  /** The most atoms in a code, which orthogonal matching pursuit then chooses. */
+  /** Use at most this many atoms for each signal, chosen by orthogonal matching pursuit. */
   nonZeros?: number;
-  /** Of the signals' shape: 0 where a sample is missing. */
+  /** A matrix of the same shape as the signals, with 0 where a sample is missing. */
   mask?: MatrixLike;
-  /** Centres, whitens and normalises as the dictionary was learned. By default signals are used as they are. */
+  /**
+   * Whether to centre, whiten and normalise the signals as was done in learning. By default they are used as they
+   * are.
+   */
   preprocess?: boolean;
-  /** The default is the fastest that suits the penalty and the device. */
+  /** The solver. The default is the fastest that suits the penalty and the device. */
   solver?: CodingSolver;
 }
 
 /** The result of {@link encode}. Its figures are means over the signals. */
 export interface Encoded {
-  /** One a row. */
+  /** The codes, with one row for each signal and one column for each atom. */
   readonly codes: FloatMatrix;
   readonly penalty: PenaltyName;
   readonly lambda: number;
@@ -113,7 +116,7 @@ function checkLimits({ nonZeros, tolerance, maxIterations, solver }: EncodeOptio
   if (solver !== undefined) checkChoice("solver", solver, CODING_SOLVERS);
 }
 
-/** The code α of each row x, minimising ½‖x − Dα‖² + λ·Ω(α) in float32. */
+/** Finds the sparse code α of each row x, by minimising ½‖x − Dα‖² + λ·Ω(α) in float32. */
 export async function encode(
   signals: MatrixLike,
   dictionaryLike: DictionaryLike,

@@ -19,29 +19,32 @@ import { DRAWS, SignalStream } from "./stream.js";
 
 /** The options of {@link learn}. */
 export interface LearnOptions extends LearnSettings {
-  /** Without one, a backend is opened for this call and closed after it. */
+  /** The device to run on, from `openBackend`. Without one, a backend is opened for this call and closed after it. */
   backend?: Backend;
   /** Called after each step, with the latest objective on held-out signals and the dictionary so far. */
   onProgress?: (fraction: number, latest: { objective: number; dictionary: Dictionary }) => void;
-  /** Called now and then, and when the run is aborted. The run waits for it. */
+  /** Called with a checkpoint at intervals, and when the run is aborted. The run waits for it to finish. */
   onCheckpoint?: (checkpoint: Checkpoint) => unknown;
   /** The seconds between checkpoints. The default is 10. */
   checkpointEvery?: number;
-  /** Goes on from a checkpoint of the same data and settings, to the dictionary that an unbroken run gives. */
+  /**
+   * A checkpoint to continue from, made with the same data and settings. The result is that of an uninterrupted
+   * run.
+   */
   resume?: Checkpoint;
-  /** Stops the run after the step in hand, and rejects with the signal's reason. */
+  /** Aborting it stops the run after the current step. The promise rejects with the signal's reason. */
   signal?: AbortSignal;
   /** @internal Takes the place of coding on the backend. */
   codeBatch?: CodeBatch;
 }
 
-/** A dictionary, with how well it does. */
+/** The result of {@link learn}, which is a dictionary with its scores on held-out signals. */
 export interface Learned extends Dictionary {
   readonly lambda: number;
   /** The mean of ½‖x − Dα‖² + λ·Ω(α), and of the number of non-zeros, on held-out signals. */
   readonly objective: number;
   readonly nonZeros: number;
-  /** The signals that were coded in all. */
+  /** The total number of signals that were coded during the run. */
   readonly patches: number;
 }
 
@@ -159,7 +162,7 @@ export async function learnFrom(source: SignalSource, options: LearnOptions): Pr
   return withBackend(options.backend, (backend) => learnOn(backend, source, plan, options));
 }
 
-/** Learns from the patches of images, or from the rows of a matrix. */
+/** Learns a dictionary from the patches of images, or from the rows of a matrix. */
 export async function learn(
   data: readonly ImageSource[] | MatrixLike,
   options: LearnOptions = {},

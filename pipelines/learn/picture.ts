@@ -107,7 +107,7 @@ function drawAtom(
   }
 }
 
-/** A picture of the atoms, laid out as their tree or map. Atoms that are not patches are folded into squares. */
+/** Draws the atoms, laid out as their tree or map. Atoms that are not patches are reshaped into squares. */
 export function drawDictionary(dictionaryLike: DictionaryLike): Image {
   const dictionary = toDictionary(dictionaryLike);
   const { columns, data: atoms } = dictionary.atoms;

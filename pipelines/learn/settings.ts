@@ -21,30 +21,36 @@ import { isOneToOne, Tree } from "../../src/structure/tree.js";
 import type { SignalSource } from "./sources.js";
 
 export interface LearnSettings extends PenaltyChoice, AtomConstraint {
-  /** The size of a flat dictionary. The default is 256. */
+  /** The number of atoms in a dictionary with no structure. The default is 256. */
   atoms?: number;
-  /** The branching of a tree of atoms, such as [10, 2, 2]. */
+  /** Learn a tree of atoms, with this many children for each node at each depth, such as [10, 2, 2]. */
   tree?: readonly number[];
-  /** The sides of a topographic map. */
+  /** Learn a topographic map of this width and height, on which neighbouring atoms are alike. */
   grid?: readonly [width: number, height: number];
-  /** The side of the map's cyclic neighbourhoods. The default is 3. */
+  /** The side of the squares of atoms that a map penalises together. They wrap around its edges. The default is 3. */
   neighborhood?: number;
-  /** In place of `lambda`: keeps ‖x − Dα‖ / ‖x‖ at this mean. For a map the default is 0.4. */
+  /** Choose λ so that the mean of ‖x − Dα‖ / ‖x‖ is this, in place of giving `lambda`. For a map the default is 0.4. */
   residual?: number;
-  /** The weight of the multi-task penalty, which removes whole subtrees. */
+  /** The weight of an extra penalty that removes the subtrees that are hardly used. A larger value removes more. */
   prune?: number;
   /** The side of the patches of images. The default is 8, or 12 for a map. */
   patch?: number;
   color?: boolean;
-  /** By default patches are centred, and then whitened for a map or else normalised. Matrices are left alone. */
+  /**
+   * Whether to subtract each signal's mean. By default, patches of images are centred and normalised, and for a
+   * map also whitened. The rows of a matrix are left as they are.
+   */
   center?: boolean;
   whiten?: boolean;
   normalize?: boolean;
   /** How many signals to learn from. */
   patches?: number;
-  /** The signals in a step of online learning. The default is 512. */
+  /** The number of signals in each step of online learning. The default is 512. */
   batchSize?: number;
-  /** Holds all the signals with their codes, and alternates this many times, in place of online learning. */
+  /**
+   * Keep all the signals and their codes in memory and make this many passes over them, in place of online
+   * learning.
+   */
   epochs?: number;
   seed?: number;
 }

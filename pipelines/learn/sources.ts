@@ -22,7 +22,10 @@ export interface SignalSource {
   readonly identity: string;
 }
 
-/** An image, or a function that loads it whenever it is needed. Undefined from that passes the image over. */
+/**
+ * An image, or a function that loads it whenever it is needed. If the function gives `undefined`, the image is
+ * skipped.
+ */
 export type ImageSource = Image | (() => Promise<Image | undefined>);
 
 const LUMA = [0.299, 0.587, 0.114];

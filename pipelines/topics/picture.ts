@@ -23,7 +23,7 @@ export function listTopics(model: TopicModel): string[] {
   return childrenOf(model, -1).flatMap((root) => list(root, "", ""));
 }
 
-/** An SVG with the root on the left, and each topic midway between its children. */
+/** Draws the tree of topics as SVG, with the root on the left. */
 export function drawTopics(model: TopicModel): string {
   const words = topWords(model, WORDS);
   const parts: string[] = [];

@@ -5,7 +5,7 @@ import type { Corpus } from "../../src/learning/corpus.js";
 
 export interface Vocabulary {
   readonly words: readonly string[];
-  /** What each word's count is scaled by: the rarer, the more. */
+  /** The weight of each word, which is larger for rarer words. */
   readonly rarities: Float32Array;
 }
 

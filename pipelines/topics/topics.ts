@@ -23,17 +23,20 @@ export const TOPIC_PENALTIES = ["tree-l2", "tree-linf", "l1"] as const;
 
 /** The options of {@link topics}. */
 export interface TopicOptions extends Watch {
-  /** Without one, a backend is opened for this call and closed after it. */
+  /** The device to run on, from `openBackend`. Without one, a backend is opened for this call and closed after it. */
   backend?: Backend;
-  /** The branching at each depth. The default, [3, 3], has 13 topics. */
+  /** The number of children of a topic at each depth. The default, [3, 3], gives 13 topics. */
   tree?: readonly number[];
-  /** "l1" gives as many flat topics. */
+  /**
+   * The penalty on the topic weights. The default is "tree-l2", and "l1" gives the same number of topics with no
+   * hierarchy.
+   */
   penalty?: (typeof TOPIC_PENALTIES)[number];
-  /** Larger gives each document fewer topics. The default follows the corpus. */
+  /** The weight of the penalty. A larger value gives each document fewer topics. The default is set from the corpus. */
   lambda?: number;
-  /** The default is 60. */
+  /** The number of passes over the documents. The default is 60. */
   epochs?: number;
-  /** The words to leave out. The default is the common ones of English. */
+  /** The words to leave out. The default is a list of common English words. */
   stopWords?: readonly string[];
   seed?: number;
 }
@@ -42,7 +45,7 @@ export interface TopicOptions extends Watch {
 export interface TopicModel extends Vocabulary {
   /** The parent of each topic, or -1. */
   readonly parents: readonly number[];
-  /** One distribution over the words a row. */
+  /** The topics, with one distribution over the words in each row. */
   readonly topics: FloatMatrix;
   readonly penalty: (typeof TOPIC_PENALTIES)[number];
   readonly lambda: number;

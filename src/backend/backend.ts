@@ -24,11 +24,14 @@ const MAX_THREADS = 256;
 
 /** The options of {@link openBackend}. */
 export interface BackendOptions {
-  /** "auto", the default, takes a hardware GPU for all but small jobs, or else the CPU. "gpu" takes a software adapter too. */
+  /**
+   * Where to compute. "auto", the default, uses a hardware GPU for all but small jobs, and the CPU if there is
+   * none. "gpu" also accepts a software adapter.
+   */
   device?: (typeof DEVICES)[number];
-  /** The number of worker threads. The default is one a core. */
+  /** The number of worker threads. The default is one for each core. */
   threads?: number;
-  /** Hears of a lost GPU. The default is `console.warn`. */
+  /** Called with a warning when the GPU is lost, and when the CPU takes over. The default is `console.warn`. */
   onWarning?: (message: string) => void;
 }
 
@@ -43,15 +46,18 @@ export interface DeviceInfo {
 
 /** An open device. Reuse it across jobs, and close it when they are done. */
 export interface Backend extends AsyncDisposable {
-  /** What does the work now. It becomes the CPU if the GPU is lost for good. */
+  /** The device that is in use. It changes to the CPU if the GPU is lost and cannot be opened again. */
   readonly device: DeviceInfo;
-  /** Ends its threads, and frees the GPU. */
+  /** Stops the worker threads, and releases the GPU. */
   close(): Promise<void>;
   /** @internal */
   readonly engine: Engine;
   /** @internal */
   readonly pool: Pool;
-  /** @internal Whether the device "gpu" was asked for by name, so that work should go there even if the CPU is faster. */
+  /**
+   * @internal Whether the device "gpu" was asked for by name, so that work should go there even if the CPU is
+   * faster.
+   */
   readonly isGpuDemanded?: boolean;
   /** @internal Present on a GPU. */
   readonly meter?: Meter;
@@ -121,7 +127,10 @@ export async function withBackend<T>(
   return body(backend).finally(() => backend.close());
 }
 
-/** Opens a device for the jobs of `sparseflow/pipelines`. It rejects with a `DeviceError` if "gpu" cannot be had. */
+/**
+ * Opens a device for the jobs of `sparseflow/pipelines`. It rejects with a `DeviceError` if you ask for "gpu" and
+ * there is none.
+ */
 export async function openBackend(options: BackendOptions = {}): Promise<Backend> {
   checkObject("The argument of openBackend", options, 'options such as { device: "gpu" }');
   checkOptions("openBackend", options, ["device", "threads", "onWarning"]);

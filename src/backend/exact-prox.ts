@@ -15,7 +15,7 @@ export type ExactProx = <Data extends Float32Array | Float64Array>(
   onProgress?: (fraction: number) => void,
 ) => Promise<Omit<ExactResult<Data>, "warnings">>;
 
-/** Each thread may have the same to warn of, so `onWarning` hears only the first that does. */
+/** Every thread may give the same warning, so only those of the first thread that warns reach `onWarning`. */
 export function exactProxOn(
   pool: Pool,
   unkeyed: Omit<ExactSettings, "key">,

@@ -7,7 +7,7 @@ import { Random } from "../core/random.js";
 export interface CheckOptions {
   /** The number of random inputs. The default is 30. */
   trials?: number;
-  /** It draws the inputs. The default is 0. */
+  /** The seed of the random inputs. The default is 0. */
   seed?: number;
   /** The relative error that counts as rounding. The default is 1e-7. */
   tolerance?: number;

@@ -6,11 +6,11 @@ import { maxAbs } from "./numbers.js";
 /** The arrays that an image's samples may be in. */
 export type Samples = Uint8Array | Uint8ClampedArray | Uint16Array | Float32Array | Float64Array;
 
-/** Rows of interleaved samples, from the top left. */
+/** An image. Its data is laid out like a NumPy array of shape (height, width, channels), from the top left. */
 export interface Image {
   readonly width: number;
   readonly height: number;
-  /** 1 grey, 2 grey and alpha, 3 RGB, 4 RGB and alpha. */
+  /** The number of channels: 1 for grey, 2 for grey and alpha, 3 for RGB, or 4 for RGB and alpha. */
   readonly channels: number;
   readonly data: Samples;
   /**

@@ -2,21 +2,24 @@
 import { checkCollection, checkInteger, checkLength, findNonFinite } from "./checks.js";
 import { InputError } from "./errors.js";
 
-/** Row after row. */
+/** A dense matrix in row-major order, like a C-ordered NumPy array. */
 export interface Matrix {
   readonly rows: number;
   readonly columns: number;
   readonly data: Float64Array;
 }
 
-/** Row after row, in the precision of the devices. */
+/** A dense matrix in row-major order and in float32, which is the precision that the backends compute in. */
 export interface FloatMatrix {
   readonly rows: number;
   readonly columns: number;
   readonly data: Float32Array;
 }
 
-/** The entries that are not zero, in any order. Repeated places add up. */
+/**
+ * A sparse matrix in coordinate (COO) form. The entries may be in any order, and those at the same position are
+ * added.
+ */
 export interface SparseMatrix {
   readonly rows: number;
   readonly columns: number;

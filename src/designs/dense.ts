@@ -119,7 +119,7 @@ export function storeRows(matrix: Matrix): Stored {
   });
 }
 
-/** Copies a matrix, one sample a row. Build it once to share it among calls. */
+/** Makes a design from a copy of a matrix that has one row for each sample. Build it once to share it among calls. */
 export function denseDesign(source: MatrixLike): Design {
   const matrix = toMatrix("the design", source);
   checkFiniteMatrix("the design", matrix);

@@ -4,11 +4,11 @@ export interface Design {
   readonly rows: number;
   /** The number of features. */
   readonly columns: number;
-  /** out = X·w */
+  /** Writes X·w to `out`. */
   multiply(w: Float64Array, out: Float64Array): void;
-  /** out = Xᵀ·r */
+  /** Writes Xᵀ·r to `out`. */
   multiplyTransposed(r: Float64Array, out: Float64Array): void;
-  /** out = column j. It is optional, and spares a product with a unit vector. */
+  /** Writes column j to `out`. This is optional, and saves a product with a unit vector. */
   column?(j: number, out: Float64Array): void;
   /** @internal The listed entries of Xᵀ·r, each written to its own place in `out`. */
   multiplySome?(picks: Int32Array, r: Float64Array, out: Float64Array): void;

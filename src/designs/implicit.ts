@@ -42,15 +42,18 @@ function mapRows(
 
 /** The sizes of a {@link dctDesign}. */
 export interface DctShape {
-  /** The samples: a line, or with `height` an image. */
+  /** The length of the signal, or with `height` the width of an image. */
   readonly width: number;
   readonly height?: number;
-  /** The grid of atoms, which is overcomplete where it is larger than that of the samples. */
+  /** The number of atoms along the width. The design is overcomplete if there are more atoms than samples. */
   readonly atomsAcross: number;
   readonly atomsDown?: number;
 }
 
-/** The overcomplete DCT. It is separable, so it stores one small factor for each direction. */
+/**
+ * A design whose columns are the cosines of an overcomplete DCT. It stores only one small factor for each
+ * direction.
+ */
 export function dctDesign(options: DctShape): Design {
   checkOptions("dctDesign", options, ["width", "height", "atomsAcross", "atomsDown"]);
   const { width, height = 1, atomsAcross, atomsDown = height } = options;
@@ -81,7 +84,7 @@ export function dctDesign(options: DctShape): Design {
   };
 }
 
-/** The image of given wavelet coefficients, as `waveletTree` and `waveletGroups` number them. */
+/** A design that maps wavelet coefficients to an image. They are numbered as in `waveletTree` and `waveletGroups`. */
 export function waveletDesign(shape: WaveletShape): Design {
   checkOptions("waveletDesign", shape, WAVELET_OPTIONS);
   checkWaveletShape(shape.width, shape.height, shape.levels);

@@ -84,7 +84,7 @@ export function designOfEntries(rows: number, compressed: CompressedColumns): De
   };
 }
 
-/** Copies a sparse matrix, one sample a row. A product then costs one step an entry. */
+/** Makes a design from a copy of a sparse matrix. The time of a product is proportional to the number of entries. */
 export function sparseDesign(matrix: SparseMatrix): Design {
   return designOfEntries(matrix.rows, compress(matrix));
 }

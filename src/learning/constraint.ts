@@ -2,7 +2,7 @@
 import { dot, positivePart, softThreshold } from "../core/numbers.js";
 
 export interface AtomConstraint {
-  /** From 0, the unit ball and the default, to 1, the ℓ1 ball. Larger values give sparser atoms. */
+  /** Each atom d is constrained by μ‖d‖₁ + (1 − μ)‖d‖² ≤ 1. The default is 0, and values up to 1 give sparser atoms. */
   readonly mu?: number;
   readonly nonNegativeAtoms?: boolean;
 }

@@ -1,7 +1,10 @@
 /** Documents as sparse counts of words. */
 import { type Lists, packLists } from "../core/adjacency.js";
 
-/** Document i has the words `items[starts[i]..starts[i + 1])`, as places in the vocabulary, with their `counts`. */
+/**
+ * Word counts in compressed sparse row form. The entries of document i run from `starts[i]` up to `starts[i + 1]`.
+ * `items` holds their indices in the vocabulary, and `counts` how often each occurs.
+ */
 export interface Corpus extends Lists {
   readonly vocabulary: readonly string[];
   readonly counts: Float32Array;

@@ -11,7 +11,7 @@ export const MAX_SIZE = 4096;
 /** Squares of numbers outside this range and its inverse do not fit float32. */
 const MAX_MAGNITUDE = 1e15;
 
-/** A patch holds its channels one after another, each row by row, with white as 1. */
+/** The shape of the atoms as patches. A patch holds its channels one after another, each row by row, and white is 1. */
 export interface PatchShape {
   readonly side: number;
   readonly channels: number;
@@ -31,7 +31,7 @@ export interface PenaltyChoice {
   readonly penalty?: PenaltyName;
   readonly structure?: Structure;
   readonly lambda?: number;
-  /** Allows no negative codes. */
+  /** Whether the codes must have no negative entries. */
   readonly nonNegative?: boolean;
   readonly l1?: number;
   readonly l1Ratio?: number;
@@ -39,7 +39,7 @@ export interface PenaltyChoice {
 
 /** Atoms, with the penalty and the preprocessing that they were learned under. */
 export interface Dictionary extends PenaltyChoice {
-  /** One a row. */
+  /** The atoms, one in each row. */
   readonly atoms: FloatMatrix;
   /** Present if the atoms are patches of images. */
   readonly patch?: PatchShape;

@@ -12,7 +12,7 @@ const MARGIN: Margin = {
   prox: (alpha, step) => Math.min(1, Math.max(0, alpha + step)),
 };
 
-/** The mean of max(0, 1 − yz). The labels are any two values. */
+/** The hinge loss of a support vector machine, the mean of max(0, 1 − yz). The labels may be any two values. */
 export function hinge(labels: ArrayLike<Label>, options: LossOptions = {}): Loss {
   return marginLoss("hinge", MARGIN, labels, false, options);
 }

@@ -28,12 +28,15 @@ const MARGIN: Margin = {
   prox: entropyProx,
 };
 
-/** The mean of log(1 + exp(−yz)). The labels are any two values. */
+/** The logistic loss, the mean of log(1 + exp(−yz)). The labels may be any two values. */
 export function logistic(labels: ArrayLike<Label>, options: LossOptions = {}): Loss {
   return marginLoss("logistic", MARGIN, labels, false, options);
 }
 
-/** Each sample's term is divided by the size of its class, so a rare class counts as much as a common one. */
+/**
+ * The logistic loss with each sample's term divided by the size of its class, so a rare class counts as much as a
+ * common one.
+ */
 export function weightedLogistic(labels: ArrayLike<Label>, options: LossOptions = {}): Loss {
   return marginLoss("weighted-logistic", MARGIN, labels, true, options);
 }

@@ -9,7 +9,7 @@ import { InputError } from "../core/errors.js";
 export interface Loss {
   readonly name: string;
   readonly samples: number;
-  /** How many predictions a sample has. */
+  /** The number of predictions for each sample. */
   readonly responses: number;
   /** The labels in sorted order, for a classification loss. Of two, the second is the positive one. */
   readonly classes?: readonly Label[];
@@ -17,9 +17,9 @@ export interface Loss {
   readonly curvature: number;
   /** Whether the second derivative has no bound, as for e^z, so that `curvature` is only a typical value. */
   readonly curvatureGrows?: boolean;
-  /** f(z) */
+  /** Returns the loss f(z). */
   value(z: Float64Array): number;
-  /** out = ∇f(z), or a subgradient. */
+  /** Writes the gradient ∇f(z) to `out`, or a subgradient if f is not smooth. */
   gradient(z: Float64Array, out: Float64Array): void;
   /**
    * The Fenchel conjugate f*(θ) = max ⟨θ, z⟩ − f(z), which is Infinity outside its domain. With it solvers stop

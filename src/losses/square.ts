@@ -10,7 +10,7 @@ import { diagonalHessian, type Loss } from "./loss.js";
 import { checkedOffset } from "./offset.js";
 import { type LossOptions, sampleWeights } from "./sample-weights.js";
 
-/** One value a sample, or a matrix of one row a sample and one column a response. */
+/** One value for each sample, or a matrix with a row for each sample and a column for each response. */
 export type Responses = ArrayLike<number> | MatrixLike;
 
 export function toResponses(name: string, y: Responses): Matrix {
@@ -19,7 +19,10 @@ export function toResponses(name: string, y: Responses): Matrix {
   return toMatrix(name, { rows: y.length, columns: 1, data: y as ArrayLike<number> });
 }
 
-/** Least squares. Where `mask`, of the shape of y, is 0, the entry is missing and may hold anything. */
+/**
+ * The least-squares loss ½‖y − z‖². `mask` has the shape of y, and is 0 where an entry is missing and may hold
+ * anything.
+ */
 export function square(y: Responses, options: LossOptions & { mask?: Responses } = {}): Loss {
   checkOptions("square", options, ["mask", "weights", "offset"]);
   const { mask } = options;

@@ -9,11 +9,11 @@ import { definePenalty, type Penalty, type PenaltyOptions } from "./penalty.js";
 
 /** The options of {@link elasticNet}. */
 export interface ElasticNetOptions extends PenaltyOptions {
-  /** α, from 0 to 1. The default is 0.5. */
+  /** The share α of the ℓ1 norm, from 0 to 1. The default is 0.5. */
   l1Ratio?: number;
 }
 
-/** α‖w‖₁ + ½(1 − α)‖w‖²: correlated variables enter together. */
+/** The elastic net, α‖w‖₁ + ½(1 − α)‖w‖², under which correlated variables are selected together. */
 export function elasticNet({ l1Ratio = 0.5, ...options }: ElasticNetOptions = {}): Penalty {
   if (checkNonNegative("l1Ratio", l1Ratio) > 1)
     throw new InputError(`l1Ratio must be at most 1, but is ${l1Ratio}.`);
@@ -39,7 +39,7 @@ export function elasticNet({ l1Ratio = 0.5, ...options }: ElasticNetOptions = {}
   return { ...penalty, conjugate, coordinates: { l1Ratio } };
 }
 
-/** ½‖w‖². */
+/** The ridge penalty ½‖w‖², which shrinks the coefficients but sets none to zero. */
 export function ridge(options: PenaltyOptions = {}): Penalty {
   return { ...elasticNet({ ...options, l1Ratio: 0 }), name: RIDGE.name, quadratic: RIDGE.quadratic };
 }

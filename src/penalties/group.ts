@@ -30,12 +30,12 @@ function asForest(groups: Groups, name: string): Tree {
   });
 }
 
-/** The group lasso: whole groups are zero or not. With `l1`, the sparse group lasso. */
+/** The group lasso, which sets whole disjoint groups to zero. With the option `l1`, it is the sparse group lasso. */
 export function groupL2(groups: Groups, options: NormOptions = {}): Norm {
   return { ...treeL2(asForest(groups, "group-l2"), options), name: "group-l2" };
 }
 
-/** As `groupL2`, and the largest entries of a group become equal in magnitude. */
+/** Like `groupL2`, but with the ℓ∞ norm of each group, so a group's largest entries become equal in magnitude. */
 export function groupLinf(groups: Groups, options: NormOptions = {}): Norm {
   return { ...treeLinf(asForest(groups, "group-linf"), options), name: "group-linf" };
 }

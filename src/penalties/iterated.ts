@@ -4,7 +4,7 @@ export const MOST_STEPS = 100_000;
 
 /** The options of the penalties whose prox is iterated. */
 export interface IteratedOptions {
-  /** Hears, once, of a prox or a value that ran out of steps. The default is `console.warn`. */
+  /** Called once with a warning if a prox or a value does not converge. The default is `console.warn`. */
   onWarning?: (message: string) => void;
 }
 

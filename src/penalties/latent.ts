@@ -74,12 +74,12 @@ function latent(
   };
 }
 
-/** The non-zeros form a union of groups. A variable in no group forms one of its own. */
+/** The latent group lasso, which selects whole groups that may overlap. A variable in no group forms one of its own. */
 export function latentL2(groups: Groups, options: PenaltyOptions & IteratedOptions = {}): Norm {
   return latent(LATENT_L2, groupL2, groups, options);
 }
 
-/** As `latentL2`, with ℓ∞ norms. */
+/** Like `latentL2`, but with the ℓ∞ norm of each group. */
 export function latentLinf(groups: Groups, options: PenaltyOptions & IteratedOptions = {}): Norm {
   return latent(LATENT_LINF, groupLinf, groups, options);
 }

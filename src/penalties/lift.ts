@@ -5,7 +5,10 @@ import { Groups, plainLists } from "../structure/groups.js";
 import { Copies } from "./copies.js";
 import type { Lifted, Norm, NormOptions } from "./penalty.js";
 
-/** Groups of weight 0 are dropped unless `keepsFree`. A variable whose `alone` weight is defined also gets a group to itself. */
+/**
+ * Groups of weight 0 are dropped unless `keepsFree`. A variable whose `alone` weight is defined also gets a group
+ * to itself.
+ */
 export function lift(
   groups: Groups,
   build: (groups: Groups, options: NormOptions) => Norm,

@@ -15,7 +15,7 @@ import { pathDualNorm } from "./paths/dual-norm.js";
 import { PathNetwork } from "./paths/path-network.js";
 import { checkedVector, type Norm, type NormOptions } from "./penalty.js";
 
-/** The convex relaxation of `pathL0`. */
+/** The convex relaxation of `pathL0`. It favours non-zeros that lie along a few paths of a graph, and shrinks them. */
 export function pathL1(dag: Dag, options: NormOptions = {}): Norm & PathSelection {
   checkStructure("path-l1", "dag", dag);
   const network = new PathNetwork(dag);

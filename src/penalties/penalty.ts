@@ -16,7 +16,7 @@ export interface Penalty {
   readonly name: string;
   /** The number of variables, or undefined if any number will do. */
   readonly size: number | undefined;
-  /** FISTA and ADMM need a convex penalty. ISTA takes any. */
+  /** Whether Ω is convex. FISTA and ADMM need that, and ISTA does not. */
   readonly convex: boolean;
   /**
    * Whether Ω is a sum of one term for each variable. If it is false and there is no `size`, each response of a
@@ -25,9 +25,12 @@ export interface Penalty {
   readonly separable?: boolean;
   /** Whether the prox also keeps w ≥ 0. */
   readonly nonNegative: boolean;
-  /** Ω(w). The constraint w ≥ 0, if any, is not part of it. */
+  /** Returns Ω(w). It ignores any constraint w ≥ 0. */
   value(w: ArrayLike<number>): number;
-  /** argmin ½‖u − w‖² + λ·Ω(w), exactly. It is written to `out` if given, which may be `u` itself. */
+  /**
+   * The proximal operator, which returns the w that minimises ½‖u − w‖² + λ·Ω(w). The result is written to `out`
+   * if that is given, and `out` may be `u` itself.
+   */
   prox(u: ArrayLike<number>, lambda: number, out?: Float64Array): Float64Array;
   /** max ⟨κ, w⟩ − λ·Ω(w), the Fenchel conjugate. It gives a duality gap to a convex penalty that is not a norm. */
   conjugate?(kappa: Float64Array, lambda: number): number;

@@ -11,7 +11,7 @@ import type { Norm, PenaltyOptions } from "./penalty.js";
 
 /** The options of {@link slope}. Give at most one of `weights` and `fdr`. */
 export interface SlopeOptions extends PenaltyOptions {
-  /** One a variable, from the largest down. The first goes with the largest magnitude. */
+  /** One weight for each variable, in decreasing order. The first multiplies the largest magnitude. */
   weights?: ArrayLike<number>;
   /** Sets the weights Φ⁻¹(1 − i·fdr / 2p) of Benjamini and Hochberg. It is between 0 and 1, and 0.1 by default. */
   fdr?: number;

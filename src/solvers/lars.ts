@@ -12,7 +12,7 @@ export interface GreedySolution {
   readonly coefficients: Float64Array;
   /** The number of times that a variable entered or left. */
   readonly iterations: number;
-  /** Whether it reached its end. That is exact, so there is no gap to report. */
+  /** Whether the algorithm ran to its end. The result is then exact, so there is no gap to report. */
   readonly converged: boolean;
   readonly measure: "exact";
 }

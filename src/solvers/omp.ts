@@ -10,7 +10,10 @@ import { checkOptions } from "../core/options.js";
 import { ActiveColumns, gramOf, type LeastSquares } from "./gram.js";
 import type { GreedySolution } from "./lars.js";
 
-/** Orthogonal matching pursuit, on columns of one length. It stops short of `nonZeros` if the fit is already perfect. */
+/**
+ * Orthogonal matching pursuit, on columns of one length. It stops short of `nonZeros` if the fit is already
+ * perfect.
+ */
 export function omp(options: LeastSquares & { nonZeros: number }): GreedySolution {
   checkOptions("omp", options, ["design", "y", "gram", "correlations", "nonZeros"]);
   const gram = gramOf(options);

@@ -9,12 +9,15 @@ import { checkPenaltyMembers, type Penalty } from "../penalties/penalty.js";
 import { repeatPenalty } from "../penalties/repeat.js";
 import { Model } from "./model.js";
 
-/** The problem loss(X·w + b) + λ·Ω(w), less its λ. */
+/** The parts of the problem loss(X·w + b) + λ·Ω(w), except for λ. */
 export interface ProblemOptions {
-  /** One row a sample. */
+  /** The matrix X, with one row for each sample, or a design that multiplies by it. */
   design: DesignLike;
   loss: Loss;
-  /** Over the features, and then summed over the responses; or over all responses' coefficients end to end. */
+  /**
+   * The penalty Ω. With several responses, it is applied to each response's coefficients and summed. A penalty
+   * whose size is that of all the coefficients is applied to them laid end to end.
+   */
   penalty: Penalty;
   /** Whether to fit an unpenalised intercept for each response. The default is not to. */
   intercept?: boolean;
@@ -22,21 +25,21 @@ export interface ProblemOptions {
 
 /** The w and b of the predictions X·w + b. */
 export interface Estimate {
-  /** Each response's coefficients in turn. */
+  /** The coefficients of the first response, then those of the second, and so on. */
   readonly coefficients: Float64Array;
-  /** One a response. */
+  /** One intercept for each response. */
   readonly intercepts: Float64Array;
 }
 
-/** When a solver stops, and who hears of it. */
+/** When a solver stops, and how it reports its progress. */
 export interface StoppingOptions {
   /** The value of `gap` at which to stop. The default is 1e-6. */
   tolerance?: number;
-  /** The default is 20,000. */
+  /** The solver stops after this many iterations. The default is 20,000. */
   maxIterations?: number;
-  /** Hears of each check of convergence. */
+  /** Called each time that the solver checks for convergence. */
   onProgress?: (progress: Progress) => void;
-  /** Hears of a solver that ran out of iterations. The default is `console.warn`. */
+  /** Called with a warning if the solver runs out of iterations. The default is `console.warn`. */
   onWarning?: (message: string) => void;
   /** Once it is aborted, the solver throws its reason at the next check of convergence. */
   signal?: AbortSignal;

@@ -18,7 +18,7 @@ const TINY_RIDGE = 1e-4;
 
 /** The options of {@link refit}. */
 export interface RefitOptions extends Omit<ProblemOptions, "penalty"> {
-  /** Its non-zeros are the support. */
+  /** An earlier solution. The features with non-zero coefficients are fitted again. */
   coefficients: ArrayLike<number>;
   nonNegative?: boolean;
 }

@@ -9,7 +9,7 @@ export interface SolverInput extends SolveOptions {
   intercept: boolean;
   tolerance: number;
   maxIterations: number;
-  /** The solution for the λ before, or zeros. It is the solver's own copy. */
+  /** The solution for the previous λ, or zeros. It is a copy, which the solver may change. */
   start: Estimate;
 }
 

@@ -111,22 +111,28 @@ export function solverNamed(name: SolverName): SolverRun {
   return SOLVERS[checkChoice("solver", name, SOLVER_NAMES)];
 }
 
-/** Accelerated proximal gradient, for a smooth loss and a convex penalty. */
+/** Solves by accelerated proximal gradient descent (FISTA). It needs a smooth loss and a convex penalty. */
 export function fista(options: SolveOptions): Solution {
   return solveWith(runFista, options);
 }
 
-/** Proximal gradient. A non-convex penalty with no start is followed down from λmax, to a local minimum. */
+/**
+ * Solves by proximal gradient descent (ISTA). With a non-convex penalty and no `start`, it follows the solution
+ * down from λmax, and ends at a local minimum.
+ */
 export function ista(options: SolveOptions): Solution {
   return solveWith(runIstaFromLambdaMax, options);
 }
 
-/** ADMM that splits the loss by sample. It takes the hinge loss and overlap-l2. */
+/**
+ * Solves by the alternating direction method of multipliers, splitting the loss by sample. It accepts the hinge
+ * loss and overlap-l2.
+ */
 export function admm(options: SolveOptions): Solution {
   return solveWith(runAdmm, options);
 }
 
-/** As `admm`, and usually faster. */
+/** Solves the same problems as `admm`, and is usually faster. */
 export function linearisedAdmm(options: SolveOptions): Solution {
   return solveWith(runLinearisedAdmm, options);
 }

@@ -1,4 +1,7 @@
-/** Structures over the coefficients of several responses, laid end to end, in which a feature's coefficients stay together. */
+/**
+ * Structures over the coefficients of several responses, laid end to end, in which a feature's coefficients stay
+ * together.
+ */
 import { identity, listAt, packLists } from "../core/adjacency.js";
 import { Groups, plainLists } from "./groups.js";
 import { Tree } from "./tree.js";

@@ -8,7 +8,7 @@ import { Random } from "../core/random.js";
 import { describeCycle } from "./cycle.js";
 import { MAX_INDEX } from "./groups.js";
 
-/** From, to, and a cost that defaults to 1. */
+/** An arc, as its first vertex, its second vertex, and a cost that is 1 by default. */
 export type Arc = readonly [from: number, to: number, cost?: number];
 
 /** What it costs to start and to end a path. */
@@ -84,7 +84,7 @@ export class Dag {
     this.order = topologicalOrder(size, this.tails, this.heads);
   }
 
-  /** Vertices may be numbered in any order. A cycle is refused. */
+  /** Builds a graph from its arcs. The vertices may be numbered in any order, and a cycle is refused. */
   static fromArcs(size: number, arcs: readonly Arc[], options: DagOptions = {}): Dag {
     checkOptions("Dag.fromArcs", options, ["gamma", "start", "stop"]);
     checkArcs(size, arcs);

@@ -68,7 +68,7 @@ function wholeGrid(width: number, height: number, window: Sweep["window"], cycli
   };
 }
 
-/** Every run of `length` consecutive variables. */
+/** Makes a group of every run of `length` consecutive variables. */
 export function runGroups(size: number, length: number, options: Pick<SquareOptions, "cyclic"> = {}): Groups {
   checkOptions("runGroups", options, ["cyclic"]);
   const { cyclic = false } = options;
@@ -77,7 +77,7 @@ export function runGroups(size: number, length: number, options: Pick<SquareOpti
   ]);
 }
 
-/** Every square of `side` × `side` pixels. */
+/** Makes a group of every square of `side` × `side` pixels. */
 export function squareGroups(
   width: number,
   height: number,
@@ -92,7 +92,7 @@ export function squareGroups(
   ]);
 }
 
-/** The rows of a matrix, and then its columns. */
+/** Makes a group of each row of a matrix, and then of each column. */
 export function rowAndColumnGroups(
   rows: number,
   columns: number,

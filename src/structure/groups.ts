@@ -6,7 +6,7 @@ import { checkOptions } from "../core/options.js";
 
 /** The options of {@link Groups.fromLists}. */
 export interface GroupsOptions {
-  /** One non-negative weight a group. The default is 1. */
+  /** A non-negative weight for each group. The default is 1. */
   weights?: ArrayLike<number>;
   /** The number of variables. The default is the largest index plus 1. */
   size?: number;
@@ -18,7 +18,7 @@ export const MAX_INDEX = 2 ** 30;
 export class Groups {
   /** The number of variables. */
   readonly size: number;
-  /** One weight a group. */
+  /** The weight of each group. */
   readonly weights: Readonly<Float64Array>;
   /**
    * @internal What each group holds: variable j as j, and the whole of an earlier group h as size + h.

@@ -19,12 +19,15 @@ function reachable(order: Int32Array, from: Int32Array, to: Int32Array): Groups 
   return new Groups(size, packLists(lists), new Float64Array(size).fill(1));
 }
 
-/** Each vertex with all that it leads to: a variable is selected only if all its ancestors may be. */
+/**
+ * Makes a group of each vertex together with its descendants. Under an overlap penalty, a variable is then
+ * selected only if all its ancestors may be.
+ */
 export function descendantGroups(dag: Dag): Groups {
   return reachable(dag.order.toReversed(), dag.tails, dag.heads);
 }
 
-/** Each vertex with all that lead to it. */
+/** Makes a group of each vertex together with its ancestors. */
 export function ancestorGroups(dag: Dag): Groups {
   return reachable(dag.order, dag.heads, dag.tails);
 }

@@ -7,7 +7,7 @@ import { describeCycle } from "./cycle.js";
 
 /** The options of {@link Tree.fromParents}. */
 export interface TreeOptions {
-  /** One non-negative weight a node. The default is 1. */
+  /** A non-negative weight for each node. The default is 1. */
   weights?: ArrayLike<number>;
   /** The variables held by each node: any number, or none. By default node i holds variable i. */
   variables?: readonly ArrayLike<number>[];

@@ -77,7 +77,10 @@ export function withCurve(space: ColourSpace, curve: ToneCurve): ColourSpace {
   return { ...space, curve, centres: space.centres.map((centre) => curve.apply(centre)) };
 }
 
-/** Multiplies each pixel by a matrix of up to 3 × 3, in place. The planes of one kind lie together, for any number of tiles. */
+/**
+ * Multiplies each pixel by a matrix of up to 3 × 3, in place. The planes of one kind lie together, for any number
+ * of tiles.
+ */
 export function mixPlanes(planes: Float32Array[], matrix: readonly (readonly number[])[]): Float32Array[] {
   const tiles = planes.length / matrix.length;
   const m = Float64Array.from({ length: 9 }, (_, i) => (matrix[Math.floor(i / 3)] ?? matrix[0])[i % 3] ?? 0);

@@ -1,4 +1,4 @@
-/** Runs every example of the README and the manual against the built package, each page in a folder of its own. */
+/** Runs the programs of examples/ and the code in the manual against the built package, each in a folder of its own. */
 import { execFile } from "node:child_process";
 import { copyFileSync, mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { resolve } from "node:path";
@@ -58,6 +58,11 @@ async function runCommands(at, code) {
       );
       continue;
     }
+    if (program === "node") {
+      const { status, stderr } = await runNode([resolve(words)], { cwd: at() });
+      expect(status, stderr).toBe(0);
+      continue;
+    }
     expect(program).toBe("sparseflow");
     if (words.startsWith("worker")) startCli(at, local(words));
     else {
@@ -79,10 +84,29 @@ test.each(pages)("the examples of %s work", { timeout: 600_000 }, async (_, bloc
   mkdirSync(at("node_modules"));
   symlinkSync(resolve("."), at("node_modules/sparseflow"), "junction");
   symlinkSync(resolve("node_modules/@types"), at("node_modules/@types"), "junction");
+  symlinkSync(resolve("assets"), at("assets"), "junction");
   writeFileSync(at("package.json"), '{"type": "module"}');
   copyFileSync("test/docs/given.ts", at("given.ts"));
   for (const [, language, code] of blocks) {
     expect(Object.keys(RUNNERS)).toContain(language);
     await RUNNERS[language](at, code);
   }
+});
+
+/** What each program prints. The tutorial quotes some of these figures. */
+const PRINTED = {
+  "background.js": /has (100|99\.9)\S*% of the pixels right/,
+  "denoise.js": /about 25\.\d\.\nPSNR: 20\.8 dB before, 3[01]\.\d dB after/,
+  "fit-groups.js": /l1: finds 12 of .* 8\.3\nlatent-l2: finds 20 of .* 3\.5\n/,
+  "inpaint.js": /PSNR of (39|4\d)\.\d dB/,
+  "learn-tree.js": /uses [1-3]\d of 57 atoms, and 0 without their parent/,
+};
+
+test.each(readdirSync("examples"))("examples/%s prints what it should", async (name) => {
+  expect(PRINTED).toHaveProperty([name]);
+  expect(await runNode([resolve("examples", name)], { cwd: scratch()() })).toEqual({
+    status: 0,
+    stdout: expect.stringMatching(PRINTED[name]),
+    stderr: "",
+  });
 });

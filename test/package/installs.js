@@ -1,4 +1,7 @@
-/** Installs both packages outside the checkout, and uses them as their users would. Run it by `npm run check:package`. */
+/**
+ * Installs both packages outside the checkout, and uses them as their users would. Run it by
+ * `npm run check:package`.
+ */
 import { execFile } from "node:child_process";
 import { lstatSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { resolve } from "node:path";

@@ -1,4 +1,7 @@
-/** Tells dots of print from impulses. They come with strokes and edges of the same ink, or on a grid, or all in one ink. */
+/**
+ * Tells dots of print from impulses. They come with strokes and edges of the same ink, or on a grid, or all in one
+ * ink.
+ */
 import type { Image } from "../../../src/core/image.js";
 import { mean } from "../../../src/core/numbers.js";
 import type { Spike } from "./spikes.js";

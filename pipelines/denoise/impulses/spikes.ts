@@ -8,7 +8,10 @@ export type NoiseAt = (level: number) => number;
 /** The other noise of an image. */
 export interface Surroundings {
   readonly noiseAt: NoiseAt;
-  /** Whether that noise seldom leaves five neighbours at this brightness equal. Where they are, the image was drawn on. */
+  /**
+   * Whether that noise seldom leaves five neighbours at this brightness equal. Where they are, the image was drawn
+   * on.
+   */
   isRough(level: number): boolean;
 }
 

@@ -15,7 +15,10 @@ export interface Band {
   readonly unclipped: number;
   /** The share of its blocks that are flat. */
   readonly flat: number;
-  /** The most variance that small probes allow, if the noise is normal. They miss the dots that whole blocks take in. */
+  /**
+   * The most variance that small probes allow, if the noise is normal. They miss the dots that whole blocks take
+   * in.
+   */
   finer(): number;
   /** Whole blocks that hold little but the noise. */
   readonly blocks: Int32Array;

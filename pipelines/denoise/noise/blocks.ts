@@ -55,7 +55,10 @@ function whereVisible({ data, width, channels }: Image, corners: number[], side:
 /** An extreme value that this share of the samples have is where they were clipped. */
 const PILED_UP = 0.002;
 
-/** The limits come from the data, not its type: 12 bits in a file of 16 clip at 4095, and floats may have been integers. */
+/**
+ * The limits come from the data, not its type: 12 bits in a file of 16 clip at 4095, and floats may have been
+ * integers.
+ */
 function findLimits(channels: readonly Float64Array[]): Limits {
   let least = Infinity;
   let most = -Infinity;
@@ -101,7 +104,10 @@ export function sampleBlocks(
   };
 }
 
-/** Of a block's 49 squares of 2 × 2 pixels, noise that is half clipped leaves 3 of one value, and print leaves this many. */
+/**
+ * Of a block's 49 squares of 2 × 2 pixels, noise that is half clipped leaves 3 of one value, and print leaves this
+ * many.
+ */
 const EVEN_SQUARES = 12;
 
 function isDrawn(channels: readonly Float64Array[], first: number): boolean {

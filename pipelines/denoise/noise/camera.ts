@@ -19,7 +19,10 @@ export interface CameraTuning {
   readonly chroma: number;
   /** A sensor sees one colour a pixel, so the coarsest colour has at least this share of the brightness's variance. */
   readonly blotches: number;
-  /** Smoothing also flattens dark blocks most, so the noise varies less with brightness than it seems to, by this power. */
+  /**
+   * Smoothing also flattens dark blocks most, so the noise varies less with brightness than it seems to, by this
+   * power.
+   */
   readonly curve: number;
 }
 
@@ -53,7 +56,10 @@ function allSpectra(survey: Survey): Float64Array[] {
   return survey.planes.map((_, plane) => survey.spectra(plane));
 }
 
-/** The variance of the first ring along the direction of colour that has least. A stain or a paint has one or two directions. */
+/**
+ * The variance of the first ring along the direction of colour that has least. A stain or a paint has one or two
+ * directions.
+ */
 function leastColourVariance(spectra: readonly Float64Array[], blocks: Int32Array): number {
   const places = placesOf(1);
   const product = (a: Float64Array, b: Float64Array): number => {
@@ -97,7 +103,8 @@ export function findCameraNoise(
   const blocks = leastClipped(survey);
   if (blocks.length < FEWEST_BLOCKS) return undefined;
   const isColour = survey.planes.length === 3;
-  // Where most of an image is clipped, the rest may be all print. A camera's noise is correlated in the clipped part too.
+  // Where most of an image is clipped, the rest may be all print. A camera's noise is correlated in the
+  // clipped part too.
   const isTypical = 2 * blocks.length > survey.blocks.count;
   const ofFall = isLumaWhite
     ? 1
@@ -127,7 +134,8 @@ export function findCameraNoise(
   if (!(credence > 0)) return undefined;
 
   const lumaLow = Math.max(luma[0], Math.min(lows[0], LUMA_RISE * luma[0]));
-  // It is a camera's own smoothing that hides noise, and that shows in colour with no fine grain. Grey offers less proof.
+  // It is a camera's own smoothing that hides noise, and that shows in colour with no fine grain. Grey offers
+  // less proof.
   const hidden = isColour ? ramp(fine.variances[1][2] / luma[2], 0.6, 0.2) : 1 / 3;
   const usual = tuning.luma ** hidden;
   const lumaSpectrum = [lumaLow, lumaLow, ...luma].map((variance) => usual * variance);

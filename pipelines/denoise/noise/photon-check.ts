@@ -24,7 +24,10 @@ function variancesOf(survey: Survey, { gain, offset, readNoise }: Sensor): Float
   return survey.brightness(WHOLE_BLOCK).map((level) => gain * Math.max(0, level - offset) + readNoise ** 2);
 }
 
-/** Of the blocks that vary at all, the share that do so as the sensor would make them, in the plane where it is least. */
+/**
+ * Of the blocks that vary at all, the share that do so as the sensor would make them, in the plane where it is
+ * least.
+ */
 function shareExplained(survey: Survey, variances: Float64Array, gain: number): number {
   const shares = survey.planes.map((_, plane) => {
     const { residual } = survey.probes(plane, WHOLE_BLOCK);

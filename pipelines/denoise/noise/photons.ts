@@ -128,7 +128,10 @@ function fitSensor(survey: Survey, bands: readonly Band[], known: KnownSensor): 
   return anchored.misfit <= free.misfit + 6 ? anchored : free;
 }
 
-/** The sensor that explains the bands. Unless the noise is known to be of photons, even noise must explain them worse. */
+/**
+ * The sensor that explains the bands. Unless the noise is known to be of photons, even noise must explain them
+ * worse.
+ */
 export function findSensor(survey: Survey, bands: readonly Band[], known?: KnownSensor): Sensor | undefined {
   if (known) return fitSensor(survey, bands, known)?.sensor;
   if (bands.length < 3) return undefined;

@@ -125,7 +125,10 @@ export interface Measure {
   readonly error: number;
   /** About what share of the probes hold nothing but noise of that variance. */
   readonly flat: number;
-  /** Near 1 where the flat probes stand apart from the rest, and near 0 where they are only the calmest of a texture. */
+  /**
+   * Near 1 where the flat probes stand apart from the rest, and near 0 where they are only the calmest of a
+   * texture.
+   */
   readonly purity: number;
   readonly chosen: Int32Array;
   /** The mean context of the chosen probes. */
@@ -143,10 +146,16 @@ const LEAST_UNCLIPPED = 0.2;
 const QUIETEST_SHARE = 0.03;
 /** About this share of the probes of pure noise have a context below its variance. */
 const PASSING = 0.55;
-/** In clipped noise the two parts are not independent, so the choice lowers the measure: of whole blocks, and of small probes. */
+/**
+ * In clipped noise the two parts are not independent, so the choice lowers the measure: of whole blocks, and of
+ * small probes.
+ */
 export const CLIPPED_BIAS = [0.2, 0.45];
 
-/** The mean of the residuals, without those that are too large for noise: an impulse, or a dot that the context missed. */
+/**
+ * The mean of the residuals, without those that are too large for noise: an impulse, or a dot that the context
+ * missed.
+ */
 function trimmedVariance({ residual, freedom }: Probes, unclipped: Float64Array, chosen: Int32Array): number {
   const most = 1 + 4 * Math.sqrt(2 / freedom) + 8 / freedom;
   const each = new Float64Array(chosen.length);

@@ -8,7 +8,10 @@ import type { ColourSpace } from "../../../src/transforms/colour.js";
 import { FEWEST_CHOSEN, MOST_BLOCKS, sampleBlocks, spectraOf } from "./blocks.js";
 import { blockProbes } from "./probes.js";
 
-/** With the true level, the ratio of low to high stays below 1.1. With twice that level it is 1.4 to 2 on photographs. */
+/**
+ * With the true level, the ratio of low to high stays below 1.1. With twice that level it is 1.4 to 2 on
+ * photographs.
+ */
 const MOST_RATIO = 1.25;
 
 export function removedPicture(noisy: Image, clean: Image, space: ColourSpace): boolean {

@@ -57,7 +57,10 @@ function sensorOf(
 
 const GREY: ColourSpace = { forward: [[1]], inverse: [[1]], centres: [0] };
 
-/** A channel with no light has read noise alone, which is like so many faint photons that their number hardly varies. */
+/**
+ * A channel with no light has read noise alone, which is like so many faint photons that their number hardly
+ * varies.
+ */
 function sensorInDark({ all, bands }: Sight): Sensor | undefined {
   const [first, last] = [bands[0], bands[bands.length - 1]];
   if (!first || last.level - first.level > Math.sqrt(first.variance)) return undefined;

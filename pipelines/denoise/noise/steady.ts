@@ -58,7 +58,10 @@ interface NoisyPart {
   readonly evened?: Survey;
 }
 
-/** Where the flattest part of an image has less noise than the rest, that is a matter of brightness or a clean panel. */
+/**
+ * Where the flattest part of an image has less noise than the rest, that is a matter of brightness or a clean
+ * panel.
+ */
 function findNoisyPart(whole: Survey, { bands, mayVary }: Sight): NoisyPart {
   const luma = whiteLevel(whole, 0);
   const curve = luma.flat >= PLAIN && curveOfWhiteNoise(whole, bands);

@@ -21,7 +21,10 @@ export interface WhiteLevel {
   readonly bound: number;
   /** The share of the whole blocks that hold this noise and nothing else. */
   readonly flat: number;
-  /** Whether small probes see about as much as whole blocks do, as in correlated noise. Between letters they see far less. */
+  /**
+   * Whether small probes see about as much as whole blocks do, as in correlated noise. Between letters they see
+   * far less.
+   */
   readonly isGrainy: boolean;
 }
 
@@ -58,7 +61,8 @@ export function whiteLevel(survey: Survey, plane: number): WhiteLevel {
   const small = SMALL_SHAPES.map(measure);
   const best = lowestMeasure([whole, ...small]);
   const isGrainy = (small[0]?.variance ?? 0) > 0.7 * (whole?.variance ?? Infinity);
-  // On a busy image too high a level costs most, so where clipping has taken some of the noise, a little less is assumed.
+  // On a busy image too high a level costs most, so where clipping has taken some of the noise, a little less
+  // is assumed.
   const left = Math.max(LEAST_LEFT, mean(survey.unclipped(WHOLE_BLOCK)) ** 0.3);
   const facts = {
     variance: left * (best?.variance ?? 0),
@@ -74,7 +78,10 @@ export function whiteLevel(survey: Survey, plane: number): WhiteLevel {
   return { ...facts, variance: bound * Math.max(LEAST_SHARE, fall ** FALL_POWER) ** doubt, bound };
 }
 
-/** Texture is mostly in the brightness. So where that has few flat blocks, a moderate excess over the colour is texture. */
+/**
+ * Texture is mostly in the brightness. So where that has few flat blocks, a moderate excess over the colour is
+ * texture.
+ */
 const MOST_EXCESS = 3.5;
 
 /** `luma` is the level of the first plane, if it is known already. */

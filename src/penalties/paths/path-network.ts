@@ -11,9 +11,9 @@ import type { Dag } from "../../structure/dag.js";
 /** One path of a cover, from its first vertex to its last. */
 export interface SelectedPath {
   readonly vertices: number[];
-  /** η: the cost of its start, arcs and stop. */
+  /** The total cost of the path's start, arcs and end. */
   readonly cost: number;
-  /** How much of it is used. The penalty is the sum of flow × cost. */
+  /** The flow along the path. The penalty is the sum of flow × cost over the paths. */
   readonly flow: number;
 }
 
