@@ -18,7 +18,7 @@ import { codecOfName } from "./formats.js";
 
 /** The options of {@link writeImage}. */
 export interface WriteImageOptions {
-  /** Hears of depth or metadata that the format cannot hold. */
+  /** Called with a warning when the format cannot hold the image's bit depth or some of its metadata. */
   onWarning?: (message: string) => void;
   /** @internal Sees the finished file under its temporary name, and may refuse it. */
   beforeRename?: (temporary: string) => Promise<void>;
