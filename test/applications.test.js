@@ -3,6 +3,7 @@ import { Matrix } from "ml-matrix";
 import { describe, expect, test } from "vitest";
 import { ConvexCur } from "../pipelines/cur/convex.js";
 import { cur, topics, topicWeights, topWords } from "../pipelines/index.js";
+import { chooseVocabulary, signalsOf } from "../pipelines/topics/signals.js";
 import { Random } from "../src/core/random.js";
 import { fista, overlapLinf, rowAndColumnGroups, square } from "../src/index.js";
 import { readMatrix } from "../src/io/matrices/read.js";
@@ -36,9 +37,9 @@ describe("CUR", () => {
     );
   });
 
-  test("the rows and columns that hold the variance are the ones chosen", () => {
+  test.each(["convex", "sampling"])("%s chooses the rows and columns that hold the variance", (method) => {
     const x = randomMatrix(1, 10, 14).mul(0.01).set(2, 9, 5).set(7, 3, -4);
-    const { rows, columns, explained } = cur(x.to2DArray(), { rows: 2, columns: 2, center: false });
+    const { rows, columns, explained } = cur(x.to2DArray(), { rows: 2, columns: 2, center: false, method });
     expect([rows.toSorted(), columns.toSorted()]).toEqual([
       [2, 7],
       [3, 9],
@@ -125,6 +126,28 @@ describe("topics", () => {
     for (const [i, leaf] of leaves.entries())
       expect(leaves.toSorted((a, b) => data[7 * i + b] - data[7 * i + a])[0]).toBe(leaf);
     expectClose(data.subarray(28), range(7).fill(0), 0);
+  });
+
+  test("a document holds the roots of its counts, with more weight on rare words, at length 1", () => {
+    const corpus = {
+      vocabulary: ["common", "rare", "lone"],
+      starts: Int32Array.of(0, 2, 4, 5, 6),
+      items: Int32Array.of(0, 1, 0, 1, 0, 2),
+      counts: Float32Array.of(1, 1, 4, 1, 1, 1),
+    };
+    const vocabulary = chooseVocabulary(corpus, new Set());
+    const { starts, values } = signalsOf(corpus, vocabulary);
+    expect([vocabulary.words, [...starts]]).toEqual([
+      ["common", "rare"],
+      [0, 2, 4, 5, 5],
+    ]);
+    expect(values[1]).toBeGreaterThan(1.1 * values[0]);
+    expect(values[2] / values[3]).toBeCloseTo((2 * values[0]) / values[1], 5);
+    expectClose(
+      [Math.hypot(values[0], values[1]), Math.hypot(values[2], values[3]), values[4]],
+      [1, 1, 1],
+      1e-6,
+    );
   });
 
   test("a folder, lines and bags of words give the same topics", async () => {

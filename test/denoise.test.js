@@ -186,15 +186,35 @@ test("λ is in the image's units, and needs no σ", async () => {
   expectClose(data.subarray(0, 4), [8, 2, 2, 8], 1e-5);
 });
 
-test("progress climbs to 1, and a signal stops the job", async () => {
+test("progress rises at every report, and reaches 1 only at the last", async () => {
   const seen = [];
   await denoise(noisyCoffee, { backend, quality: "fast", onProgress: (fraction) => seen.push(fraction) });
-  expect(new Set(seen).size).toBeGreaterThan(1);
-  expect(seen).toEqual(seen.toSorted((a, b) => a - b));
+  expect(seen.length).toBeGreaterThan(1);
+  for (const [i, fraction] of seen.entries()) expect(fraction).toBeGreaterThan(seen[i - 1] ?? 0);
   expect(seen.at(-1)).toBe(1);
+});
+
+test("progress is the share of the pixels that are written, and a signal stops the job part of the way", async () => {
+  const source = scene(80, 64);
+  const target = { ...source, data: new Float32Array(80 * 64).fill(Number.NaN) };
+  const filter = {
+    ...{ align: 1, halo: 0, margin: 0, largestCore: 16, tilesWanted: 1, tilesPerBatch: 3, planesAtOnce: 1 },
+    run: async ({ data }) => data,
+  };
+  const written = () => target.data.filter(Number.isFinite).length / target.data.length;
+  const [controller, reported, actual] = [new AbortController(), [], []];
+  const onProgress = (fraction) => {
+    reported.push(fraction);
+    actual.push(written());
+    if (fraction > 0.4) controller.abort(new Error("enough"));
+  };
   await expect(
-    denoise(noisyCoffee, { backend, signal: AbortSignal.abort(new Error("enough")) }),
+    streamTiles(source, target, colourSpaceOf(source), filter, { onProgress, signal: controller.signal }),
   ).rejects.toThrow("enough");
+  expect(reported.slice(0, 3)).toEqual([0.15, 0.3, 0.45]);
+  expect(reported).toEqual(actual);
+  expect(written()).toBeLessThan(1);
+  await expect(denoise(noisyCoffee, { backend, signal: controller.signal })).rejects.toThrow("enough");
 });
 
 test.each([
@@ -223,6 +243,9 @@ test("PSNR and SSIM follow their formulas, across depths", () => {
     (2 * 100 * 110 + 2.55 ** 2) / (100 ** 2 + 110 ** 2 + 2.55 ** 2),
     9,
   );
+  // Under a window, stripes of 100 ± 10 have a variance of 100 and almost exactly the mean of the flat image.
+  const stripes = { ...flat(0), data: flat(0).data.map((_, i) => (i % 2 ? 110 : 90)) };
+  expect(ssim(stripes, flat(100))).toBeCloseTo(7.65 ** 2 / (100 + 7.65 ** 2), 5);
   expect(ssim(coffee, coffee)).toBeCloseTo(1, 9);
   expect(ssim(noisyCoffee, coffee)).toBeLessThan(0.4);
   expect(() => psnr(coffee, flat(1))).toThrow(/16×16 grey.*600×400 RGB/);

@@ -83,3 +83,24 @@ test("Ward's tree finds clusters of correlated columns, whatever their scale", (
     ),
   ).toContainEqual([0, 1, 2]);
 });
+
+test("Ward's tree is that of merging the pair that adds the least variance, again and again", () => {
+  const columns = range(25).map(() => {
+    const values = normals(random, 6);
+    const centred = values.map((value) => value - values.reduce((a, b) => a + b) / 6);
+    return centred.map((value) => value / Math.sqrt(dot(centred, centred)));
+  });
+  const scatter = (cluster) => {
+    const total = range(6).map((i) => cluster.reduce((sum, j) => sum + columns[j][i], 0));
+    return cluster.length - dot(total, total) / cluster.length;
+  };
+  const cost = ([a, b]) => scatter([...a, ...b]) - scatter(a) - scatter(b);
+  const groups = groupsOfTree(wardTree(range(6).map((i) => columns.map((column) => column[i]))));
+  for (let open = range(25).map((j) => [j]); open.length > 1; ) {
+    const pairs = open.flatMap((a, i) => open.slice(0, i).map((b) => [a, b]));
+    const best = pairs.reduce((least, pair) => (cost(pair) < cost(least) ? pair : least));
+    const merged = best.flat().sort((a, b) => a - b);
+    expect(groups).toContainEqual(merged);
+    open = [...open.filter((cluster) => !best.includes(cluster)), merged];
+  }
+});

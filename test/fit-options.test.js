@@ -1,4 +1,5 @@
 import { afterAll, expect, test } from "vitest";
+import { foldsOf } from "../pipelines/fit/folds.js";
 import { fit, predict, scoreModel } from "../pipelines/index.js";
 import { Random } from "../src/core/random.js";
 import { openBackend, runGroups } from "../src/index.js";
@@ -70,6 +71,48 @@ test("a classifier's scores are those that can be counted by hand", () => {
   expect(score).toMatchObject({ samples: 4, accuracy: 0.5, auc: 0.75 });
   expect(score.logLoss).toBeCloseTo((Math.log1p(Math.exp(-2)) + Math.log1p(Math.E)) / 2, 12);
   expect(() => scoreModel(model, [[1]], ["c"])).toThrow(/not one of the model's classes/);
+});
+
+test("a regression's scores are means over its samples and its responses", () => {
+  const model = { loss: "square", penalty: "l1", lambda: 1, intercepts: [0, 0], coefficients: [[1], [2]] };
+  const score = scoreModel(
+    model,
+    [[0], [2]],
+    [
+      [1, 0],
+      [3, 2],
+    ],
+  );
+  expect(score).toMatchObject({ samples: 2, meanSquaredError: (1 + 1 + 0 + 4) / 4, rSquared: 1 - 6 / 4 });
+});
+
+test.each(range(3))("with the seed %i, every fold holds its share of a rare class", (seed) => {
+  const labels = range(60).map((i) => (i % 6 === 0 ? "rare" : "common"));
+  const folds = foldsOf({ name: "logistic", labels }, 60, { folds: 5, seed });
+  expect(folds.flat().sort((a, b) => a - b)).toEqual(range(60));
+  expect(folds.map((rows) => rows.filter((row) => labels[row] === "rare").length)).toEqual([2, 2, 2, 2, 2]);
+});
+
+test("the zeros that a sparse design leaves out count when it is standardised", async () => {
+  const dense = x.map((row) => row.map((value) => Math.max(value, 0)));
+  const stored = range(60 * 12).filter((at) => dense.flat()[at] > 0);
+  const sparse = {
+    rows: 60,
+    columns: 12,
+    rowOf: stored.map((at) => Math.floor(at / 12)),
+    columnOf: stored.map((at) => at % 12),
+    values: dense.flat().filter((value) => value > 0),
+  };
+  const options = { ...lasso, lambda: 10, standardize: true, tolerance: 1e-12 };
+  const [a, b] = [await fit({ ...options, x: dense }), await fit({ ...options, x: sparse })];
+  expect(selected(a)).toContain(0);
+  expectClose(b.model.coefficients[0], a.model.coefficients[0], 1e-5);
+});
+
+test("a refit gives each response only the features that it selected", async () => {
+  const both = x.map((row, i) => [y[i], 2 * row[5] + 0.1 * row[0]]);
+  const result = await fit({ ...lasso, y: both, lambda: 20, refit: true });
+  expect([selected(result, 0), selected(result, 1)]).toEqual([[0, 1], [5]]);
 });
 
 test.each([{ lambda: 1e-9 }, { lambdas: [1e-9] }])(

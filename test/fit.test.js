@@ -83,8 +83,8 @@ test("a fit on the GPU ends with the float64 certificate", async () => {
     lambda: 0.03,
     tolerance: 1e-9,
   };
-  const [shaded, plain] = [await fit({ ...options, backend: gpu }), await fit({ ...options, backend })];
-  expect(shaded).toMatchObject({
+  const [onGpu, plain] = [await fit({ ...options, backend: gpu }), await fit({ ...options, backend })];
+  expect(onGpu).toMatchObject({
     converged: true,
     measure: "duality-gap",
     objective: expect.closeTo(plain.objective, 8),

@@ -143,6 +143,12 @@ test.each([
   ).toBe(expected);
 });
 
+test("each coarser level of wavelet groups weighs less, by the growth", () => {
+  const penalty = overlapLinf(waveletGroups(4, 4, 2, { growth: 4 }));
+  const valueAt = (pixel) => penalty.value(range(16).map((j) => Number(j === pixel)));
+  expect([15, 5, 0].map(valueAt)).toEqual([1, 0.25, 0]);
+});
+
 test("ridge, the elastic net and the sparse group lasso follow their formulas", () => {
   expect([...ridge().prox([3, -6], 2)]).toEqual([1, -2]);
   expect(ridge().value([3, -4])).toBe(12.5);

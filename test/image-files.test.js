@@ -71,6 +71,22 @@ test.each(["png", "jpg", "webp", "avif", "tif"])(
   },
 );
 
+test.each(['tiff:Orientation="6">', "><tiff:Orientation>6</tiff:Orientation>"])(
+  "the orientation in XMP is reset with the pixels, when it is written as %s",
+  async (field) => {
+    const path = scratch()("in.jpg");
+    const packet = (text) =>
+      `<x:xmpmeta xmlns:x="adobe:ns:meta/"><rdf:Description ${text}</rdf:Description></x:xmpmeta>`;
+    await fromRaw(scene(48, 32, 3))
+      .withMetadata({ orientation: 6 })
+      .withXmp(packet(field))
+      .jpeg()
+      .toFile(path);
+    const { width, metadata } = await readImage(path);
+    expect([width, Buffer.from(metadata.xmp).toString()]).toEqual([32, packet(field.replace("6", "1"))]);
+  },
+);
+
 test.each(["png", "tif"])("16 bits with a profile keep their values in .%s", async (extension) => {
   const at = scratch();
   const { icc } = await sharp(

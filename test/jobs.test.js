@@ -53,6 +53,15 @@ test("a file that the job did not write, or that was edited since, is replaced o
   expect(await redone(at, { overwrite: true })).toEqual([0]);
 });
 
+test("an edit that keeps the size of a file is noticed", async () => {
+  const at = scratch();
+  await writePhotos(at, 1);
+  await redone(at);
+  writeFileSync(at("out/0.png"), readFileSync(at("out/0.png")).reverse());
+  utimesSync(at("out/0.png"), 1, 1);
+  await expect(redone(at)).rejects.toThrow(/0.png exists.*--overwrite/);
+});
+
 test("a file that appears during the job is kept too", async () => {
   const at = scratch();
   await writePhotos(at, 1);
