@@ -1,8 +1,23 @@
 import type { LossName } from "../losses/catalogue.js";
 import type { Label } from "../losses/loss.js";
 
+/** A column of a table that became one indicator feature for each of its levels. */
+export interface Category {
+  readonly name: string;
+  /** The position of its first indicator among the features. The others follow it. */
+  readonly first: number;
+  readonly levels: readonly string[];
+}
+
+/** How the columns of a table became features, where they were not taken as they are. */
+export interface FeatureCoding {
+  readonly categories?: readonly Category[];
+  /** For each feature, the value that stands in for a missing one. */
+  readonly fills?: readonly number[];
+}
+
 /** A linear model as plain data, in the units of the data that it was fitted on. */
-export interface FittedModel {
+export interface FittedModel extends FeatureCoding {
   readonly loss: LossName;
   readonly penalty: string;
   readonly lambda: number;
