@@ -6,7 +6,7 @@
 export type { Checkpoint } from "../src/learning/checkpoint.js";
 export type { Corpus } from "../src/learning/corpus.js";
 export type { Dictionary, DictionaryLike, PatchShape, Preprocessing } from "../src/learning/dictionary.js";
-export type { FittedModel } from "../src/solvers/fitted-model.js";
+export type { Category, FeatureCoding, FittedModel } from "../src/solvers/fitted-model.js";
 export { BackgroundModel, type BackgroundOptions, type Separation } from "./background/background.js";
 export { type MaskScore, scoreMask } from "./background/masks.js";
 export { denoise } from "./checked-denoise.js";

@@ -22,7 +22,6 @@ import type { MatrixLike, SparseMatrix } from "../../src/index.js";
 import { writeChart } from "../../src/io/charts.js";
 import { addCollection } from "../../src/io/corpora.js";
 import { readMatrix } from "../../src/io/matrices/read.js";
-import { readLabels } from "../../src/io/matrices/targets.js";
 import { CorpusBuilder } from "../../src/learning/corpus.js";
 import { dataPath } from "../support/data.js";
 import type { Context, Row } from "../support/suite.js";
@@ -140,10 +139,9 @@ export async function* topicCodes({ data, backend }: Context): AsyncIterable<Row
   const fileOf = (kind: string, part: string): string =>
     dataPath(data, "20news-religion", `${kind}.${part}.txt`);
   const [train, test] = await readBags(fileOf("docword", "train"), fileOf("docword", "test"));
-  const [y, truth] = await Promise.all([
-    readLabels(fileOf("labels", "train"), { rows: train.starts.length - 1 }),
-    readLabels(fileOf("labels", "test"), { rows: test.starts.length - 1 }),
-  ]);
+  const labelsOf = async (part: string): Promise<ArrayLike<number>> =>
+    (await readMatrix(fileOf("labels", part))).data;
+  const [y, truth] = await Promise.all([labelsOf("train"), labelsOf("test")]);
   const accuracyOf = async (
     x: MatrixLike | SparseMatrix,
     unseen: MatrixLike | SparseMatrix,

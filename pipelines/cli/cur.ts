@@ -7,10 +7,16 @@ import { writeMatrix } from "../../src/io/matrices/write.js";
 import type { CurOptions } from "../cur/cur.js";
 import { checkOutputs } from "../files/outputs.js";
 import { type CommonFlags, choice, parseCount, withCommonOptions } from "./options.js";
-import { withHeaderOptions } from "./penalty-options.js";
 import { Reporter } from "./reporter.js";
+import {
+  filesOf,
+  TABLE_FORMATS,
+  type TableFlags,
+  tableOptionsOf,
+  withTableOptions,
+} from "./table-options.js";
 
-type Flags = CommonFlags & CurOptions & { output: string; overwrite?: boolean; header?: boolean };
+type Flags = CommonFlags & TableFlags & CurOptions & { output: string; overwrite?: boolean };
 
 const FILES = ["C.csv", "U.csv", "R.csv", "means.csv", "variance.svg"];
 const EXAMPLES = `
@@ -26,10 +32,10 @@ async function run(input: string, flags: Flags): Promise<void> {
   const paths = FILES.map((name) => join(flags.output, name));
   checkOutputs(
     paths.map((path) => ({ path, source: input })),
-    [input],
+    filesOf(input),
     flags.overwrite ?? false,
   );
-  const matrix = await readMatrix(input, { header: flags.header, onWarning: reporter.warn });
+  const matrix = await readMatrix(input, tableOptionsOf(flags, reporter));
   const { cur, drawCur } = await import("../cur/cur.js");
   const result = await reporter.withProgress("Selecting", async (onProgress) =>
     cur(matrix, { ...flags, onProgress }),
@@ -72,7 +78,7 @@ export function addCur(program: Command): void {
   const command = program
     .command("cur")
     .description("approximate a matrix by some of its own rows and columns")
-    .argument("<matrix>", "a .npy, CSV, TSV or Matrix Market file")
+    .argument("<matrix>", TABLE_FORMATS)
     .requiredOption("-o, --output <folder>", "where to write the factors and a chart")
     .requiredOption("--rows <n>", "how many rows to choose", parseCount)
     .requiredOption("--columns <n>", "how many columns to choose", parseCount)
@@ -84,5 +90,5 @@ export function addCur(program: Command): void {
     )
     .option("--no-center", "leave the columns' means in")
     .option("--overwrite", "replace outputs that exist");
-  withCommonOptions(withHeaderOptions(command)).addHelpText("after", EXAMPLES).action(run);
+  withCommonOptions(withTableOptions(command)).addHelpText("after", EXAMPLES).action(run);
 }

@@ -1,15 +1,19 @@
 /** `sparseflow encode` */
 import type { Command } from "commander";
 import { openBackend } from "../../src/backend/backend.js";
+import { InputError } from "../../src/core/errors.js";
+import type { Matrix } from "../../src/core/matrix.js";
 import { readDictionary } from "../../src/io/dictionaries.js";
-import { readMatrix } from "../../src/io/matrices/read.js";
+import { type NamedMatrix, readMatrix } from "../../src/io/matrices/read.js";
 import { checkMatrixName, writeMatrix } from "../../src/io/matrices/write.js";
 import { checkOutputs } from "../files/outputs.js";
+import { denseRows } from "../fit/samples.js";
 import { CODING_SOLVERS, DEFAULT_LIMITS } from "../learn/coder.js";
 import { type EncodeOptions, encode } from "../learn/encode.js";
 import { choice, parseCount, parseNumber, withCommonOptions } from "./options.js";
 import { type CodingFlags, readAtomStructure, withCodingOptions } from "./penalty-options.js";
 import { describeDevice, Reporter } from "./reporter.js";
+import { filesOf, TABLE_FORMATS, tableOptionsOf } from "./table-options.js";
 
 type Flags = CodingFlags &
   Omit<EncodeOptions, "structure" | "mask"> & {
@@ -28,17 +32,42 @@ Examples:
   sparseflow encode patches.npy --dictionary atoms.npy --penalty tree-linf --structure tree.json --lambda 0.06 -o codes.npy
   sparseflow encode patches.npy --dictionary flat.npz --non-zeros 10 -o codes.mtx`;
 
+/** The mask goes by the names of the signals' rows and columns, where it has names too. */
+async function readMask(
+  path: string,
+  { rowNames, columnNames }: NamedMatrix,
+  flags: Flags,
+  onWarning: (message: string) => void,
+): Promise<Matrix> {
+  const { header, transpose, missing } = flags;
+  if (missing && missing !== "error") throw new InputError("Give only one of --mask and --missing.");
+  const mask = await readMatrix(path, { header, transpose, select: columnNames, onWarning });
+  const rowOf = new Map(mask.rowNames?.map((name, i) => [name, i]));
+  if (!rowNames || !mask.rowNames || rowNames.every((name, i) => name === mask.rowNames?.[i])) return mask;
+  if (rowOf.size === mask.rows && rowNames.every((name) => rowOf.has(name)))
+    return denseRows(
+      mask,
+      rowNames.map((name) => rowOf.get(name) as number),
+    );
+  onWarning(`${path}: its row names are not those of the signals, so rows are matched by position.`);
+  return mask;
+}
+
 async function run(input: string, flags: Flags): Promise<void> {
   const start = performance.now();
-  const { output, header } = flags;
+  const { output } = flags;
   const reporter = new Reporter(flags);
   const onWarning = reporter.warn;
   checkMatrixName(output);
-  const inputs = [input, flags.dictionary, flags.structure, flags.mask].filter((path) => path !== undefined);
+  const inputs = filesOf(input, flags.dictionary, flags.structure, flags.mask);
   checkOutputs([{ path: output, source: input }], inputs, flags.overwrite ?? false);
   const dictionary = await readDictionary(flags.dictionary, { onWarning });
-  const mask = flags.mask === undefined ? undefined : await readMatrix(flags.mask, { header, onWarning });
-  const signals = await readMatrix(input, { header, onWarning, allowsMissing: mask !== undefined });
+  const signals = await readMatrix(input, {
+    ...tableOptionsOf(flags, reporter),
+    select: dictionary.featureNames,
+    allowsMissing: flags.mask !== undefined,
+  });
+  const mask = flags.mask === undefined ? undefined : await readMask(flags.mask, signals, flags, onWarning);
   const structure = await readAtomStructure(
     { ...flags, penalty: flags.penalty ?? dictionary.penalty },
     dictionary.atoms.rows,
@@ -70,9 +99,12 @@ export function addEncode(program: Command): void {
   const command = program
     .command("encode")
     .description("find the sparse code of each row of a matrix")
-    .argument("<signals>", "a .npy, CSV, TSV or Matrix Market file, one signal a row")
+    .argument("<signals>", `one signal a row: ${TABLE_FORMATS}`)
     .optionsGroup("Files:")
-    .requiredOption("--dictionary <file>", "an .npz dictionary, or a matrix with one atom a row")
+    .requiredOption(
+      "--dictionary <file>",
+      "an .npz dictionary, or a matrix with one atom a row; named columns are matched by name",
+    )
     .requiredOption("-o, --output <file>", "a .npy, .csv, .tsv or .mtx file")
     .option("--mask <file>", "a matrix of the signals' shape, with 0 where a sample is missing")
     .option("--overwrite", "replace the output if it exists");

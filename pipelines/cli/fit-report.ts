@@ -1,11 +1,14 @@
 /** What `sparseflow fit` prints. */
+import { blockOf } from "../../src/core/numbers.js";
+import { measureOf } from "../../src/losses/catalogue.js";
 import { l0 } from "../../src/penalties/l0.js";
+import type { Estimate } from "../../src/solvers/problem.js";
 import type { FitResult } from "../fit/fit.js";
 import type { Selection } from "../fit/selection.js";
 
 const SHOWN = 20;
 
-const short = (value: number): string => String(Number(value.toPrecision(4)));
+export const short = (value: number): string => String(Number(value.toPrecision(4)));
 
 function section<T>(title: string, items: readonly T[] | undefined, describe: (item: T) => string): string[] {
   if (!items) return [];
@@ -26,27 +29,34 @@ function some(names: readonly string[], separator: string): string {
 
 /** With one response the coefficients are one list, and with several a list for each. */
 export function fitJson(
-  { model, path, ...result }: FitResult,
+  { model, path, pathModels = [], ...result }: FitResult,
   { features, ...structure }: Selection,
 ): object {
-  const { loss, penalty, classes, coefficients, intercepts } = model;
-  const isSingle = coefficients.length === 1;
+  const { loss, penalty, classes, featureNames, responseNames, coefficients, intercepts } = model;
+  const unwrap = <T>(items: readonly T[]): T | readonly T[] => (items.length === 1 ? items[0] : items);
+  const listed = ({ coefficients: all, intercepts: own }: Estimate): object => ({
+    intercept: unwrap([...own]),
+    coefficients: unwrap(coefficients.map(({ length }, k) => [...blockOf(all, k, length)])),
+  });
   return {
     loss,
     penalty,
     classes,
     ...result,
-    intercept: isSingle ? intercepts[0] : intercepts,
-    coefficients: isSingle ? coefficients[0] : coefficients,
+    featureNames,
+    responseNames,
+    intercept: unwrap(intercepts),
+    coefficients: unwrap(coefficients),
     selected: features,
     ...structure,
-    path: path?.map(({ lambda, objective, gap, converged, iterations, coefficients }) => ({
+    path: path?.map(({ lambda, objective, gap, converged, iterations, coefficients }, step) => ({
       lambda,
       objective,
       gap,
       converged,
       iterations,
       nonZeros: l0().value(coefficients),
+      ...listed(pathModels[step]),
     })),
   };
 }
@@ -60,11 +70,15 @@ export function fitLines(result: FitResult, { features, groups, paths, component
     `${converged ? "Converged" : "Not converged"} after ${iterations} iterations of ${solver}, with a relative ${measure.replace("-", " ")} of ${gap.toPrecision(2)}.`,
   );
   if (validation) {
-    const { folds, loss, standardError, errorRate, best } = validation;
-    const mistakes = errorRate ? `, and ${(100 * errorRate[best]).toFixed(1)}% wrong` : "";
+    const { folds, loss, standardError, errorRate, best, chosen = best, lambdas } = validation;
+    const mistakes = errorRate ? `, and ${(100 * errorRate[chosen]).toFixed(1)}% wrong` : "";
     lines.push(
-      `${folds}-fold cross-validation: ${errorRate ? "loss" : "mean squared error"} ${short(loss[best])} ± ${short(standardError[best])}${mistakes}.`,
+      `${folds}-fold cross-validation: ${measureOf(model.loss)} ${short(loss[chosen])} ± ${short(standardError[chosen])}${mistakes}.`,
     );
+    if (chosen !== best)
+      lines.push(
+        `That is within one standard error of the least, ${short(loss[best])} at λ = ${short(lambdas[best])}.`,
+      );
   } else if (path) {
     lines.push(
       "",

@@ -3,21 +3,26 @@ import { type Command, Option } from "commander";
 import { openBackend } from "../../src/backend/backend.js";
 import { InputError } from "../../src/core/errors.js";
 import { checkChartName, writeChart } from "../../src/io/charts.js";
-import { readDesign } from "../../src/io/matrices/read.js";
-import { readLabels, readResponses } from "../../src/io/matrices/targets.js";
 import { writeModel } from "../../src/io/models.js";
-import { isRegression, LOSS_DECLARATIONS, LOSS_NAMES } from "../../src/losses/catalogue.js";
+import { LOSS_DECLARATIONS, LOSS_NAMES } from "../../src/losses/catalogue.js";
 import { SOLVER_NAMES } from "../../src/solvers/solvers.js";
+import type { Dataset, DatasetOptions } from "../files/datasets/options.js";
+import { readDataset } from "../files/datasets/read.js";
 import { checkOutputs } from "../files/outputs.js";
 import { type FitOptions, fit } from "../fit/fit.js";
+import { RULES } from "../fit/options.js";
 import { drawFit } from "../fit/plot.js";
 import { describeSelection } from "../fit/selection.js";
 import { fitJson, fitLines } from "./fit-report.js";
+import { withInterrupt } from "./interrupt.js";
 import { choice, helpList, parseCount, parseNumber, withCommonOptions } from "./options.js";
 import { loadPenalty, type PenaltyFlags, withPenaltyOptions } from "./penalty-options.js";
 import { Reporter } from "./reporter.js";
+import { collect, filesOf, type SampleFlags, sampleOptionsOf, withSampleOptions } from "./table-options.js";
 
 type Flags = PenaltyFlags &
+  SampleFlags &
+  Pick<DatasetOptions, "mask" | "folds" | "featureWeights" | "categorical"> &
   Pick<
     FitOptions,
     | "loss"
@@ -30,11 +35,9 @@ type Flags = PenaltyFlags &
     | "maxIterations"
     | "steps"
     | "ratio"
+    | "rule"
+    | "multiTask"
   > & {
-    x: string;
-    y: string;
-    target?: string;
-    mask?: string;
     output?: string;
     plot?: string;
     overwrite?: boolean;
@@ -44,21 +47,25 @@ type Flags = PenaltyFlags &
 
 const EXAMPLES = `
 Examples:
+  sparseflow fit --data trial.csv --target outcome --loss square --penalty l1 --missing mean --standardize --rule 1se
+  sparseflow fit --data trial.csv --target time,status --loss cox --penalty l1 --feature-weights age=0 --standardize
   sparseflow fit --x genes.csv --y status.csv --loss logistic --penalty latent-l2 --structure pathways.gmt --size-weights --standardize -o model.json
   sparseflow fit --x genes.csv --y status.csv --loss logistic --penalty path-l1 --structure edges.csv --orient --gamma 4 --plot path.svg
   sparseflow fit --x genes.csv --y types.csv --loss multinomial --penalty tree-l2 --structure ward --standardize
   sparseflow fit --x X.npy --y y.npy --loss square --penalty l1 --lambda 0.5 --no-intercept --json`;
 
-async function readData(
-  flags: Flags,
-  onWarning: (message: string) => void,
-): Promise<Pick<FitOptions, "y" | "mask" | "responseNames"> & { x: Awaited<ReturnType<typeof readDesign>> }> {
-  const x = await readDesign(flags.x, { header: flags.header, onWarning });
-  const options = { rows: x.rows, rowNames: x.rowNames, target: flags.target, onWarning };
-  const mask = flags.mask === undefined ? undefined : await readResponses(flags.mask, options);
-  if (!isRegression(flags.loss)) return { x, mask, y: await readLabels(flags.y, options) };
-  const y = await readResponses(flags.y, { ...options, allowsMissing: mask !== undefined });
-  return { x, mask, y, responseNames: y.columnNames };
+/** A whole number is a count of folds, as it is for --cv. */
+function countOf(folds: string | undefined): number | undefined {
+  return /^\d+$/.test(folds ?? "") ? Number(folds) : undefined;
+}
+
+async function readSamples(flags: Flags, reporter: Reporter): Promise<Dataset & Pick<FitOptions, "y">> {
+  const { loss, mask, featureWeights, categorical } = flags;
+  const folds = countOf(flags.folds) === undefined ? flags.folds : undefined;
+  const options = { ...sampleOptionsOf(flags, reporter), loss, mask, folds, featureWeights, categorical };
+  const { y, ...rest } = await readDataset(options);
+  if (y) return { ...rest, y };
+  throw new InputError("There is no response. Name its column with --target, or its file with --y.");
 }
 
 async function run(flags: Flags): Promise<void> {
@@ -76,31 +83,47 @@ async function run(flags: Flags): Promise<void> {
   );
   checkOutputs(
     outputs,
-    [flags.x, flags.y, flags.structure, flags.mask].filter((path) => path !== undefined),
+    filesOf(
+      flags.data,
+      flags.x,
+      flags.y,
+      flags.structure,
+      flags.mask,
+      flags.weights,
+      flags.offset,
+      flags.folds,
+      flags.featureWeights,
+    ),
     flags.overwrite ?? false,
   );
-  const data = await readData(flags, onWarning);
-  const { spec, groupNames } = await loadPenalty(flags, data.x, onWarning);
+  const data = await readSamples(flags, reporter);
+  const { spec, groupNames } = await loadPenalty(flags, data, onWarning);
   const backend = await openBackend({ ...flags, onWarning });
   const options = {
     ...flags,
-    ...data,
+    x: data.x,
+    y: data.y,
     mask: data.mask,
+    weights: data.weights,
+    offset: data.offset,
+    featureWeights: data.featureWeights,
+    featureNames: data.featureNames,
+    responseNames: data.responseNames,
     structure: spec.structure,
-    featureNames: data.x.columnNames,
-    folds: flags.cv,
+    folds: data.folds ?? countOf(flags.folds) ?? flags.cv,
     tolerance: flags.tol,
     backend,
     onWarning,
   };
-  const result = await reporter
-    .withProgress("Fitting", (onProgress) => fit({ ...options, onProgress }))
-    .finally(() => backend.close());
-  if (output) await writeModel(output, result.model);
+  const result = await withInterrupt(
+    (signal) => reporter.withProgress("Fitting", (onProgress) => fit({ ...options, signal, onProgress })),
+    () => "Stopped before the fit was done. Nothing was written.",
+  ).finally(() => backend.close());
+  if (output) await writeModel(output, { ...result.model, ...data.coding });
   if (plot) await writeChart(plot, drawFit(result));
   const selection = describeSelection(result.model, spec, groupNames);
   const seconds = (performance.now() - start) / 1000;
-  reporter.result({ ...fitJson(result, selection), device: backend.device, seconds }, [
+  reporter.result({ ...fitJson(result, selection), samples: data.x.rows, device: backend.device, seconds }, [
     ...fitLines(result, selection),
     ...outputs.map(({ path, source }) => `Wrote ${source} to ${path}.`),
   ]);
@@ -109,21 +132,37 @@ async function run(flags: Flags): Promise<void> {
 export function addFit(program: Command): void {
   const command = program
     .command("fit")
-    .description("fit a sparse linear model, with λ chosen by cross-validation unless it is given")
-    .optionsGroup("Files:")
-    .requiredOption("--x <file>", "the features, one sample a row")
-    .requiredOption("--y <file>", "the responses or labels")
-    .option("--target <column>", "the column of --y to use")
+    .description("fit a sparse linear model, with λ chosen by cross-validation unless it is given");
+  withSampleOptions(command, "the responses")
     .option("--mask <file>", "0 where a response is missing, for the square loss")
+    .option("--categorical <columns>", "read these columns as categories, even if they hold numbers", collect)
     .option("-o, --output <model.json>", "where to write the model")
     .option("--plot <file>", "draw the path and the validation curve, as .svg or .png")
     .option("--overwrite", "replace outputs that exist");
   withPenaltyOptions(command)
+    .option(
+      "--feature-weights <file|list>",
+      "a factor on each feature's penalty; age=0,sex=0 leaves those two unpenalised",
+    )
+    .option("--multi-task", "select a feature for all the responses or classes together")
     .optionsGroup("Model:")
     .addOption(choice("--loss <name>", "see the list below", LOSS_NAMES).makeOptionMandatory())
     .addOption(new Option("--lambda <l>", "fit at this λ").argParser(parseNumber).conflicts(["path", "cv"]))
     .addOption(new Option("--path", "fit along a path of λ, and keep the last model").conflicts("cv"))
     .option("--cv <k>", "choose λ with this many folds (default: 5)", parseCount)
+    .addOption(
+      new Option(
+        "--folds <column|file>",
+        "choose λ with your own folds, given as a label for each sample",
+      ).conflicts(["lambda", "path", "cv"]),
+    )
+    .addOption(
+      choice(
+        "--rule <name>",
+        "min takes the λ of least loss, and 1se the largest within one standard error of it (default: min)",
+        RULES,
+      ).conflicts(["lambda", "path"]),
+    )
     .option("--steps <n>", "the values of λ in a path (default: 25)", parseCount)
     .option(
       "--ratio <r>",

@@ -21,6 +21,7 @@ import { parseCount, parseCounts, parseNumber, withCommonOptions } from "./optio
 import { type CodingFlags, readAtomStructure, withCodingOptions } from "./penalty-options.js";
 import { optionalQueueUrlOf, QUEUE_VARIABLE, type QueueFlag } from "./queue-url.js";
 import { describeDevice, Reporter } from "./reporter.js";
+import { filesOf, tableOptionsOf } from "./table-options.js";
 
 type Flags = CodingFlags &
   Omit<LearnOptions, "structure" | "resume"> & {
@@ -72,10 +73,11 @@ async function run(inputs: string[], flags: Flags): Promise<void> {
     { path: picture, source: "the picture" },
   ];
   // A run that was killed between its two outputs still has its checkpoint.
-  checkOutputs(outputs, paths, flags.overwrite || resume !== undefined);
+  checkOutputs(outputs, filesOf(...paths), flags.overwrite || resume !== undefined);
   const failed = new Map<string, FileFailure>();
   const source = await sourceOfFiles(paths, {
     ...flags,
+    table: tableOptionsOf(flags, reporter),
     onWarning: reporter.warn,
     onFailure: (input, error) => failed.set(input, { input, error }),
   });
@@ -108,7 +110,7 @@ async function run(inputs: string[], flags: Flags): Promise<void> {
     reporter.failures([...failed.values()], 1);
     return backend.close();
   });
-  await writeDictionary(output, learned);
+  await writeDictionary(output, { ...learned, featureNames: source.featureNames });
   await writeImage(picture, drawDictionary(learned));
   await rm(checkpoint, { force: true });
 

@@ -1,12 +1,17 @@
 /** The flags that describe a penalty, and the reading of its structure. */
 import type { Command } from "commander";
+import { identity } from "../../src/core/adjacency.js";
 import { InputError } from "../../src/core/errors.js";
-import { toDense } from "../../src/io/matrices/matrix-market.js";
-import type { NamedDesign } from "../../src/io/matrices/read.js";
+import type { Matrix, SparseMatrix } from "../../src/core/matrix.js";
 import type { StructureFile } from "../../src/io/structures/graphs.js";
 import { measureStructure, readStructure } from "../../src/io/structures/read.js";
+import { featuresOf, sourcesOf } from "../../src/io/tables/coding.js";
+import { isSparse, toDense } from "../../src/io/tables/table.js";
+import { counted, quoteSome } from "../../src/io/text.js";
+import { innerExtensionOf } from "../../src/io/unpack.js";
 import {
   buildPenalty,
+  declarationOf,
   PENALTY_DECLARATIONS,
   PENALTY_NAMES,
   PENALTY_PARAMETERS,
@@ -18,12 +23,14 @@ import {
   structureKindOf,
 } from "../../src/penalties/catalogue.js";
 import type { Penalty } from "../../src/penalties/penalty.js";
-import type { Groups } from "../../src/structure/groups.js";
+import type { FeatureCoding } from "../../src/solvers/fitted-model.js";
+import { Groups } from "../../src/structure/groups.js";
 import { KIND_NAMES } from "../../src/structure/kinds.js";
 import { wardTree } from "../../src/structure/ward.js";
 import { type CommonFlags, choice, helpList, parseNumber } from "./options.js";
+import { type TableFlags, withTableOptions } from "./table-options.js";
 
-export interface PenaltyFlags extends CommonFlags, PenaltyParameters {
+export interface PenaltyFlags extends CommonFlags, TableFlags, PenaltyParameters {
   penalty: PenaltyName;
   structure?: string;
   l1?: number;
@@ -31,13 +38,6 @@ export interface PenaltyFlags extends CommonFlags, PenaltyParameters {
   gamma?: number;
   orient?: boolean;
   sizeWeights?: boolean;
-  header?: boolean;
-}
-
-export function withHeaderOptions(command: Command): Command {
-  return command
-    .option("--header", "the first row of a table holds names (default: judged from it)")
-    .option("--no-header", "the first row of a table is data");
 }
 
 const PENALTY_LIST = PENALTY_DECLARATIONS.map(({ name, summary, structure, convex }) => {
@@ -46,7 +46,7 @@ const PENALTY_LIST = PENALTY_DECLARATIONS.map(({ name, summary, structure, conve
 });
 
 export function withPenaltyOptions(command: Command): Command {
-  withHeaderOptions(command)
+  withTableOptions(command)
     .optionsGroup("Penalty:")
     .addOption(choice("--penalty <name>", "see the list below", PENALTY_NAMES).makeOptionMandatory())
     .option(
@@ -66,11 +66,11 @@ export function withPenaltyOptions(command: Command): Command {
     .option("--orient", "ignore the directions of a graph's edges, and choose them by --seed");
 }
 
-export type CodingFlags = CommonFlags & Partial<Pick<PenaltyFlags, "penalty" | "structure" | "header">>;
+export type CodingFlags = CommonFlags & TableFlags & Partial<Pick<PenaltyFlags, "penalty" | "structure">>;
 
 /** The penalty on the codes of a dictionary, all of whose parts have defaults. */
 export function withCodingOptions(command: Command, usualPenalty: string): Command {
-  return withHeaderOptions(command)
+  return withTableOptions(command)
     .optionsGroup("Penalty:")
     .addOption(choice("--penalty <name>", usualPenalty, PENALTY_NAMES))
     .option("--structure <file>", "a tree, groups or a graph over the atoms")
@@ -100,31 +100,78 @@ export interface LoadedPenalty {
   readonly groupNames?: readonly string[];
 }
 
-function clustered(data: NamedDesign): StructureFile {
-  return { structure: wardTree("rowOf" in data ? toDense(data) : data) };
+export interface Variables {
+  readonly x: Matrix | SparseMatrix;
+  readonly featureNames?: readonly string[];
+  readonly coding?: FeatureCoding;
+}
+
+function clustered({ x }: Variables): StructureFile {
+  return { structure: wardTree(isSparse(x) ? toDense(x) : x) };
+}
+
+/** Each column of the table is a group, so the indicators of a category are selected together. */
+function groupedByColumn({ x, featureNames, coding }: Variables): StructureFile {
+  const sources = sourcesOf(x.columns, featureNames, coding?.categories);
+  return {
+    structure: Groups.fromLists(sources.map(featuresOf)),
+    groupNames: sources.map(({ name }) => name),
+  };
+}
+
+/** Lists of pathways seldom cover every gene, and a gene that they miss would always be selected. */
+function warnOfUngrouped(
+  groups: Groups,
+  { featureNames }: Variables,
+  onWarning: (message: string) => void,
+): void {
+  const grouped = new Set(groups.parts.items);
+  const free = [...identity(groups.size)]
+    .filter((j) => !grouped.has(j))
+    .map((j) => featureNames?.[j] ?? String(j));
+  if (free.length > 0)
+    onWarning(
+      `No group holds ${counted(free.length, "column")}, which will not be penalised: ${quoteSome(free)}. Under latent-l2, each would be a group of its own.`,
+    );
 }
 
 export async function loadPenalty(
   flags: PenaltyFlags,
-  data: NamedDesign,
+  data: Variables,
   onWarning: (message: string) => void,
 ): Promise<LoadedPenalty> {
   const { penalty: name, structure: path, gamma, orient, seed } = flags;
   const kind = structureKindOf(name);
-  if (kind && !path)
+  const categories = data.coding?.categories;
+  if (kind && !path && !(kind === "groups" && categories))
     throw new InputError(`The penalty ${name} needs ${KIND_NAMES[kind]}. Give a file with --structure.`);
   if (path && !kind) throw new InputError(`The penalty ${name} takes no structure. Leave --structure out.`);
   if (kind !== "dag" && (orient || gamma !== undefined))
     throw new InputError(`--gamma and --orient go with the path penalties, not with ${name}.`);
   if (kind !== "groups" && flags.sizeWeights)
     throw new InputError(`--size-weights goes with groups, not with ${name}.`);
-  const options = { size: data.columns, names: data.columnNames, gamma, orient, seed, onWarning };
+  const options = {
+    size: data.x.columns,
+    names: data.featureNames,
+    categories,
+    gamma,
+    orient,
+    seed,
+    onWarning,
+  };
   const file =
     kind === "tree" && path === "ward"
       ? clustered(data)
       : kind && path
         ? await readStructure(path, { kind, ...options })
-        : undefined;
+        : kind && groupedByColumn(data);
+  if (
+    path &&
+    file?.structure instanceof Groups &&
+    innerExtensionOf(path) !== "json" &&
+    !declarationOf(name).selectsWholeGroups
+  )
+    warnOfUngrouped(file.structure, data, onWarning);
   const structure = file && flags.sizeWeights ? (file.structure as Groups).weightedBySize() : file?.structure;
   const spec = specFrom(name, structure, flags);
   return { spec, penalty: buildPenalty(spec), groupNames: file?.groupNames };

@@ -10,6 +10,7 @@ import { checkOutputs } from "../files/outputs.js";
 import { parseNumber, withCommonOptions } from "./options.js";
 import { loadPenalty, type PenaltyFlags, withPenaltyOptions } from "./penalty-options.js";
 import { describeDevice, Reporter } from "./reporter.js";
+import { filesOf, TABLE_FORMATS, tableOptionsOf } from "./table-options.js";
 
 type Flags = PenaltyFlags & { output: string; lambda: number; overwrite?: boolean };
 
@@ -26,13 +27,13 @@ async function run(input: string, flags: Flags): Promise<void> {
   const { output, lambda, structure } = flags;
   const reporter = new Reporter(flags);
   checkMatrixName(output);
-  checkOutputs(
-    [{ path: output, source: input }],
-    structure ? [input, structure] : [input],
-    flags.overwrite ?? false,
+  checkOutputs([{ path: output, source: input }], filesOf(input, structure), flags.overwrite ?? false);
+  const signals = await readMatrix(input, tableOptionsOf(flags, reporter));
+  const { spec, penalty } = await loadPenalty(
+    flags,
+    { x: signals, featureNames: signals.columnNames },
+    reporter.warn,
   );
-  const signals = await readMatrix(input, { header: flags.header, onWarning: reporter.warn });
-  const { spec, penalty } = await loadPenalty(flags, signals, reporter.warn);
   const { rows, columns, data } = signals;
   const backend = await openBackend({ device: "cpu", threads: flags.threads });
   const prox = exactProxOn(backend.pool, { spec, lambda, measures: flags.json }, reporter.warn);
@@ -66,7 +67,7 @@ export function addProx(program: Command): void {
   const command = program
     .command("prox")
     .description("apply a proximal operator to each row of a matrix")
-    .argument("<signals>", "a .npy, CSV, TSV or Matrix Market file, one signal a row")
+    .argument("<signals>", `one signal a row: ${TABLE_FORMATS}`)
     .optionsGroup("Files:")
     .requiredOption("-o, --output <file>", "a .npy, .csv, .tsv or .mtx file")
     .option("--overwrite", "replace the output if it exists");

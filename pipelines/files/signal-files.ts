@@ -5,20 +5,30 @@ import type { Image } from "../../src/core/image.js";
 import { extensionOf, naming } from "../../src/io/files.js";
 import { IMAGE_EXTENSIONS } from "../../src/io/images/formats.js";
 import { type ReadImageOptions, readImage } from "../../src/io/images/read.js";
-import { openRows, peekNpy } from "../../src/io/matrices/rows.js";
-import type { TableOptions } from "../../src/io/matrices/table.js";
+import { type NamedRows, openRows, peekNpy } from "../../src/io/matrices/rows.js";
+import type { TableOptions } from "../../src/io/tables/arrange.js";
+import { fileOf } from "../../src/io/tables/open.js";
+import type { Listener } from "../../src/io/text.js";
+import { innerExtensionOf, isStandardInput } from "../../src/io/unpack.js";
 import { type LearnSettings, patchShapeFor } from "../learn/settings.js";
 import { checkHoldsPatch, imageSource, rowSource, type SignalSource } from "../learn/sources.js";
 
 export interface SignalFileOptions
   extends Pick<LearnSettings, "patch" | "grid" | "color">,
     ReadImageOptions,
-    TableOptions {
+    Listener {
+  /** How to read the files if they are matrices. */
+  readonly table: TableOptions;
   /** Called for each image that cannot be used, which is then skipped. */
   onFailure(path: string, error: string): void;
 }
 
-const MATRIX_EXTENSIONS = ["csv", "tsv", "txt", "mtx", "npy"];
+const MATRIX_EXTENSIONS = "csv tsv tab txt dat mtx npy npz mat xlsx parquet svm libsvm".split(" ");
+
+function isMatrixName(path: string): boolean {
+  const isPipe = isStandardInput(path) || /^\/(dev|proc\/self)\/fd\//.test(path);
+  return isPipe || MATRIX_EXTENSIONS.includes(innerExtensionOf(fileOf(path)));
+}
 
 /** A .npy file of two axes could be either, and is an image only if patches are asked for or images are beside it. */
 async function areMatrices(paths: readonly string[], { patch, color }: SignalFileOptions): Promise<boolean> {
@@ -30,18 +40,23 @@ async function areMatrices(paths: readonly string[], { patch, color }: SignalFil
     )
       return false;
   }
-  return paths.some((path) => MATRIX_EXTENSIONS.includes(extensionOf(path)));
+  return paths.some(isMatrixName);
 }
 
 export async function sourceOfFiles(
   paths: readonly string[],
   options: SignalFileOptions,
-): Promise<SignalSource> {
+): Promise<SignalSource & { featureNames?: readonly string[] }> {
   const identity = paths.map((path) => basename(path)).join("/");
   if (await areMatrices(paths, options)) {
-    const readers = [];
-    for (const path of paths) readers.push(await openRows(path, options));
-    return rowSource(readers, `${identity} ${readers.map(({ rows }) => rows)}`);
+    const readers: NamedRows[] = [];
+    // The first file that has a header sets the order of the columns for the others.
+    let featureNames: readonly string[] | undefined;
+    for (const path of paths) {
+      readers.push(await openRows(path, { ...options.table, select: featureNames }));
+      featureNames ??= readers[readers.length - 1].columnNames;
+    }
+    return { ...rowSource(readers, `${identity} ${readers.map(({ rows }) => rows)}`), featureNames };
   }
   const patch = patchShapeFor(options);
   const load = (path: string): Promise<Image | undefined> =>

@@ -5,18 +5,18 @@
  */
 const FIELDS = `
 accuracy allowsMissing arcs atoms atomsAcross atomsDown backend background batchSize best byBrightness c
-center channels checkpointEvery chroma classes clean close codes coefficients color colorSpace column
-columnOf columnWeight columns compare concurrency conjugate conjugateProx converged convex correlations cost
+categories center channels checkpointEvery chroma classes clean close codes coding coefficients color colorSpace column
+columnNames columnOf columnWeight columns compare concurrency conjugate conjugateProx converged convex correlations cost
 costs count counts curvature cyclic data density design detach device dictionary dualNorm elsewhere epochs
-error errorRate exif explained failed featureNames files flow folds format gain gamma gap gradient gram
-grid groups growth header heads height icc impulses input intercept intercepts items iterations jointWeight
+error errorRate exif explained failed featureNames files fills flow folds format gain gamma gap gradient gram
+grid groups growth header heads height icc impulses input isVector intercept intercepts items iterations jointWeight
 json kind l1 l1Ratio labels lambda lambdas length levels lockSeconds loss lowest luma mask maxIterations
 maxPixels means measure memory metadata method metric missing model mostSigma mu multiply multiplyTransposed
 name names neighborhood noise noisyPsnr nonNegative nonNegativeAtoms nonZeros normalize objective offset
 onCheckpoint onFile onProgress onWarning orient output overlay overwrite owners parents patch patches path
 paths penalty pending picture plot precision preprocess preprocessing probabilities prox prune psnr quality
 queue quiet r range rank rarities ratio readNoise recall reference refit report residual responseNames
-responses resume root rowOf rowWeight rows run samples scores seconds seed separable settings shift side
+responses resume root rowNames rowOf rowWeight rows run samples scores seconds seed separable settings shift side
 sigma sigmaShare signal size sizeWeights skipped software solver spins squaredResidual ssim standardError
 standardize start starts statistics step steps stop stopWords strength stride structure tails target threads
 tolerance topics train tree truth u unconverged validation value values variables version vertices

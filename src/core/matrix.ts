@@ -43,7 +43,10 @@ export function toMatrix(name: string, source: MatrixLike): Matrix {
     return {
       rows,
       columns,
-      data: source.data instanceof Float64Array ? source.data : Float64Array.from(source.data),
+      data:
+        source.data instanceof Float64Array
+          ? source.data
+          : Float64Array.from(source.data, (value) => value ?? Number.NaN),
     };
   }
   const data = new Float64Array(rows * columns);

@@ -8,9 +8,11 @@ import { checkSpec, type Dictionary, toDictionary, toFloatMatrix } from "../lear
 import { PENALTY_NAMES, structureKindOf } from "../penalties/catalogue.js";
 import { jsonOfStructure } from "../structure/json.js";
 import { extensionOf, readWith } from "./files.js";
-import { matrixOfNpy, readMatrix } from "./matrices/read.js";
+import { checkFiniteRows, readMatrix } from "./matrices/read.js";
+import { decodeNpy } from "./npy.js";
 import { unpackNpz, writeNpz } from "./npz.js";
 import { parseJson, structureOfJson } from "./structures/json.js";
+import { sidesOf } from "./tables/formats/numpy.js";
 
 const FORMAT = "sparseflow-dictionary";
 const VERSION = 1;
@@ -27,8 +29,9 @@ function unpack(bytes: Buffer): { arrays: Arrays; text?: string } {
   if (!files.has("atoms.npy"))
     throw new InputError(`it has no array named atoms, only: ${[...files.keys()].slice(0, 8).join(", ")}`);
   const entries = ARRAYS.filter((name) => files.has(`${name}.npy`)).map((name) => {
-    const { rows, columns, data } = matrixOfNpy(files.get(`${name}.npy`) as Buffer);
-    return [name, { rows, columns, data: new Float32Array(data) }];
+    const { shape, data } = decodeNpy(files.get(`${name}.npy`) as Buffer);
+    const [rows, columns] = sidesOf(shape);
+    return [name, { rows, columns, data: new Float32Array(checkFiniteRows(data, columns, 0)) }];
   });
   return { arrays: Object.fromEntries(entries), text };
 }
@@ -42,7 +45,12 @@ function checkVersion({ format, version }: Record<string, unknown>): void {
 }
 
 function checkParts(dictionary: Dictionary): Dictionary {
-  const { atoms, penalty, lambda, patch, grid, preprocessing } = dictionary;
+  const { atoms, penalty, lambda, patch, grid, preprocessing, featureNames } = dictionary;
+  if (featureNames !== undefined) {
+    if (!Array.isArray(featureNames) || featureNames.some((name) => typeof name !== "string"))
+      throw new InputError("The dictionary's featureNames must be a list of strings.");
+    checkLength("The dictionary's featureNames", featureNames, atoms.columns);
+  }
   if (penalty !== undefined) checkSpec({ ...dictionary, name: penalty }, atoms.rows);
   if (lambda !== undefined) checkNonNegative("The dictionary's lambda", lambda);
   if (patch)
@@ -105,9 +113,9 @@ export async function readDictionary(
   path: string,
   options: { onWarning?: (message: string) => void } = {},
 ): Promise<Dictionary> {
-  return extensionOf(path) === "npz"
-    ? (await readStored(path)).dictionary
-    : toDictionary(await readMatrix(path, options));
+  if (extensionOf(path) === "npz") return (await readStored(path)).dictionary;
+  const atoms = await readMatrix(path, { onWarning: options.onWarning });
+  return { ...toDictionary(atoms), ...(atoms.columnNames && { featureNames: atoms.columnNames }) };
 }
 
 export function checkDictionaryName(path: string): void {
@@ -126,6 +134,7 @@ export async function writeStored(
     format: FORMAT,
     version: VERSION,
     ...{ penalty, lambda, nonNegative, l1, l1Ratio, patch, grid },
+    featureNames: dictionary.featureNames,
     structure: structure && jsonOfStructure(structure),
     preprocessing: preprocessing && { ...steps, whiten: whitening !== undefined },
     step,

@@ -44,7 +44,7 @@ export function isNpy(bytes: Buffer): boolean {
   return bytes.toString("latin1", 0, MAGIC.length) === MAGIC;
 }
 
-export function readNpyHeader(bytes: Buffer): NpyHeader {
+function readAnyHeader(bytes: Buffer): NpyHeader {
   if (!isNpy(bytes) || bytes.length < 12) throw new InputError("it is not a .npy file");
   if (bytes[6] > 3)
     throw new InputError(`it has .npy version ${bytes[6]}, and only versions 1 to 3 are known`);
@@ -53,8 +53,6 @@ export function readNpyHeader(bytes: Buffer): NpyHeader {
   const shape = /["']shape["']\s*:\s*\(([\dL,\s]*)\)/.exec(text);
   if (!shape) throw new InputError("its .npy header is damaged");
   const [, order, type = "a record type"] = /["']descr["']\s*:\s*["']([<>|=]?)([^"']+)["']/.exec(text) ?? [];
-  if (!Object.hasOwn(READERS, type))
-    throw new InputError(`it holds ${type}, not real numbers. Save it with astype(float)`);
   return {
     shape: (shape[1].match(/\d+/g) ?? []).map(Number),
     type,
@@ -62,6 +60,30 @@ export function readNpyHeader(bytes: Buffer): NpyHeader {
     fortran: /["']fortran_order["']\s*:\s*True/.test(text),
     start,
   };
+}
+
+export function readNpyHeader(bytes: Buffer): NpyHeader {
+  const header = readAnyHeader(bytes);
+  if (Object.hasOwn(READERS, header.type)) return header;
+  const kind = header.type === "O" ? "Python objects" : header.type;
+  throw new InputError(`it holds ${kind}, not real numbers. Save it with astype(float)`);
+}
+
+/** The strings of an array of type U or S, in row-major order. Undefined for any other type. */
+export function decodeNpyStrings(bytes: Buffer): { shape: number[]; strings: string[] } | undefined {
+  const { shape, type, bigEndian, fortran, start } = readAnyHeader(bytes);
+  if (!/^[US][1-9]\d*$/.test(type)) return undefined;
+  const width = Number(type.slice(1)) * (type[0] === "U" ? 4 : 1);
+  const count = shape.reduce((product, side) => product * side, 1);
+  if (start + count * width > bytes.length) throw new InputError("it is cut short");
+  const places = Float64Array.from({ length: count }, (_, i) => start + i * width);
+  const strings = Array.from(fortran ? toRowMajor(places, shape) : places, (at) => {
+    if (type[0] === "S") return bytes.toString("utf8", at, at + width);
+    const letterAt = (_: unknown, k: number): string =>
+      String.fromCodePoint(bytes[bigEndian ? "readUInt32BE" : "readUInt32LE"](at + 4 * k));
+    return Array.from({ length: width / 4 }, letterAt).join("");
+  });
+  return { shape, strings: strings.map((text) => text.split("\0", 1)[0]) };
 }
 
 function toRowMajor(columnMajor: Samples, shape: readonly number[]): Samples {
@@ -84,7 +106,10 @@ export function checkNpyLength({ shape, type, start }: NpyHeader, fileBytes: num
   );
 }
 
-export function decodeNpyBody(bytes: Buffer, { type, bigEndian }: NpyHeader): Samples {
+export function decodeNpyBody(
+  bytes: Buffer,
+  { type, bigEndian }: Pick<NpyHeader, "type" | "bigEndian">,
+): Samples {
   const width = Number(type[1]);
   const body = alignedCopy(bytes);
   if (bigEndian && width > 1) body[`swap${(8 * width) as 16 | 32 | 64}`]();

@@ -3,30 +3,35 @@ import { unzipSync, zipSync } from "fflate";
 import { InputError } from "../core/errors.js";
 import { bytesOf, readWith, writeAtomically } from "./files.js";
 import { decodeNpy, encodeNpy, type NpyArray } from "./npy.js";
+import { checkUnpackedSize } from "./unpack.js";
 
-const MOST_BYTES = 2 ** 30;
 /** A fixed date makes equal contents equal files. */
 const DATE = new Date(2000, 0, 1);
 
-/** Every entry by name. Only those that are wanted are unpacked. */
+/** Every entry of a zip archive by name. Only those that are wanted are unpacked. */
 export function unpackNpz(
   bytes: Buffer,
   isWanted: (name: string) => boolean,
+  mostBytes?: number,
 ): Map<string, Buffer | undefined> {
   const entries = new Map<string, Buffer | undefined>();
+  let total = 0;
   try {
     const files = unzipSync(bytes, {
       filter({ name, originalSize }) {
         entries.set(name, undefined);
-        if (originalSize > MOST_BYTES)
-          throw new InputError(`its entry ${name} is larger than the limit of 1 GiB`);
-        return isWanted(name);
+        if (!isWanted(name)) return false;
+        total += originalSize;
+        checkUnpackedSize(total, mostBytes);
+        return true;
       },
     });
     for (const [name, contents] of Object.entries(files)) entries.set(name, bytesOf(contents));
     return entries;
   } catch (error) {
-    throw error instanceof InputError ? error : new InputError("it is not an .npz file, or it is cut short");
+    throw error instanceof InputError
+      ? error
+      : new InputError("it is not an .npz file or another zip archive, or it is cut short");
   }
 }
 

@@ -2,8 +2,9 @@
 import { isUtf8 } from "node:buffer";
 import { InputError } from "../core/errors.js";
 
+/** The option that every reader has. */
 export interface Listener {
-  /** Hears of anything that had to be guessed. */
+  /** Called with a warning for anything that had to be guessed, left out or filled in. */
   onWarning?: (message: string) => void;
 }
 
@@ -26,6 +27,14 @@ export function decodeText(bytes: Buffer, { onWarning }: Listener): string {
   return text.replace(/\r\n?/g, "\n").replace(/\cZ$/, "");
 }
 
+/** @internal The text as UTF-8 that ends in a line end. Plain UTF-8 is not decoded, since it may be large. */
+export function toUtf8(bytes: Buffer, listener: Listener): Buffer {
+  if (encodingOf(bytes) !== "utf-8" || bytes.includes(0) || bytes.at(-1) === 0x1a)
+    return Buffer.from(`${decodeText(bytes, listener)}\n`);
+  const body = bytes.subarray(bytes.toString("hex", 0, 3) === "efbbbf" ? 3 : 0);
+  return body.at(-1) === 0x0a ? body : Buffer.concat([body, Buffer.from("\n")]);
+}
+
 /** A listener that puts the file's name on each warning. */
 export function about(path: string, { onWarning }: Listener): Listener {
   return { onWarning: (message) => onWarning?.(`${path}: ${message}.`) };
@@ -34,4 +43,14 @@ export function about(path: string, { onWarning }: Listener): Listener {
 /** A user's text for a message, cut short. */
 export function quote(text: string): string {
   return JSON.stringify(text.length > 40 ? `${text.slice(0, 40)}…` : text);
+}
+
+/** The first few of a user's names, for a message. */
+export function quoteSome(names: readonly string[], most = 5): string {
+  const rest = names.length > most ? ` and ${names.length - most} more` : "";
+  return names.slice(0, most).map(quote).join(", ") + rest;
+}
+
+export function counted(count: number, noun: string): string {
+  return `${count} ${noun}${count === 1 ? "" : "s"}`;
 }

@@ -46,6 +46,8 @@ export interface Dictionary extends PenaltyChoice {
   /** Present if the atoms lie on a topographic map, row by row. */
   readonly grid?: readonly [width: number, height: number];
   readonly preprocessing?: Preprocessing;
+  /** Present if the columns of the atoms have names. */
+  readonly featureNames?: readonly string[];
 }
 
 /** A dictionary, or a plain matrix of atoms. */

@@ -1,8 +1,8 @@
 /** The Matrix Market text format, dense or sparse, general or symmetric. */
 import { InputError } from "../../core/errors.js";
-import type { FloatMatrix, Matrix, SparseMatrix } from "../../core/matrix.js";
+import type { FloatMatrix, Matrix } from "../../core/matrix.js";
+import { toNumber } from "../tables/words.js";
 import { quote } from "../text.js";
-import { toNumber } from "./numbers.js";
 
 /** With the mirror images of a symmetric matrix written out. Repeated places add up. */
 export interface Entries {
@@ -15,7 +15,6 @@ export interface Entries {
 
 const BANNER =
   /^%%MatrixMarket\s+matrix\s+(coordinate|array)\s+(real|double|integer|pattern)\s+(general|symmetric|skew-symmetric)/i;
-const MOST_DENSE = 2 ** 28;
 
 export function isMatrixMarket(text: string): boolean {
   return /^\s*%%MatrixMarket/i.test(text);
@@ -84,14 +83,6 @@ export function parseMatrixMarket(text: string): Entries {
     if (symmetry !== "general" && row !== column) add(column, row, symmetry === "symmetric" ? value : -value);
   }
   return entries;
-}
-
-export function toDense({ rows, columns, rowOf, columnOf, values }: SparseMatrix): Matrix {
-  if (rows * columns > MOST_DENSE)
-    throw new InputError(`it is ${rows} × ${columns}, and at most ${MOST_DENSE} entries can be held dense`);
-  const data = new Float64Array(rows * columns);
-  for (let i = 0; i < values.length; i++) data[rowOf[i] * columns + columnOf[i]] += values[i];
-  return { rows, columns, data };
 }
 
 export function* formatMatrixMarket({ rows, columns, data }: Matrix | FloatMatrix): Generator<string> {

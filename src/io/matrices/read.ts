@@ -1,19 +1,48 @@
-/** Reads a matrix from .npy, Matrix Market or delimited text, told apart by content. */
+/** Reads a table that is all numbers, apart from its identifiers, as a matrix. */
 import { findNonFinite } from "../../core/checks.js";
 import { InputError } from "../../core/errors.js";
-import type { Matrix, SparseMatrix } from "../../core/matrix.js";
-import { readWith } from "../files.js";
-import { decodeNpy, isNpy } from "../npy.js";
-import { about, decodeText, quote } from "../text.js";
-import { type Entries, isMatrixMarket, parseMatrixMarket, toDense } from "./matrix-market.js";
-import { checkDecimalMarks, isMissing, toNumber } from "./numbers.js";
-import { parseTable, type Table, type TableOptions } from "./table.js";
+import type { Matrix } from "../../core/matrix.js";
+import { checkOptions } from "../../core/options.js";
+import {
+  type Arranged,
+  arrange,
+  checkHasData,
+  checkIdentifier,
+  checkPolicy,
+  summarise,
+  TABLE_OPTIONS,
+  type TableOptions,
+  toList,
+} from "../tables/arrange.js";
+import { numbersOf } from "../tables/coding.js";
+import { typeColumns } from "../tables/columns.js";
+import {
+  checkNotEmpty,
+  columnMeans,
+  fillIn,
+  findGaps,
+  refuseGaps,
+  warnOfDropping,
+  warnOfFilling,
+} from "../tables/missing.js";
+import { TableFiles } from "../tables/open.js";
+import { pickColumns, refusal, type Table, withoutRows } from "../tables/table.js";
+import { about, type Listener, quote, quoteSome } from "../text.js";
 
+/** A matrix, with any names that its file gave. */
 export interface NamedMatrix extends Matrix {
   readonly columnNames?: readonly string[];
   readonly rowNames?: readonly string[];
-  /** Whether this single row was a one-dimensional array. */
+  /** @internal Whether this single row was a one-dimensional array. */
   readonly isVector?: boolean;
+}
+
+/** The options of {@link readMatrix}. */
+export interface MatrixOptions extends TableOptions {
+  /** The columns to take, in this order, if the file has a header. */
+  select?: readonly string[];
+  /** @internal Lets missing values through as NaN, for a mask to cover. */
+  allowsMissing?: boolean;
 }
 
 export function checkFiniteRows(
@@ -28,80 +57,78 @@ export function checkFiniteRows(
   );
 }
 
-export function matrixOfNpy(bytes: Buffer, allowsMissing = false): NamedMatrix {
-  const { shape, data } = decodeNpy(bytes);
-  if (shape.length !== 1 && shape.length !== 2)
-    throw new InputError(`its shape is (${shape.join(", ")}), but a matrix has one or two axes`);
-  const [rows, columns] = shape.length === 1 ? [1, shape[0]] : shape;
-  if (!allowsMissing) checkFiniteRows(data, columns, 0);
+function selectColumns(
+  { table, dropped }: Arranged,
+  wanted: readonly string[] | undefined,
+  listener: Listener,
+): Arranged {
+  const { names } = table;
+  if (!names || !wanted || JSON.stringify(names) === JSON.stringify(wanted)) return { table, dropped };
+  const placeOf = new Map(names.map((name, j) => [name.normalize(), j]));
+  const picks = wanted.map((name) => placeOf.get(name.normalize()) ?? -1);
+  if (names.length === wanted.length && picks.every((j) => j < 0)) {
+    about(table.path, listener).onWarning?.(
+      `its columns are taken in order, since it has none of the expected names, such as ${quote(wanted[0])}`,
+    );
+    return { table, dropped };
+  }
+  const absent = wanted.filter((_, k) => picks[k] < 0);
+  if (absent.length > 0)
+    throw refusal(
+      table,
+      `it lacks the expected ${absent.length > 1 ? "columns" : "column"} ${quoteSome(absent)}`,
+    );
+  const taken = new Set(picks);
+  if (placeOf.size < names.length || taken.size < picks.length)
+    throw refusal(table, "several columns have the same name, so they must all be in the expected order");
   return {
-    rows,
-    columns,
-    data: data instanceof Float64Array ? data : new Float64Array(data),
-    isVector: shape.length === 1,
+    table: pickColumns(table, picks),
+    dropped: [...dropped, ...names.filter((_, j) => !taken.has(j))],
   };
 }
 
-export function matrixOfTable(
-  { lines, delimiter, columnNames, rowNames }: Table,
-  allowsMissing = false,
-): NamedMatrix {
-  checkDecimalMarks(
-    lines.map(({ cells }) => cells),
-    delimiter,
-  );
-  const columns = lines[0].cells.length;
-  const data = new Float64Array(lines.length * columns);
-  for (const [row, { number, cells }] of lines.entries()) {
-    const values = cells.map(toNumber);
-    const bad = values.findIndex(
-      (value, j) => !Number.isFinite(value) && !(allowsMissing && isMissing(cells[j])),
+function settleGaps(table: Table, options: MatrixOptions): [Table, Matrix] {
+  const { missing, allowsMissing } = options;
+  const gaps = findGaps(table, typeColumns(table));
+  if (!gaps || allowsMissing) return [table, numbersOf(table)];
+  if (missing !== "drop" && missing !== "mean")
+    refuseGaps(
+      table,
+      gaps,
+      `Put a finite number there${options.onSummary ? ", or add --missing drop or --missing mean" : ""}`,
     );
-    if (bad >= 0) {
-      const place = `row ${number}, column ${bad + (rowNames ? 2 : 1)}${columnNames ? ` (${quote(columnNames[bad])})` : ""}`;
-      const hint = row === 0 && !columnNames ? ", or add --header if that row holds names" : "";
-      throw new InputError(
-        `${place} ${cells[bad] ? `holds ${quote(cells[bad])}` : "is empty"}. Put a finite number there${hint}`,
-      );
-    }
-    data.set(values, row * columns);
+  checkNotEmpty(table, gaps);
+  if (missing === "drop") {
+    warnOfDropping(table, gaps, options);
+    const complete = checkHasData(withoutRows(table, gaps.rows));
+    return [complete, numbersOf(complete)];
   }
-  return { rows: lines.length, columns, data, columnNames, rowNames };
+  warnOfFilling(table, gaps, "the column's mean", options);
+  const matrix = numbersOf(table);
+  fillIn(matrix, columnMeans(matrix));
+  return [table, matrix];
 }
 
-export interface MatrixOptions extends TableOptions {
-  /** Lets NaN and empty cells through, for a mask to cover. */
-  readonly allowsMissing?: boolean;
-}
-
-function readAs<T extends Pick<Matrix, "rows" | "columns">>(
-  path: string,
-  { header, allowsMissing, ...listener }: MatrixOptions,
-  ofEntries: (entries: Entries) => T,
-): Promise<NamedMatrix | T> {
-  const options = { header, ...about(path, listener) };
-  const ofText = (text: string): NamedMatrix | T =>
-    isMatrixMarket(text)
-      ? ofEntries(parseMatrixMarket(text))
-      : matrixOfTable(parseTable(text, options), allowsMissing);
-  return readWith(path, (bytes) => {
-    const matrix = isNpy(bytes) ? matrixOfNpy(bytes, allowsMissing) : ofText(decodeText(bytes, options));
-    if (matrix.rows > 0 && matrix.columns > 0) return matrix;
-    throw new InputError(
-      `it has ${matrix.rows} rows and ${matrix.columns} columns, and needs at least one of each`,
-    );
+/**
+ * Reads a matrix from delimited text, .xlsx, Parquet, .npy, .npz, .mat, Matrix Market or LIBSVM, gzipped or not.
+ * `data.mat:X` names one array or sheet of several, and `-` is standard input.
+ */
+export async function readMatrix(path: string, options: MatrixOptions = {}): Promise<NamedMatrix> {
+  checkOptions("readMatrix", options, [...TABLE_OPTIONS, "select", "allowsMissing"]);
+  checkPolicy(options);
+  const { header, select, transpose, id, drop } = options;
+  const names = transpose ? [] : [...(select ?? []), ...toList(drop), ...toList(id || undefined)];
+  const read = await new TableFiles(options).read(path, { role: "features", header, names });
+  const arranged = arrange(read, {
+    ...options,
+    drop: [...toList(drop), ...toList(read.label)],
+    kept: new Set(select?.map((name) => name.normalize())),
   });
-}
-
-export function readMatrix(path: string, options: MatrixOptions = {}): Promise<NamedMatrix> {
-  return readAs(path, options, toDense);
-}
-
-export type NamedDesign = NamedMatrix | (SparseMatrix & Pick<NamedMatrix, "columnNames" | "rowNames">);
-
-/** As `readMatrix`, but a Matrix Market file that is mostly zeros stays sparse. */
-export function readDesign(path: string, options: TableOptions = {}): Promise<NamedDesign> {
-  return readAs(path, options, (entries) =>
-    4 * entries.values.length < entries.rows * entries.columns ? entries : toDense(entries),
+  checkIdentifier([arranged.table], options);
+  const { table: whole, dropped } = selectColumns(arranged, select, options);
+  const [table, matrix] = settleGaps(checkHasData(whole), options);
+  options.onSummary?.(
+    summarise({ table, dropped, nouns: ["row", "number"], features: table.columns, rows: whole.rows }),
   );
+  return { ...matrix, columnNames: table.names, rowNames: table.keys[0]?.ids, isVector: table.isVector };
 }

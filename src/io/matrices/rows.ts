@@ -4,26 +4,34 @@ import { InputError } from "../../core/errors.js";
 import { heldRows, type RowReader } from "../../core/matrix.js";
 import { naming, readBytes, readHead } from "../files.js";
 import { checkNpyLength, decodeNpyBody, type NpyHeader, readNpyHeader } from "../npy.js";
-import { checkFiniteRows, readMatrix } from "./read.js";
-import type { TableOptions } from "./table.js";
+import { counted } from "../text.js";
+import { checkFiniteRows, type MatrixOptions, readMatrix } from "./read.js";
 
 /** Undefined for a file that cannot be read or is not a sound .npy file. */
 export async function peekNpy(path: string): Promise<NpyHeader | undefined> {
   try {
-    const head = await readHead(path);
-    const header = readNpyHeader(head);
-    checkNpyLength(header, (await stat(path)).size);
+    const found = await stat(path);
+    // A pipe can be opened only once.
+    if (!found.isFile()) return undefined;
+    const header = readNpyHeader(await readHead(path));
+    checkNpyLength(header, found.size);
     return header;
   } catch {
     return undefined;
   }
 }
 
-export async function openRows(path: string, options: TableOptions): Promise<RowReader> {
-  const header = await peekNpy(path);
-  if (header?.shape.length !== 2 || header.fortran || header.shape.includes(0))
-    return heldRows(await readMatrix(path, options));
+export type NamedRows = RowReader & { readonly columnNames?: readonly string[] };
+
+export async function openRows(path: string, options: MatrixOptions): Promise<NamedRows> {
+  const { id, drop, transpose, missing = "error" } = options;
+  const header = id || drop || transpose || missing !== "error" ? undefined : await peekNpy(path);
+  if (header?.shape.length !== 2 || header.fortran || header.shape.includes(0)) {
+    const matrix = await readMatrix(path, options);
+    return { ...heldRows(matrix), columnNames: matrix.columnNames };
+  }
   const [rows, columns] = header.shape;
+  options.onSummary?.(`Reading ${counted(rows, "row")} of ${counted(columns, "number")} from ${path}.`);
   const rowBytes = columns * Number(header.type[1]);
   const read = (first: number, count: number): Promise<ArrayLike<number>> =>
     naming(path, async () => {

@@ -1,19 +1,15 @@
-/** Graphs as METIS files and edge lists. */
+/** Graphs as METIS files. */
 import { InputError } from "../../core/errors.js";
 import type { Structure } from "../../penalties/catalogue.js";
 import { type Arc, Dag, type DagOptions } from "../../structure/dag.js";
-import { splitCells } from "../matrices/cells.js";
-import { checkDecimalMarks, toNumber } from "../matrices/numbers.js";
 import { quote } from "../text.js";
-import { type StructureOptions, Variables } from "./variables.js";
+import type { StructureOptions } from "./variables.js";
 
+/** A structure, with the names of its groups if its file gave any. */
 export interface StructureFile {
   readonly structure: Structure;
   readonly groupNames?: readonly string[];
 }
-
-const HEADER_WORDS =
-  /^(from|to|source|target|src|dst|tail|head|parent|child|[ijuv]|(node|gene|vertex|protein|id)[ _]?[12ab])$/i;
 
 export function buildDag(
   arcs: readonly Arc[],
@@ -58,46 +54,4 @@ export function dagOfMetis(text: string, options: StructureOptions): StructureFi
       `its header promises ${count} edges, each listed from both ends, but it lists ${edges.length} ends`,
     );
   return buildDag(edges, { ...options, orient: true });
-}
-
-/** Each line is from, to and perhaps a cost, by name or by 0-based index. */
-export function dagOfEdges(text: string, options: StructureOptions): StructureFile {
-  const variables = new Variables(options);
-  // Names may be separated by spaces alone, which the reader of tables does not expect.
-  const plain = text.replace(/^[#%].*/gm, "");
-  const { lines: all, delimiter } = splitCells(
-    /[,;\t]/.test(plain) ? plain : plain.replace(/^ +| +$/gm, "").replace(/ +/g, "\t"),
-  );
-  const lines = all.slice(
-    Math.max(
-      0,
-      all.findIndex(({ cells }) => cells.filter(Boolean).length > 1),
-    ),
-  );
-  const ends = lines[0]?.cells.slice(0, 2) ?? [];
-  if (ends.length > 0 && !ends.some((word) => variables.isKnown(word))) {
-    if (!ends.every((word) => HEADER_WORDS.test(word)))
-      options.onWarning?.(
-        `the first row, ${quote(ends.join(", "))}, names no column and is read as a header`,
-      );
-    lines.shift();
-  }
-  if (lines.length === 0) throw new InputError("it has no edges");
-  const odd = lines.find(({ cells }) => cells.length < 2 || cells.length > 3);
-  if (odd)
-    throw new InputError(
-      `row ${odd.number} has ${odd.cells.length} cells, but an edge is from, to and perhaps a cost`,
-    );
-  checkDecimalMarks(
-    lines.map(({ cells }) => cells.slice(2)),
-    delimiter,
-  );
-  const column = variables.readerOf(lines.flatMap(({ cells }) => cells.slice(0, 2)));
-  const arcs = lines.map(({ number, cells: [from, to, word] }): Arc => {
-    const cost = word ? toNumber(word) : 1;
-    if (!(cost >= 0))
-      throw new InputError(`row ${number} has the cost ${quote(word)}, which is not a number, 0 or more`);
-    return [column(from, `row ${number}`), column(to, `row ${number}`), cost];
-  });
-  return buildDag(arcs, options);
 }

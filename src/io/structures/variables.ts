@@ -1,13 +1,18 @@
 /** Turns the names and indices in a structure file into columns of the data. */
 import { InputError } from "../../core/errors.js";
+import type { FeatureCoding } from "../../solvers/fitted-model.js";
 import type { StructureKind } from "../../structure/kinds.js";
-import { type Listener, quote } from "../text.js";
+import { type Listener, quote, quoteSome } from "../text.js";
 
+/** The options of {@link readStructure}. */
 export interface StructureOptions extends Listener {
+  /** What the penalty needs: "tree", "groups" or "dag". */
   readonly kind: StructureKind;
   /** The number of columns in the data, and their names. */
   readonly size: number;
   readonly names?: readonly string[];
+  /** The categories among those columns. The file then names or counts each as one column. */
+  readonly categories?: FeatureCoding["categories"];
   /** The cost of starting a path, where the file gives none. */
   readonly gamma?: number;
   /** Whether to ignore the directions of a graph's edges, and choose them by the seed. */
@@ -58,18 +63,44 @@ export class Variables {
   }
 
   /** Plain text does not mark which words are names, so it is all indices only if they do not pass as names. */
-  readerOf(words: readonly string[]): (word: string, where: string) => number {
-    const isIndex = (word: string): boolean => /^\d+$/.test(word) && Number(word) < this.#options.size;
+  #areNames(words: readonly string[]): boolean {
+    const { size, names, onWarning } = this.#options;
+    if (words.some((word) => !/^-?\d+$/.test(word))) return true;
+    const isIndex = (word: string): boolean => /^\d+$/.test(word) && Number(word) < size;
     const named = words.filter((word) => this.#columns.has(word)).length;
-    const areNames =
-      words.some((word) => !/^-?\d+$/.test(word)) ||
-      named === words.length ||
-      named > words.filter(isIndex).length;
-    if (areNames && words.every(isIndex) && words.some((word) => this.#columns.get(word) !== Number(word))) {
-      this.#options.onWarning?.(
+    // Numbered genes run far past the number of columns. An index that counts from 1 only reaches it.
+    const areCodes =
+      named > 0 && words.some((word) => Number(word) > size) && names?.some((name, j) => name !== String(j));
+    if (!(areCodes || named === words.length || named > words.filter(isIndex).length)) return false;
+    if (words.every(isIndex) && words.some((word) => this.#columns.get(word) !== Number(word)))
+      onWarning?.(
         "its numbers are read as column names, though they could be indices. In JSON, indices are numbers and names are text",
       );
+    return true;
+  }
+
+  /** The columns of each list of words. Names that the data lacks are left out, unless it lacks them all. */
+  resolve(lists: readonly (readonly string[])[], whereOf: (list: number) => string): number[][] {
+    const words = lists.flat();
+    if (!this.#areNames(words))
+      return lists.map((list, i) => list.map((word) => this.column(Number(word), whereOf(i))));
+    const { names, onWarning } = this.#options;
+    const distinct = [...new Set(words)];
+    const isColumn = (word: string): boolean => this.#columns.has(word.normalize());
+    const absent = distinct.filter((word) => !isColumn(word));
+    if (absent.length > 0 && absent.length === distinct.length) {
+      const cause = names
+        ? `none of which is a column of the data. Its columns are ${quoteSome(names, 3)}`
+        : "but the data has no header of names";
+      throw new InputError(`it names ${quoteSome(absent, 3)}, ${cause}`);
     }
-    return (word, where) => this.column(areNames ? word : Number(word), where);
+    if (absent.length > 0)
+      onWarning?.(
+        `left out ${absent.length} of its ${distinct.length} names, which are not columns of the data: ${quoteSome(absent)}`,
+      );
+    return lists.map((list, i) => {
+      const where = whereOf(i);
+      return list.filter(isColumn).map((word) => this.column(word, where));
+    });
   }
 }
