@@ -66,10 +66,38 @@ async function writeMatrices(at, random) {
   writeFileSync(at("groups.json"), JSON.stringify({ groups }));
 }
 
+function writeTables(at, random) {
+  const write = (name, header, rowOf) => {
+    const rows = Array.from({ length: SAMPLES }, (_, i) => [`s${i}`, ...rowOf(i, random.normal())]);
+    writeFileSync(at(name), [header, ...rows].join("\n"));
+  };
+  const age = (i) => 30 + ((7 * i) % 41);
+  const site = (i) => ["north", "south", "west"][i % 3];
+  write("trial.csv", "id,age,dose,site,outcome", (i, z) => [
+    age(i),
+    i === 3 ? "NA" : z,
+    site(i),
+    2 * z + (i % 3),
+  ]);
+  write("survival.csv", "id,age,marker,time,status", (i, z) => [
+    age(i),
+    z,
+    Math.exp(random.normal() - z),
+    Math.sign(i % 4),
+  ]);
+  write("claims.csv", "id,risk,site,log_years,claims", (i, z) => [
+    z,
+    site(i),
+    (i % 4) / 4,
+    Math.round(Math.exp(z)),
+  ]);
+}
+
 export async function writeSamples(at) {
   const random = new Random(1);
   await writeImages(at);
   await writeMatrices(at, random);
+  writeTables(at, new Random(2));
   for (let i = 0; i < 60; i++) {
     const words = THEMES[i % THEMES.length].split(" ");
     const text = Array.from({ length: 12 }, () => words[Math.floor(random.uniform() * words.length)]);
