@@ -25,6 +25,7 @@ import { treeSolvers } from "./solvers/tree-solvers.js";
 import { DATA_OPTION } from "./support/data.js";
 import type { Suite } from "./support/suite.js";
 import { formatTime, scaled } from "./support/timing.js";
+import { csv } from "./tables/csv.js";
 
 const SUITES: Record<string, Suite> = {
   trees: treeOperators,
@@ -45,6 +46,7 @@ const SUITES: Record<string, Suite> = {
   "path-recovery": pathRecovery,
   genes,
   glmnet: glmnetRace,
+  csv,
   coding,
   learning,
   "large-learning": largeLearning,
