@@ -156,7 +156,9 @@ test("prox reports a worker's cap, and a device that it cannot use", async () =>
     "prox u.csv -o w.csv --penalty latent-l2 --structure g.json --lambda 0.5 --device gpu --threads 1",
   );
   expect(status).toBe(0);
-  expect(stderr).toMatch(/^Warning: --device has no effect.*\nWarning: The prox of latent-l2 stopped.*\n$/);
+  expect(stderr).toMatch(
+    /^Warning: --device has no effect.*\nRead .*\nWarning: The prox of latent-l2 stopped.*\n$/,
+  );
 });
 
 test.each([
@@ -171,5 +173,5 @@ test.each([
     `cur x.csv -o out --rows 1 --columns 1 --method sampling ${flags}`,
   );
   expect(status).toBe(0);
-  expect(stderr).toMatch(warnings);
+  expect(stderr.replace(/^Read .*\n/m, "")).toMatch(warnings);
 });

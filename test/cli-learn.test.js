@@ -162,3 +162,17 @@ test("a version 1 checkpoint resumes", async () => {
   );
   expect([status, JSON.parse(stdout).atoms]).toEqual([0, 3]);
 });
+
+test("learn keeps the names of its columns, and encode goes by them", async () => {
+  const at = scratch();
+  const rows = Array.from({ length: 12 }, (_, i) => [`s${i}`, Math.sin(i), Math.cos(3 * i), i / 7]);
+  const table = [["id", "a", "b", "c"], ...rows];
+  writeFileSync(at("x.csv"), table.join("\n"));
+  writeFileSync(at("wide.csv"), [0, 3, 1, 2].map((j) => table.map((row) => row[j])).join("\n"));
+  await cli(at, "learn x.csv --atoms 3 --epochs 2 --device cpu -o d.npz");
+  const words = "--dictionary d.npz --lambda 0.01 --device cpu -o";
+  await cli(at, `encode x.csv ${words} plain.csv`);
+  await cli(at, `encode wide.csv --transpose ${words} moved.csv`);
+  expect(readFileSync(at("plain.csv"), "utf8")).toMatch(/^s0,.*[1-9]/m);
+  expect(readFileSync(at("moved.csv"), "utf8")).toBe(readFileSync(at("plain.csv"), "utf8"));
+});

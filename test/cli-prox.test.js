@@ -17,7 +17,7 @@ test.each(onePerPenalty)("$penalty matches the reference through files", async (
     at,
     `prox u.npy -o w.npy --penalty ${expected.penalty} --structure s.json --lambda ${expected.lambda} --json`,
   );
-  expect(stderr).toBe("");
+  expect(stderr).toMatch(/^Read 1 row of \d+ numbers from u.npy;.*\n$/);
   const result = await readMatrix(at("w.npy"));
   expect(result.isVector).toBe(true);
   expectClose(result.data, expected.prox, 1e-7);

@@ -1,7 +1,8 @@
 import { readFileSync, writeFileSync } from "node:fs";
+import { gzipSync } from "node:zlib";
 import { expect, test } from "vitest";
+import { Random } from "../src/core/random.js";
 import { readMatrix } from "../src/io/matrices/read.js";
-import { readLabels } from "../src/io/matrices/targets.js";
 import { writeMatrix } from "../src/io/matrices/write.js";
 import { readStructure } from "../src/io/structures/read.js";
 import { range } from "./support/arrays.js";
@@ -127,7 +128,7 @@ test.each([
   ["g.json", '{"groups": [[0, 3]]}', "groups", /index 3.*0 to 2/],
   ["g.json", '{"groups": [[0]], "weights": ["1"]}', "groups", /weights\[0\].*not a number/],
   ["g.json", '{"groups": [[0]', "groups", /not valid JSON/],
-  ["g.gmt", "p\tna\ta\tTP53\n", "groups", /group "p" names "TP53"/],
+  ["g.gmt", "p\tna\tMYC\tTP53\n", "groups", /"MYC", "TP53", none of which is a column/],
   ["t.json", '{"groups": [[0]]}', "tree", /needs an object with "parents", but it has "groups"/],
   ["t.json", '{"parents": [-1, 0]}', "tree", /2 nodes.*3 columns/],
   ["t.json", '{"parents": [1, 0, -1]}', "tree", /cycle: 0 → 1 → 0/],
@@ -138,9 +139,78 @@ test.each([
   expect(read(name, content, kind)).rejects.toThrow(cause),
 );
 
-test("labels in a first column are not taken for the names of the rows", async () => {
-  const path = scratch()("y.csv");
-  writeFileSync(path, "status,age\nyes,31\nno,40\nyes,52\nno,40\n");
-  await expect(readLabels(path, { rows: 4 })).rejects.toThrow(/status, age.*--target/);
-  expect(await readLabels(path, { rows: 4, target: "status" })).toEqual(["yes", "no", "yes", "no"]);
+const membersOf = ({ structure }) => Array.from(structure.weights, (_, g) => [...structure.members(g)]);
+
+test("names that the data lacks are left out of groups, with a warning", async () => {
+  const warnings = [];
+  const text = "one\tna\ta\tTP53\tb\nlost\tna\tMYC\ntwo\tna\tc\n";
+  const file = await read("g.gmt", text, "groups", { onWarning: (message) => warnings.push(message) });
+  expect([file.groupNames, membersOf(file)]).toEqual([
+    ["one", "two"],
+    [[0, 1], [2]],
+  ]);
+  expect(warnings.join()).toMatch(/2 of its 5 names.*"TP53", "MYC".*1 group.*"lost"/);
+});
+
+test.each([
+  "p\ta\np\tb\nq\tc\n",
+  "gene,pathway\na,p\nb,p\nc,q\n",
+  "a,p\nb,p\nc,q\n",
+  '"","group","gene"\n"1","p","a"\n"2","p","b"\n"3","q","c"\n',
+  "group\np\np\nq\n",
+])("groups in the long form %j are gathered", async (text) => {
+  const file = await read("g.csv", text, "groups");
+  expect([file.groupNames, membersOf(file)]).toEqual([
+    ["p", "q"],
+    [[0, 1], [2]],
+  ]);
+});
+
+test.each(["to,from\nb,a\nc,b\n", "weight,Target,Source\n1,b,a\n1,c,b\n", "child;parent\nb;a\nc;b\n"])(
+  "the header of %j gives the direction of the edges",
+  async (text) => {
+    const { tails, heads } = (await read("d.csv", text, "dag")).structure;
+    expect([...tails, ...heads]).toEqual([0, 1, 1, 2]);
+  },
+);
+
+test("a structure names a category once, and gets all its indicators", async () => {
+  const names = ["a", "b=x", "b=y", "c"];
+  const categories = [{ name: "b", first: 1, levels: ["x", "y"] }];
+  const file = await read("g.tsv", "p\ta\tb\nq\tc\n", "groups", { size: 4, names, categories });
+  expect(membersOf(file)).toEqual([[0, 1, 2], [3]]);
+});
+
+test("every spelling of a number is read as Number reads it", async () => {
+  const random = new Random(5);
+  const texts = range(20_000).map((i) => {
+    const value = random.normal() * 10 ** Math.round((i % 3 === 0 ? 100 : 3) * random.normal() * 0.6);
+    return [String(value), value.toExponential(i % 25), value.toFixed(i % 20), value.toPrecision(17)][i % 4];
+  });
+  texts.push("9007199254740993", "5e-324", "1.7976931348623157e308", "0.1000000000000000055511151231257827");
+  const { data } = await readMatrix(fileOf("x.csv", texts.join("\n")));
+  expect(texts.filter((text, i) => data[i] !== Number(text))).toEqual([]);
+});
+
+test("a file that would unpack past the limit, or is cut short, is refused", async () => {
+  const packed = gzipSync(Buffer.from(range(400_000).join("\n")));
+  await expect(readMatrix(fileOf("x.gz", packed.subarray(0, 1000)))).rejects.toThrow(/cut short/);
+  const noise = gzipSync(Buffer.alloc(2 ** 21), { level: 0 });
+  noise.writeUInt32LE(2 ** 30 + 1, noise.length - 4);
+  await expect(readMatrix(fileOf("x.gz", noise))).rejects.toThrow(/limit of 1 GiB/);
+});
+
+test.each([
+  ["MATLAB 7.3 MAT-file", /version 7.3.*-v7/],
+  ["\xd0\xcf\x11\xe0", /\.xls spreadsheet/],
+  ["RDX3\n", /write\.csv/],
+  ['{"a": [1]}', /JSON/],
+])("a format that is not read is named: %j", (start, cause) =>
+  expect(readMatrix(fileOf("x", Buffer.from(start, "latin1")))).rejects.toThrow(cause),
+);
+
+test("columns are selected by name, and one that is absent is refused", async () => {
+  const path = fileOf("x.csv", "c,extra,a\n1,9,2\n3,9,4\n");
+  expect([...(await readMatrix(path, { select: ["a", "c"] })).data]).toEqual([2, 1, 4, 3]);
+  await expect(readMatrix(path, { select: ["a", "b"] })).rejects.toThrow(/lacks the expected column "b"/);
 });

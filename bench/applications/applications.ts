@@ -1,6 +1,6 @@
 /** Background subtraction, CUR and topics, on the papers' experiments. */
 
-import { readdirSync } from "node:fs";
+import { readdirSync, readFileSync } from "node:fs";
 import { overlayMask } from "../../pipelines/background/masks.js";
 import { drawCharts } from "../../pipelines/charts/line-chart.js";
 import {
@@ -139,9 +139,9 @@ export async function* topicCodes({ data, backend }: Context): AsyncIterable<Row
   const fileOf = (kind: string, part: string): string =>
     dataPath(data, "20news-religion", `${kind}.${part}.txt`);
   const [train, test] = await readBags(fileOf("docword", "train"), fileOf("docword", "test"));
-  const labelsOf = async (part: string): Promise<ArrayLike<number>> =>
-    (await readMatrix(fileOf("labels", part))).data;
-  const [y, truth] = await Promise.all([labelsOf("train"), labelsOf("test")]);
+  const [y, truth] = ["train", "test"].map((part) =>
+    readFileSync(fileOf("labels", part), "utf8").trim().split(/\s+/),
+  );
   const accuracyOf = async (
     x: MatrixLike | SparseMatrix,
     unseen: MatrixLike | SparseMatrix,

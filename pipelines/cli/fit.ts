@@ -134,11 +134,14 @@ export function addFit(program: Command): void {
     .command("fit")
     .description("fit a sparse linear model, with λ chosen by cross-validation unless it is given");
   withSampleOptions(command, "the responses")
-    .option("--mask <file>", "0 where a response is missing, for the square loss")
+    .option(
+      "--mask <file>",
+      "for the square loss, a table of the responses' shape that is 0 where one is missing",
+    )
     .option("--categorical <columns>", "read these columns as categories, even if they hold numbers", collect)
     .option("-o, --output <model.json>", "where to write the model")
     .option("--plot <file>", "draw the path and the validation curve, as .svg or .png")
-    .option("--overwrite", "replace outputs that exist");
+    .option("--overwrite", "overwrite existing files");
   withPenaltyOptions(command)
     .option(
       "--feature-weights <file|list>",
@@ -146,10 +149,12 @@ export function addFit(program: Command): void {
     )
     .option("--multi-task", "select a feature for all the responses or classes together")
     .optionsGroup("Model:")
-    .addOption(choice("--loss <name>", "see the list below", LOSS_NAMES).makeOptionMandatory())
+    .addOption(
+      choice("--loss <name>", "the loss to minimise, from the list below", LOSS_NAMES).makeOptionMandatory(),
+    )
     .addOption(new Option("--lambda <l>", "fit at this λ").argParser(parseNumber).conflicts(["path", "cv"]))
     .addOption(new Option("--path", "fit along a path of λ, and keep the last model").conflicts("cv"))
-    .option("--cv <k>", "choose λ with this many folds (default: 5)", parseCount)
+    .option("--cv <k>", "choose λ by cross-validation with this many folds (default: 5)", parseCount)
     .addOption(
       new Option(
         "--folds <column|file>",
@@ -163,18 +168,31 @@ export function addFit(program: Command): void {
         RULES,
       ).conflicts(["lambda", "path"]),
     )
-    .option("--steps <n>", "the values of λ in a path (default: 25)", parseCount)
+    .option("--steps <n>", "the number of values of λ in a path (default: 25)", parseCount)
     .option(
       "--ratio <r>",
-      "its last λ over its first (default: 0.01, or 0.001 with more rows than columns)",
+      "the smallest λ as a fraction of the largest (default: 0.01, or 0.001 with more samples than features)",
       parseNumber,
     )
     .option("--no-intercept", "fit no intercept")
-    .option("--standardize", "fit on columns of unit variance")
+    .option(
+      "--standardize",
+      "scale each feature to unit variance for the fit; the model keeps the original units",
+    )
     .option("--refit", "fit the selected features again with no penalty")
-    .addOption(choice("--solver <name>", "(default: one that suits the loss and the penalty)", SOLVER_NAMES))
+    .addOption(
+      choice(
+        "--solver <name>",
+        "the solver to use (default: one that suits the loss and the penalty)",
+        SOLVER_NAMES,
+      ),
+    )
     .option("--tol <t>", "the relative duality gap to stop at (default: 1e-6)", parseNumber)
-    .option("--max-iterations <n>", "(default: 20000)", parseCount);
+    .option(
+      "--max-iterations <n>",
+      "stop the solver after this many iterations (default: 20000)",
+      parseCount,
+    );
   withCommonOptions(command)
     .addHelpText("after", helpList("Losses", LOSS_DECLARATIONS))
     .addHelpText("after", EXAMPLES)

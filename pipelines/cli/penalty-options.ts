@@ -48,7 +48,9 @@ const PENALTY_LIST = PENALTY_DECLARATIONS.map(({ name, summary, structure, conve
 export function withPenaltyOptions(command: Command): Command {
   withTableOptions(command)
     .optionsGroup("Penalty:")
-    .addOption(choice("--penalty <name>", "see the list below", PENALTY_NAMES).makeOptionMandatory())
+    .addOption(
+      choice("--penalty <name>", "the penalty, from the list below", PENALTY_NAMES).makeOptionMandatory(),
+    )
     .option(
       "--structure <file>",
       "a tree, groups or a graph: JSON, GMT, METIS or an edge list; or ward, a tree from clustering the columns",

@@ -144,10 +144,13 @@ export function addPredict(program: Command): void {
   const command = program
     .command("predict")
     .description("apply a model that fit wrote, and score it if the truth is given")
-    .argument("<model.json>");
+    .argument("<model.json>", "a model that fit wrote with -o");
   withSampleOptions(command, "any true responses")
-    .option("-o, --output <file>", "a .csv, .tsv, .npy or .mtx file (default: CSV on standard output)")
-    .option("--overwrite", "replace the output if it exists");
+    .option(
+      "-o, --output <file>",
+      "where to write the predictions, as .csv, .tsv, .npy or .mtx (default: CSV on standard output)",
+    )
+    .option("--overwrite", "overwrite the output if it exists");
   withCommonOptions(withTableOptions(command, "mean if the model was fitted so, or error"))
     .addHelpText("after", EXAMPLES)
     .action(run);

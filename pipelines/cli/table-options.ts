@@ -24,12 +24,12 @@ export function collect(value: string, earlier: readonly string[] = []): string[
 export function withTableOptions(command: Command, usualMissing = "error"): Command {
   return command
     .optionsGroup("Tables:")
-    .option("--header", "the first row of a table holds names (default: judged from it)")
+    .option("--header", "the first row of a table holds names (default: guessed from its content)")
     .option("--no-header", "the first row of a table is data")
-    .option("--id <column>", "the column that identifies the rows (default: judged from its name and values)")
-    .option("--no-id", "take no named column for an identifier")
-    .option("--drop <columns>", "leave out these columns, named between commas", collect)
-    .option("--transpose", "the table has one sample a column, as when genes are in rows")
+    .option("--id <column>", "the column that identifies the rows (default: guessed from names and values)")
+    .option("--no-id", "do not guess that a named column is an identifier")
+    .option("--drop <columns>", "leave out these columns, separated by commas", collect)
+    .option("--transpose", "the table has a column for each sample, as when genes are in rows")
     .addOption(
       choice(
         "--missing <policy>",
@@ -48,14 +48,14 @@ export function withSampleOptions(command: Command, responses: string): Command 
         "x",
       ),
     )
-    .option("--x <file>", "the features, one sample a row")
+    .option("--x <file>", "the features, with a row for each sample")
     .option("--y <file>", `${responses}, if they are in a file of their own`)
     .option(
       "--target <columns>",
-      `the column of ${responses}, or several between commas; for cox, time,status`,
+      `the column of ${responses}, or several separated by commas; for cox, the time and the status`,
       collect,
     )
-    .option("--weights <column|file>", "a weight for each sample")
+    .option("--weights <column|file>", "a weight for each sample; a weight of 2 counts the sample twice")
     .option("--offset <column|file>", "a term that is added to each sample's score, such as a log exposure")
     .option("--by-position", "match the rows of the files in order, even if they have identifiers");
 }

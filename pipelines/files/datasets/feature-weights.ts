@@ -7,8 +7,10 @@ import { countsRows } from "../../../src/io/tables/identifiers.js";
 import { findGaps, refuseGaps } from "../../../src/io/tables/missing.js";
 import type { TableFiles } from "../../../src/io/tables/open.js";
 import { pickColumns, refusal, type Table, textsOfColumn, transposed } from "../../../src/io/tables/table.js";
-import { toNumber } from "../../../src/io/tables/words.js";
+import { isWord, toNumber } from "../../../src/io/tables/words.js";
 import { about, counted, type Listener, quote, quoteSome } from "../../../src/io/text.js";
+
+const WEIGHT_HEADING = /^(weights?|(penalty.?)?factors?|penalty)$/i;
 
 interface Given {
   readonly names?: readonly string[];
@@ -29,6 +31,22 @@ function parseList(list: string, known: ReadonlySet<string>): Given {
   return { names: pairs.map(({ name }) => name), values: pairs.map(({ value }) => value) };
 }
 
+/** The column of the weights, and that of the names if there is one. */
+function findRoles(
+  table: Table,
+  columns: readonly number[],
+  known: ReadonlySet<string>,
+): [weight: number, name?: number] {
+  if (columns.length === 1) return [columns[0]];
+  const holdsNames = (j: number): boolean =>
+    textsOfColumn(table, j).some((text) => isWord(text) && known.has(text.normalize()));
+  const name = columns.find(holdsNames) ?? columns[0];
+  const rest = columns.filter((j) => j !== name);
+  const weights = rest.length > 1 ? rest.filter((j) => WEIGHT_HEADING.test(table.names?.[j] ?? "")) : rest;
+  if (weights.length === 1) return [weights[0], name];
+  throw refusal(table, `it has ${columns.length} columns. Give that of the weights the name "weight"`);
+}
+
 function readWeights(read: Table, known: ReadonlySet<string>): Given {
   const isLying =
     read.rows === 1 &&
@@ -38,16 +56,12 @@ function readWeights(read: Table, known: ReadonlySet<string>): Given {
   const whole = isLying ? transposed(read) : read;
   const isIndexed = whole.names?.[0] === "" && whole.columns > 1 && countsRows(textsOfColumn(whole, 0));
   const columns = Array.from({ length: whole.columns }, (_, j) => j).slice(Number(isIndexed));
-  if (columns.length > 2)
-    throw refusal(
-      whole,
-      `it has ${columns.length} columns, but must have the weights and at most their names`,
-    );
-  const table = pickColumns(whole, columns.slice(-1));
+  const [weight, name] = findRoles(whole, columns, known);
+  const table = pickColumns(whole, [weight]);
   const gaps = findGaps(table, typeColumns(table));
   if (gaps) refuseGaps(table, gaps, "Put a weight there");
   return {
-    names: columns.length === 2 ? textsOfColumn(whole, columns[0]) : whole.keys[0]?.ids,
+    names: name === undefined ? whole.keys[0]?.ids : textsOfColumn(whole, name),
     values: numbersOf(table).data,
   };
 }

@@ -3,7 +3,7 @@ import { identity } from "../../../src/core/adjacency.js";
 import { InputError } from "../../../src/core/errors.js";
 import type { Matrix } from "../../../src/core/matrix.js";
 import { checkHasData, summarise } from "../../../src/io/tables/arrange.js";
-import { codeTable, featureNamesOf, numbersOf } from "../../../src/io/tables/coding.js";
+import { codeTable, featureNamesOf, numbersOf, warnOfTwins } from "../../../src/io/tables/coding.js";
 import { type ColumnTypes, typeColumns } from "../../../src/io/tables/columns.js";
 import {
   checkNotEmpty,
@@ -24,7 +24,7 @@ import {
   type Table,
   withoutRows,
 } from "../../../src/io/tables/table.js";
-import { counted, quote, quoteSome } from "../../../src/io/text.js";
+import { about, counted, quote, quoteSome } from "../../../src/io/text.js";
 import { lossDeclarationOf } from "../../../src/losses/catalogue.js";
 import type { Category } from "../../../src/solvers/fitted-model.js";
 import { readFeatureWeights } from "./feature-weights.js";
@@ -74,9 +74,11 @@ function typeSide(role: Role, table: Table, options: DatasetOptions): ColumnType
   const task = role === "y" && taskOf(options);
   if (role === "folds" || task === "classification") return typeLabels(table);
   if (task === "survival") return new Map([...typeLabels(table), ...typeColumns(pickColumns(table, [0]))]);
-  return typeColumns(table, {
-    remedy: task ? ". If the responses are classes, choose a loss for classification" : "",
-  });
+  const remedy =
+    table.columns > 1 && options.target === undefined
+      ? ". If not every column is a response, choose with --target"
+      : ". If the responses are classes, choose a loss for classification";
+  return typeColumns(table, { remedy: task ? remedy : "" });
 }
 
 /** Only features are ever filled in. A row that lacks anything else is left out. */
@@ -195,6 +197,8 @@ export async function readDataset(options: DatasetOptions): Promise<Dataset> {
   const fills = fillFeatures(x, table, plan.types, options);
   const categories = sources.filter((source): source is Category => source.levels !== undefined);
   const values = valuesOf(sides, options);
+  if (sides.y && Array.isArray(values.y))
+    warnOfTwins(values.y.map(String), "classes", about(sides.y.path, options));
   if (!model) warnOfFalseFeatures(table, sides.y, options);
   const featureWeights =
     options.featureWeights === undefined

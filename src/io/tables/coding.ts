@@ -37,6 +37,23 @@ export function sourcesOf(
   return sources;
 }
 
+/** Warns of two words that differ only as a slip of typing would make them differ. */
+export function warnOfTwins(words: Iterable<string>, kind: string, { onWarning }: Listener): void {
+  const seen = new Map<string, string>();
+  for (const word of new Set(words)) {
+    const plain = word
+      .normalize("NFKC")
+      .toLowerCase()
+      .replace(/\s|\.$/g, "");
+    const twin = seen.get(plain);
+    if (twin !== undefined) {
+      onWarning?.(`${quote(twin)} and ${quote(word)} are read as different ${kind}`);
+      return;
+    }
+    seen.set(plain, word);
+  }
+}
+
 /** `isDeclared` is whether the user called the column a category, and then it may have any number of levels. */
 export function levelsOf(table: Table, column: number, isDeclared: boolean, listener: Listener): string[] {
   const cells = cellsOf(table);
@@ -48,11 +65,7 @@ export function levelsOf(table: Table, column: number, isDeclared: boolean, list
       table,
       `the column ${name} has ${levels.length} different words in ${table.rows} rows. Say what it is with --id, --drop or --categorical`,
     );
-  const twin = levels.findIndex((level, k) => k > 0 && level.toLowerCase() === levels[k - 1].toLowerCase());
-  if (twin > 0)
-    about(table.path, listener).onWarning?.(
-      `${quote(levels[twin - 1])} and ${quote(levels[twin])} are read as different levels of ${name}`,
-    );
+  warnOfTwins(levels, `levels of ${name}`, about(table.path, listener));
   return levels;
 }
 

@@ -111,7 +111,9 @@ export function hasHeader(
   const { names = [], ids, rows, onWarning } = hints;
   if (names.some((name) => isWord(name) && present.has(name))) return true;
   if (names.length > 2 && names.every((name) => present.has(name))) return true;
-  if (first.length > 1 && isWord(corner) && ids?.includes(corner)) return false;
+  // A row that starts with an identifier is data, unless it goes on with more of them.
+  if (first.length > 1 && isWord(corner) && ids?.includes(corner))
+    return lines.length === 2 && first.every((text) => isWord(text) && ids.includes(text));
   // R leaves the corner out, and pandas leaves it empty.
   const hasRowNames = top.holdsWords(0) || top.countsRows();
   if (first.length === width - margin - 1 && (hasRowNames || first.every(isWord))) return true;

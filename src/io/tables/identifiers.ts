@@ -64,7 +64,7 @@ function isKey(
 ): boolean {
   const { id, kept, allowsWords, isTransposed } = options;
   const name = table.names?.[column];
-  if (name === "" && column === 0) return true;
+  if (name === "" && column === 0 && table.keys.length === 0) return true;
   if (id === false || kept?.has(nameOf(table, column).normalize())) return false;
   const sound = name && soundsLikeIdentifier(name);
   // R gives these names to row names that it has written and read again.

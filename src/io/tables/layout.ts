@@ -19,11 +19,22 @@ function filledOf(grid: Grid, line: number): string[] {
   return textsOf(grid, line).filter(Boolean);
 }
 
+/** Above one column of words, titles are set off by an empty line, below which just the expected rows are left. */
+function countTitlesOfWords(lines: readonly number[], rows: number | undefined): number {
+  if (rows === undefined || lines.length - rows > MOST_TITLES) return 0;
+  const isSetOff = (count: number): boolean => count > 0 && lines[count] > lines[count - 1] + 1;
+  const isUnbroken = (count: number): boolean =>
+    lines[lines.length - 1] - lines[count] === lines.length - 1 - count;
+  return (
+    [lines.length - rows - 1, lines.length - rows].find((count) => isSetOff(count) && isUnbroken(count)) ?? 0
+  );
+}
+
 /** How many lines at the top are titles. A title has one cell, or is far narrower than the header below it. */
-function countTitles(grid: Grid, lines: readonly number[], width: number): number {
+function countTitles(grid: Grid, lines: readonly number[], width: number, rows?: number): number {
   const top = lines.slice(0, Math.min(MOST_TITLES, lines.length - 1));
   if (width === 1) {
-    if (!isNumber(filledOf(grid, lines[lines.length - 1])[0])) return 0;
+    if (!isNumber(filledOf(grid, lines[lines.length - 1])[0])) return countTitlesOfWords(lines, rows);
     const words = top.findIndex((line) => !isWord(filledOf(grid, line)[0]));
     return Math.max(0, (words < 0 ? top.length : words) - 1);
   }
@@ -121,7 +132,7 @@ export function tableOfGrid(path: string, grid: Grid, options: LayoutOptions): T
   const usualWidth = Math.max(
     ...used.slice(Math.max(used.length >> 1, used.length - 5)).map((line) => filledOf(grid, line).length),
   );
-  const titles = countTitles(grid, used, usualWidth);
+  const titles = countTitles(grid, used, usualWidth, options.rows);
   const lines = used.slice(titles);
   const width = widthOf(lines);
   const isEmpty = (column: number): boolean =>

@@ -33,7 +33,8 @@ function guessPart(parts: readonly Part[], role: OpenOptions["role"]): Part | un
   if (!role) return undefined;
   const named = parts.filter(({ name }) => USUAL_NAMES[role].test(name));
   if (named.length === 1) return named[0];
-  if (parts.every(({ shape }) => !shape)) return role === "features" ? parts[0] : undefined;
+  if (parts.every(({ shape }) => !shape))
+    return role === "features" ? (parts.find(({ isNarrow }) => !isNarrow) ?? parts[0]) : undefined;
   const axes = role === "features" ? 2 : 1;
   const fitting = parts.filter(({ shape }) => shape?.filter((side) => side > 1).length === axes);
   return fitting.length === 1 ? fitting[0] : undefined;

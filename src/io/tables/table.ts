@@ -209,14 +209,23 @@ export function nameOf({ names, positions }: Table, column: number): string {
   return names?.[column] ?? String(positions?.[column] ?? column);
 }
 
-/** The columns of that name. In a table with no header, a whole number is a position, counting from 0. */
+/**
+ * The columns of that name, or else the only one that has it in another case. In a table with no header, a whole
+ * number is a position, counting from 0.
+ */
 export function columnsNamed({ names, positions, columns }: Table, name: string): number[] {
   if (!names) {
     const column = /^\d+$/.test(name) ? (positions?.indexOf(Number(name)) ?? Number(name)) : -1;
     return column >= 0 && column < columns ? [column] : [];
   }
-  const wanted = name.normalize();
-  return names.flatMap((other, j) => (other.normalize() === wanted ? [j] : []));
+  const spelt = (spell: (text: string) => string): number[] => {
+    const wanted = spell(name);
+    return names.flatMap((other, j) => (spell(other) === wanted ? [j] : []));
+  };
+  const exact = spelt((text) => text.normalize());
+  if (exact.length > 0) return exact;
+  const near = spelt((text) => text.normalize().toLowerCase());
+  return near.length === 1 ? near : [];
 }
 
 /** Each entry is a column's name, or several names between commas. */

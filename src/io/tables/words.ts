@@ -83,7 +83,7 @@ export function soundsLikeIdentifier(name: string): "surely" | "maybe" | undefin
 
 /** Whether it could head the names of the features in a table that has one feature a row. */
 export function soundsLikeFeatures(name: string): boolean {
-  return /^(genes?|probes?|features?|variables?|symbol|entrez.*|protein|snp|otu|taxon)$/.test(
+  return /^(genes?|probes?|features?|variables?|symbol|entrez.*|protein|snp|otu|taxon|description)$/.test(
     plainName(name),
   );
 }

@@ -41,6 +41,14 @@ function only(read: Part["read"]): Part[] {
   return [{ name: "", read }];
 }
 
+/** The table of a GEO series matrix, below empty lines that keep the numbers of its rows. */
+function tableOfSeries(text: Buffer): Buffer {
+  const [begin, end] = ["begin", "end"].map((mark) => text.indexOf(`!series_matrix_table_${mark}`));
+  if (begin < 0 || end < begin) throw new InputError("it is a GEO series matrix that is cut short");
+  const above = text.toString("latin1", 0, begin).replace(/[^\n]+/g, "");
+  return Buffer.concat([Buffer.from(above), text.subarray(text.indexOf("\n", begin), end)]);
+}
+
 function partsOfText(bytes: Buffer, listener: Listener): Part[] {
   const text = toUtf8(bytes, listener);
   const head = text.toString("utf8", 0, 2 ** 16);
@@ -48,7 +56,8 @@ function partsOfText(bytes: Buffer, listener: Listener): Part[] {
   if (isMatrixMarket(head))
     return only((path) => tableOfSparse(path, checkedSparse(parseMatrixMarket(decodeText(text, {})))));
   if (isLibsvm(head)) return only((path) => tableOfLibsvm(path, decodeText(text, {})));
-  return only((path, options) => tableOfGrid(path, gridOfText(text, options), options));
+  const table = head.startsWith("!Series_") ? tableOfSeries(text) : text;
+  return only((path, options) => tableOfGrid(path, gridOfText(table, options), options));
 }
 
 async function partsOfZip(bytes: Buffer, listener: Listener): Promise<Part[]> {

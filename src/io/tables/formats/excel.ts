@@ -48,6 +48,7 @@ export async function partsOfExcel(bytes: Buffer): Promise<Part[]> {
     .filter(({ data }) => data.length > 0)
     .map(({ sheet, data }) => ({
       name: sheet,
+      isNarrow: data.every((row) => row.filter((value) => value !== null).length < 2),
       read: (path, options) => tableOfGrid(path, gridOfSheet(data), options),
     }));
 }

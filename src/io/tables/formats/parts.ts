@@ -10,5 +10,7 @@ export interface Part {
   readonly name: string;
   /** The sides of an array of numbers. */
   readonly shape?: readonly number[];
+  /** Whether it is a sheet of a single column, as a cover or a page of notes is. */
+  readonly isNarrow?: boolean;
   read(path: string, options: PartOptions): Table;
 }
