@@ -12,6 +12,7 @@ const executable = {
   },
 };
 
+const SETUP = "test/support/setup.js";
 const SHADER_TESTS = "{benchmark,coding,denoise,devices,engines,fit,learning,nonlocal}";
 
 /** What `vitest --mode <name>` runs in place of the whole suite. */
@@ -20,7 +21,7 @@ const MODES = {
   package: { include: ["test/package/installs.js"], testTimeout: 900_000 },
   llvmpipe: {
     include: [`test/${SHADER_TESTS}.test.js`],
-    setupFiles: ["test/support/llvmpipe.js"],
+    setupFiles: [SETUP, "test/support/llvmpipe.js"],
     env: { EGL_PLATFORM: "surfaceless", LIBGL_ALWAYS_SOFTWARE: "1", VK_ICD_FILENAMES: "none" },
   },
 };
@@ -50,6 +51,8 @@ export default defineConfig(({ mode }) => ({
   test: {
     pool: "forks",
     maxWorkers: "100%",
+    isolate: false,
+    setupFiles: [SETUP],
     include: ["test/**/*.test.js"],
     testTimeout: 120_000,
     hookTimeout: 120_000,
