@@ -54,9 +54,8 @@ function entriesOf<T>(sides: Partial<Record<Role, T>>): [Role, T][] {
 
 /** Keeps the rows that every table has. */
 function align({ table, sides }: Roles, options: DatasetOptions): [Table, Sides] {
-  const rows = [...identity(table.rows)].filter((i) =>
-    entriesOf(sides).every(([, { partners }]) => partners[i] >= 0),
-  );
+  const matches = Object.values(sides);
+  const rows = [...identity(table.rows)].filter((i) => matches.every(({ partners }) => partners[i] >= 0));
   const aligned: Sides = {};
   for (const [role, side] of entriesOf(sides))
     aligned[role] = pickRows(

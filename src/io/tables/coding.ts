@@ -4,7 +4,7 @@ import type { Matrix, SparseMatrix } from "../../core/matrix.js";
 import type { Category } from "../../solvers/fitted-model.js";
 import { about, type Listener, quote } from "../text.js";
 import { levelAt, numberAt } from "./columns.js";
-import { cellsOf, isSparse, MOST_CELLS, nameOf, refusal, type Table, toDense } from "./table.js";
+import { type Cells, cellsOf, isSparse, MOST_CELLS, nameOf, refusal, type Table, toDense } from "./table.js";
 
 /** A column of a table, and the features that it becomes. */
 export interface Source {
@@ -57,7 +57,8 @@ export function warnOfTwins(words: Iterable<string>, kind: string, { onWarning }
 /** `isDeclared` is whether the user called the column a category, and then it may have any number of levels. */
 export function levelsOf(table: Table, column: number, isDeclared: boolean, listener: Listener): string[] {
   const cells = cellsOf(table);
-  const found = new Set(Array.from(cells.rowAt, (start) => levelAt(cells, start + cells.columnAt[column])));
+  const found = new Set<string | undefined>();
+  for (const start of cells.rowAt) found.add(levelAt(cells, start + cells.columnAt[column]));
   const levels = [...found].filter((level) => level !== undefined).sort(NUMERIC_ORDER.compare);
   const name = quote(nameOf(table, column));
   if (!isDeclared && levels.length > Math.max(MANY_LEVELS, table.rows / 2))
@@ -78,6 +79,22 @@ function codeSparse(matrix: SparseMatrix, sources: readonly Source[], size: numb
   return 4 * coded.values.length < cells || cells > MOST_CELLS ? coded : toDense(coded);
 }
 
+function copyRow(
+  cells: Cells,
+  start: number,
+  from: Int32Array,
+  data: Float64Array,
+  row: number,
+  to: Int32Array,
+): void {
+  const { values } = cells;
+  for (let k = 0; k < from.length; k++) {
+    const value = values[start + from[k]];
+    data[row + to[k]] = value;
+    if (!Number.isFinite(value)) data[row + to[k]] = numberAt(cells, start + from[k]);
+  }
+}
+
 /**
  * The matrix of `size` features, given the source of each column. A missing value or an unknown level is NaN, and a
  * feature with no source is 0. A sparse table stays sparse if it is mostly zeros.
@@ -87,17 +104,11 @@ export function codeTable(table: Table, sources: readonly Source[], size: number
   if (isSparse(cells)) return codeSparse(cells, sources, size);
   if (rows * size > MOST_CELLS)
     throw refusal(table, `it becomes ${rows} × ${size} features, past the limit of ${MOST_CELLS} cells`);
-  const { values, rowAt, columnAt } = cells;
+  const { rowAt, columnAt } = cells;
   const data = new Float64Array(rows * size);
   const plain = identity(columns).filter((j) => !sources[j].levels);
   const [from, to] = [plain.map((j) => columnAt[j]), plain.map((j) => sources[j].first)];
-  for (let i = 0; i < rows; i++) {
-    const [start, row] = [rowAt[i], i * size];
-    for (let k = 0; k < from.length; k++) {
-      const value = values[start + from[k]];
-      data[row + to[k]] = Number.isFinite(value) ? value : numberAt(cells, start + from[k]);
-    }
-  }
+  for (let i = 0; i < rows; i++) copyRow(cells, rowAt[i], from, data, i * size, to);
   for (const [j, { first, levels }] of sources.entries()) {
     if (!levels) continue;
     const placeOf = new Map<string | undefined, number>(levels.map((level, k) => [level, k]));

@@ -1,4 +1,5 @@
 /** Types the columns of a table as numbers, truth values or words, and refuses those that are none of them. */
+import { identity } from "../../core/adjacency.js";
 import { quote } from "../text.js";
 import { type Cells, cellsOf, isSparse, nameOf, refusal, type Table } from "./table.js";
 import {
@@ -9,6 +10,7 @@ import {
   isMissing,
   isNumber,
   isQuantity,
+  remembered,
   truthOf,
 } from "./words.js";
 
@@ -24,19 +26,24 @@ export interface TypingOptions {
   readonly remedy?: string;
 }
 
+/** Only a finite number times 0 is 0. */
+function addZeros(sums: Float64Array, values: Float64Array, start: number, columnAt: Int32Array): void {
+  for (let j = 0; j < sums.length; j++) sums[j] += 0 * values[start + columnAt[j]];
+}
+
 /** The columns that have a cell that is not a finite number. */
-export function irregularColumns({ cells, columns }: Table): number[] {
+export function irregularColumns({ cells }: Pick<Table, "cells">): number[] {
   if (isSparse(cells)) return [];
-  const { values, rowAt, columnAt } = cells;
-  // Only a finite number times 0 is 0.
-  const sums = new Float64Array(columns);
-  for (let i = 0; i < rowAt.length; i++) {
-    const start = rowAt[i];
-    for (let j = 0; j < columns; j++) sums[j] += 0 * values[start + columnAt[j]];
-  }
-  const found: number[] = [];
-  for (let j = 0; j < columns; j++) if (sums[j] !== 0) found.push(j);
-  return found;
+  const { values, rowAt, columnAt, irregular } = cells;
+  const all = [...identity(columnAt.length)];
+  if (irregular)
+    return all.filter(
+      (j) =>
+        irregular.has(columnAt[j]) && rowAt.some((start) => !Number.isFinite(values[start + columnAt[j]])),
+    );
+  const sums = new Float64Array(all.length);
+  for (let i = 0; i < rowAt.length; i++) addZeros(sums, values, rowAt[i], columnAt);
+  return all.filter((j) => sums[j] !== 0);
 }
 
 /** NaN for a cell that is neither a finite number nor a truth value. */
@@ -44,11 +51,18 @@ export function numberAt({ values, textAt }: Cells, cell: number): number {
   return Number.isFinite(values[cell]) ? values[cell] : truthOf(textAt(cell));
 }
 
+const levelOf = remembered((text) => (isAbsent(text) ? "" : text.normalize()));
+
+const kindOf = remembered((text) => {
+  if (!Number.isNaN(truthOf(text))) return "truth";
+  if (isMissing(text)) return "missing";
+  return isQuantity(text) || isDate(text) ? "measure" : "word";
+});
+
 /** A cell of a category, in which 1 and 1.0 are the same. Undefined if it is missing. */
 export function levelAt({ values, textAt }: Cells, cell: number): string | undefined {
   if (Number.isFinite(values[cell])) return String(values[cell]);
-  const text = textAt(cell);
-  return isAbsent(text) ? undefined : text.normalize();
+  return levelOf(textAt(cell)) || undefined;
 }
 
 export function describeCell({ textAt, placeOf }: Cells, cell: number): string {
@@ -74,23 +88,19 @@ function remedyFor(
 
 function typeOf(table: Table, column: number, options: TypingOptions): "numbers" | "words" {
   const cells = cellsOf(table);
-  const words: number[] = [];
-  let [numbers, truths] = [0, 0];
-  for (const start of cells.rowAt) {
-    const cell = start + cells.columnAt[column];
-    if (!Number.isNaN(cells.values[cell])) {
-      numbers++;
-      continue;
-    }
-    const text = cells.textAt(cell);
-    if (!Number.isNaN(truthOf(text))) truths++;
-    else if (!isMissing(text)) words.push(cell);
+  const counts = { number: 0, missing: 0, truth: 0, measure: 0, word: 0 };
+  let [firstWord, firstMeasure] = [-1, -1];
+  for (let i = 0; i < cells.rowAt.length; i++) {
+    const cell = cells.rowAt[i] + cells.columnAt[column];
+    const kind = Number.isNaN(cells.values[cell]) ? kindOf(cells.textAt(cell)) : "number";
+    counts[kind]++;
+    if (firstMeasure < 0 && kind === "measure") firstMeasure = cell;
+    if (firstWord < 0 && (kind === "measure" || kind === "word")) firstWord = cell;
   }
-  if (words.length === 0) return "numbers";
-  const measures = words.filter((cell) => isQuantity(cells.textAt(cell)) || isDate(cells.textAt(cell)));
-  const areWords = numbers === 0 && 2 * measures.length <= words.length && truths < words.length;
-  if (options.allowsWords && areWords) return "words";
-  const odd = (numbers === 0 ? measures[0] : undefined) ?? words[0];
+  if (firstWord < 0) return "numbers";
+  const { number, truth, measure, word } = counts;
+  if (options.allowsWords && number === 0 && measure <= word && truth < measure + word) return "words";
+  const odd = number === 0 && measure > 0 ? firstMeasure : firstWord;
   throw refusal(table, describeCell(cells, odd) + remedyFor(cells.textAt(odd), table, column, options));
 }
 

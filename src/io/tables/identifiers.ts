@@ -1,4 +1,5 @@
 /** Finds the columns that identify the rows of a table, so that none of them is taken for a feature. */
+import { identity } from "../../core/adjacency.js";
 import { about, type Listener, quote } from "../text.js";
 import { irregularColumns } from "./columns.js";
 import {
@@ -7,6 +8,7 @@ import {
   isSparse,
   type Key,
   nameOf,
+  pickRows,
   type Table,
   textsOfColumn,
   withoutColumns,
@@ -27,13 +29,17 @@ export interface KeyOptions extends Listener {
 /** Below this, columns have distinct and shared values by chance. */
 const FEWEST_ROWS = 5;
 const MANY_NAMES = 10;
+/** This many cells, evenly spread, show what kind of text a long column holds. */
+const MOST_JUDGED = 5000;
 
 function isName(text: string): boolean {
   return isWord(text) && Number.isNaN(truthOf(text)) && (isDate(text) || !isQuantity(text));
 }
 
 function areNames(ids: readonly string[]): boolean {
-  return 2 * ids.filter(isName).length > ids.length;
+  const step = Math.ceil(ids.length / MOST_JUDGED);
+  const sample = ids.filter((_, i) => i % step === 0);
+  return 2 * sample.filter(isName).length > sample.length;
 }
 
 function areDistinct(ids: readonly string[]): boolean {
@@ -71,6 +77,11 @@ function isKey(
   const isReread = isFirst && (name === "...1" || (column > 0 && /^X(\.\d)?$/.test(name ?? "")));
   const namesFeatures = isTransposed && name !== undefined && soundsLikeFeatures(name);
   if (!(sound || hasText || isReread || namesFeatures)) return false;
+  // A column that is surely an identifier shows it in its first rows.
+  if (sound === "surely" && hasText && table.rows > MOST_JUDGED) {
+    const top = textsOfColumn(pickRows(table, [...identity(MOST_JUDGED)]), column);
+    if (areNames(top) && areDistinct(top)) return true;
+  }
   const ids = textsOfColumn(table, column);
   const distinct = new Set(ids).size;
   const isUnique = distinct === ids.length;

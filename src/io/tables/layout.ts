@@ -3,6 +3,7 @@ import { bisectRight } from "d3-array";
 import { identity } from "../../core/adjacency.js";
 import { InputError } from "../../core/errors.js";
 import { counted, type Listener, quote } from "../text.js";
+import { irregularColumns } from "./columns.js";
 import { countOf, extentOf, type Grid, isBlank, textsOf } from "./grid.js";
 import { type HeaderHints, hasHeader } from "./header.js";
 import { settleNotation } from "./notation.js";
@@ -175,14 +176,15 @@ export function tableOfGrid(path: string, grid: Grid, options: LayoutOptions): T
       return `row ${line + 1}, column ${column + 1}${names?.[column] ? ` (${quote(names[column])})` : ""}`;
     },
   };
-  settleNotation(cells, grid, options);
+  const irregular = new Set(irregularColumns({ cells }).map((j) => columnAt[j]));
+  settleNotation({ ...cells, irregular }, grid, options);
   return {
     path,
     titles,
     rows: body.length,
     columns: columnAt.length,
     names: names && Array.from(columnAt, (j) => names[j]),
-    cells,
+    cells: { ...cells, irregular },
     keys: [],
   };
 }

@@ -25,10 +25,12 @@ export function findGaps(table: Table, types: ColumnTypes): Gaps | undefined {
   const rows: number[] = [];
   const counts = new Map<number, number>();
   let [count, first] = [0, -1];
-  for (const [row, start] of cells.rowAt.entries()) {
-    for (const [column, type] of types) {
-      const cell = start + cells.columnAt[column];
-      if (type === "words" ? levelAt(cells, cell) !== undefined : !Number.isNaN(numberAt(cells, cell)))
+  const [typed, kinds] = [[...types.keys()], [...types.values()]];
+  for (let row = 0; row < table.rows; row++) {
+    for (let k = 0; k < typed.length; k++) {
+      const column = typed[k];
+      const cell = cells.rowAt[row] + cells.columnAt[column];
+      if (kinds[k] === "words" ? levelAt(cells, cell) !== undefined : !Number.isNaN(numberAt(cells, cell)))
         continue;
       if (count++ === 0) first = cell;
       if (rows.at(-1) !== row) rows.push(row);

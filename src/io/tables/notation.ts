@@ -12,7 +12,14 @@ function findCell({ rowAt, columnAt }: Cells, test: (cell: number) => boolean): 
   return undefined;
 }
 
-function unreadNumbers({ values, rowAt, columnAt, textAt }: Cells): [cell: number, text: string][] {
+function unreadNumbers({
+  values,
+  rowAt,
+  columnAt: all,
+  irregular,
+  textAt,
+}: Cells): [cell: number, text: string][] {
+  const columnAt = irregular ? all.filter((offset) => irregular.has(offset)) : all;
   const found: [number, string][] = [];
   for (let i = 0; i < rowAt.length; i++) {
     for (let j = 0; j < columnAt.length; j++) {

@@ -16,6 +16,8 @@ export interface Cells {
   readonly values: Float64Array;
   readonly rowAt: Int32Array;
   readonly columnAt: Int32Array;
+  /** If it is known, the entries of `columnAt` outside which every cell is a finite number. */
+  readonly irregular?: ReadonlySet<number>;
   textAt(cell: number): string;
   /** Where the user will find the cell in the file. */
   placeOf(cell: number): string;
@@ -196,13 +198,17 @@ export function transposed({ path, rows, columns, names, cells, keys, titles }: 
     columns: rows,
     names: keys[0]?.ids,
     keys: names ? [{ name: "", ids: names }] : [],
-    cells: isSparse(cells) ? flipSparse(cells) : { ...cells, rowAt: cells.columnAt, columnAt: cells.rowAt },
+    cells: isSparse(cells)
+      ? flipSparse(cells)
+      : { ...cells, rowAt: cells.columnAt, columnAt: cells.rowAt, irregular: undefined },
   };
 }
 
 export function textsOfColumn(table: Table, column: number): string[] {
   const { rowAt, columnAt, textAt } = cellsOf(pickColumns(table, [column]));
-  return Array.from(rowAt, (start) => textAt(start + columnAt[0]));
+  const texts = new Array<string>(rowAt.length);
+  for (let i = 0; i < texts.length; i++) texts[i] = textAt(rowAt[i] + columnAt[0]);
+  return texts;
 }
 
 export function nameOf({ names, positions }: Table, column: number): string {

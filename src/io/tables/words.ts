@@ -8,6 +8,21 @@ const MAYBE_THOUSANDS = /^[-+−]?[1-9]\d{0,2}[.,]\d{3}$/;
 const QUANTITY = /^[-+−(]?[<>≤≥~$€£¥]?\s?[-+−]?\.?\d[\d.,'’\s]*[%$€£¥)]?$/;
 const DATE = /^(\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{2,4}|\d\d?:\d\d)(\b|T)/;
 
+const MOST_REMEMBERED = 1000;
+
+/** Keeps the latest answers of `judge`, since a column of words asks about the same few again and again. */
+export function remembered<T extends string>(judge: (text: string) => T): (text: string) => T {
+  const answers = new Map<string, T>();
+  return (text) => {
+    const known = answers.get(text);
+    if (known !== undefined) return known;
+    if (answers.size === MOST_REMEMBERED) answers.clear();
+    const answer = judge(text);
+    answers.set(text, answer);
+    return answer;
+  };
+}
+
 /** With a decimal point or a decimal comma. */
 export function isNumber(text: string): boolean {
   return NUMBER.test(text);

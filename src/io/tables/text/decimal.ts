@@ -43,17 +43,8 @@ function scaleLong(high: number, low: number, lowDigits: number, exponent: numbe
   return above === head + (tail - head * DOUBT) ? above : Number.NaN;
 }
 
-/**
- * Stores the number that starts at `from` in `out[cell]`, and returns where it ends, or -1 if none starts there.
- * `mark` is the byte of the decimal mark. The bytes must end in a line end.
- */
-export function readDecimal(
-  bytes: Buffer,
-  from: number,
-  mark: number,
-  out: Float64Array,
-  cell: number,
-): number {
+/** As `readDecimal`, for any number of digits and any exponent. */
+function readLong(bytes: Buffer, from: number, mark: number, out: Float64Array, cell: number): number {
   const sign = bytes[from];
   const start = sign === MINUS || sign === PLUS ? from + 1 : from;
   let at = start;
@@ -92,5 +83,49 @@ export function readDecimal(
     if (Number.isNaN(value)) value = Number(bytes.toString("latin1", start, at).replace(",", "."));
   }
   out[cell] = sign === MINUS ? -value : value;
+  return at;
+}
+
+/**
+ * Stores the number that starts at `from` in `out[cell]`, and returns where it ends, or -1 if none starts there.
+ * `mark` is the byte of the decimal mark. The bytes must end in a line end.
+ *
+ * Most numbers have no exponent and a short whole part. Their first nine digits are gathered in a 32-bit integer,
+ * which is several times as fast as in a float.
+ */
+export function readDecimal(
+  bytes: Buffer,
+  from: number,
+  mark: number,
+  out: Float64Array,
+  cell: number,
+): number {
+  // Signs come at random, so a branch on them would be mispredicted half the time.
+  const isNegative = ((bytes[from] ^ MINUS) - 1) >>> 31;
+  const start = from + isNegative;
+  let at = start;
+  let digits = 0;
+  let digit = bytes[at] - ZERO;
+  for (; digit >>> 0 < 10; digit = bytes[++at] - ZERO) digits = (Math.imul(digits, 10) + digit) | 0;
+  let count = at - start;
+  let decimals = 0;
+  if (digit + ZERO === mark) {
+    const first = ++at;
+    for (digit = bytes[at] - ZERO; digit >>> 0 < 10 && at - start < 10; digit = bytes[++at] - ZERO)
+      digits = (Math.imul(digits, 10) + digit) | 0;
+    decimals = at - first;
+    count += decimals;
+  }
+  if (count === 0 || count > 9) return readLong(bytes, from, mark, out, cell);
+  let value = digits / POWERS[MOST_EXPONENT + decimals];
+  if (digit >>> 0 < 10) {
+    const first = at;
+    let more = 0;
+    for (; digit >>> 0 < 10; digit = bytes[++at] - ZERO) more = more * 10 + digit;
+    value = scaleLong(digits, more, at - first, first - at - decimals);
+    if (Number.isNaN(value)) return readLong(bytes, from, mark, out, cell);
+  }
+  if (((digit + ZERO) | 32) === LETTER_E) return readLong(bytes, from, mark, out, cell);
+  out[cell] = value * (1 - 2 * isNegative);
   return at;
 }

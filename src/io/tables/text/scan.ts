@@ -3,6 +3,7 @@ import { InputError } from "../../../core/errors.js";
 import type { Grid } from "../grid.js";
 import { checkCellCount, MOST_CELLS } from "../table.js";
 import { readDecimal } from "./decimal.js";
+import { WordCache } from "./word-cache.js";
 
 const [TAB, NEWLINE, RETURN, SPACE, QUOTE, HASH] = [9, 10, 13, 32, 34, 35];
 const NO_DELIMITER = -1;
@@ -26,6 +27,7 @@ class Scanner {
   starts = new Uint32Array(1024);
   cells = 0;
   readonly #bytes: Buffer;
+  readonly #words: WordCache;
   readonly #delimiter: number;
   /** A second byte that ends a cell, which is a tab where spaces do. */
   readonly #twin: number;
@@ -33,6 +35,7 @@ class Scanner {
 
   constructor(bytes: Buffer, { delimiter, mark }: Dialect) {
     this.#bytes = bytes;
+    this.#words = new WordCache(bytes);
     this.#delimiter = delimiter?.charCodeAt(0) ?? NO_DELIMITER;
     this.#twin = delimiter === " " ? TAB : this.#delimiter;
     this.#mark = mark.charCodeAt(0);
@@ -61,9 +64,9 @@ class Scanner {
   textAt(cell: number): string {
     const bytes = this.#bytes;
     const start = this.starts[cell];
-    if (bytes[start] !== QUOTE) return bytes.toString("utf8", start, this.#endOfCell(start)).trim();
+    if (bytes[start] !== QUOTE) return this.#words.between(start, this.#endOfCell(start)).trim();
     const close = endOfQuoted(bytes, start);
-    const inside = bytes.toString("utf8", start + 1, close - 1).replaceAll('""', '"');
+    const inside = this.#words.between(start + 1, close - 1).replaceAll('""', '"');
     return (
       this.#endsCell(bytes[close]) ? inside : inside + bytes.toString("utf8", close, this.#endOfCell(close))
     ).trim();
