@@ -166,6 +166,16 @@ test.each([
   ]);
 });
 
+test.each([
+  ["p\t0 1\na\t2\n", ["p", "a"]],
+  ["p\ta b\na\tb c\n", ["p", "a"], [1, 2]],
+  ["p,0\np,1\na,2\n", ["p", "a"]],
+  ["a,1\nb,1\nc,2\n", ["1", "2"]],
+])("a group may be named after a column, in %j", async (text, names, second = [2]) => {
+  const file = await read("g.tsv", text, "groups");
+  expect([file.groupNames, membersOf(file)]).toEqual([names, [[0, 1], second]]);
+});
+
 test.each(["to,from\nb,a\nc,b\n", "weight,Target,Source\n1,b,a\n1,c,b\n", "child;parent\nb;a\nc;b\n"])(
   "the header of %j gives the direction of the edges",
   async (text) => {

@@ -25,7 +25,11 @@ export async function* genes({ data }: Context): AsyncIterable<Row> {
     ];
     const args = ["dist/cli.js", "fit", ...files, ...flags.split(" "), "--standardize", "--json"];
     const { validation, selected, groups, coefficients, seconds } = JSON.parse(
-      execFileSync(process.execPath, args, { encoding: "utf8", stdio: ["ignore", "pipe", "ignore"] }),
+      execFileSync(process.execPath, args, {
+        encoding: "utf8",
+        maxBuffer: Infinity,
+        stdio: ["ignore", "pipe", "ignore"],
+      }),
     );
     const { best, loss, standardError, errorRate } = validation;
     const facts = [

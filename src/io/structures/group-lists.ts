@@ -41,13 +41,22 @@ function longForm(
   const headed = all.filter((j) => j !== group && MEMBER_HEADING.test(header?.[j] ?? ""));
   if (group >= 0 && headed.length === 1 && header?.length === width) return [group, headed[0]];
   if (width < 2 || (width > 2 && rows.some((cells) => cells.length < width))) return undefined;
-  const repeats = (j: number): boolean => new Set(rows.map((cells) => cells[j])).size < rows.length;
-  const named = all.filter((j) =>
-    rows.some((cells) => /\D/.test(cells[j] ?? "") && variables.isKnown(cells[j])),
+  const distinct = all.map((j) => [...new Set(rows.map((cells) => cells[j] ?? ""))]);
+  const repeats = (j: number): boolean => distinct[j].length < rows.length;
+  const known = distinct.map(
+    (cells) => cells.filter((cell) => /\D/.test(cell) && variables.isKnown(cell)).length,
   );
+  // A few groups may be named after one of the columns, as pathways are after genes.
+  const named = all.filter((j) => 10 * known[j] > known.reduce((most, count) => Math.max(most, count)));
   if (named.length === 1) {
     const other = all.find((j) => j !== named[0] && (width === 2 || repeats(j)));
-    return other === undefined ? undefined : [other, named[0]];
+    if (other === undefined) return undefined;
+    const lists = distinct[other].map((cell) => membersOf([cell], variables));
+    const holdsMembers =
+      other > named[0] &&
+      2 * lists.filter((list) => list.some((word) => variables.isKnown(word))).length > lists.length &&
+      (lists.length >= distinct[named[0]].length || lists.every((list) => list.length > 1));
+    return holdsMembers ? undefined : [other, named[0]];
   }
   if (
     width > 2 ||
