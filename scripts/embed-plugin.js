@@ -75,6 +75,7 @@ const builders = new Map([
   ["embedded:flow", () => cachedKernels("flow")],
   ["embedded:dense", () => cachedKernels("designs")],
   ["embedded:coordinates", () => cachedKernels("solvers/coordinates")],
+  ["embedded:algebra", () => cachedKernels("algebra")],
   ["embedded:worker", bundleWorker],
 ]);
 

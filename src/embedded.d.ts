@@ -30,6 +30,11 @@ declare module "embedded:coordinates" {
   export default base64;
 }
 
+declare module "embedded:algebra" {
+  const base64: string;
+  export default base64;
+}
+
 declare module "embedded:atoms" {
   const base64: string;
   export default base64;

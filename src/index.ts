@@ -22,20 +22,28 @@ export { multinomial } from "./losses/multinomial.js";
 export { poisson } from "./losses/poisson.js";
 export type { LossOptions } from "./losses/sample-weights.js";
 export { type Responses, square } from "./losses/square.js";
+export { bounded } from "./penalties/bounded.js";
 export type { PenaltyName, Structure } from "./penalties/catalogue.js";
 export { type ElasticNetOptions, elasticNet, ridge } from "./penalties/elastic-net.js";
+export { fusedLasso } from "./penalties/fused-lasso.js";
 export { groupL2, groupLinf } from "./penalties/group.js";
 export type { IteratedOptions } from "./penalties/iterated.js";
 export { l0 } from "./penalties/l0.js";
 export { l1 } from "./penalties/l1.js";
 export { latentL2, latentLinf } from "./penalties/latent.js";
+export type { MatrixShapeOptions } from "./penalties/matrix-shape.js";
+export { type MultiTaskOptions, multiTaskGraph, multiTaskTree } from "./penalties/multi-task.js";
 export { overlapL2 } from "./penalties/overlap-l2.js";
 export { type OverlapOptions, overlapLinf } from "./penalties/overlap-linf.js";
 export { type PathSelection, pathL0 } from "./penalties/path-l0.js";
 export { pathL1 } from "./penalties/path-l1.js";
 export type { SelectedPath } from "./penalties/paths/path-network.js";
 export type { Norm, NormOptions, Penalty, PenaltyOptions } from "./penalties/penalty.js";
+export { type Ball, projectOnBall, projectOnSimplex } from "./penalties/projection.js";
+export { rank } from "./penalties/rank.js";
 export { type SlopeOptions, slope } from "./penalties/slope.js";
+export { totalVariation } from "./penalties/total-variation.js";
+export { traceNorm } from "./penalties/trace-norm.js";
 export { treeL0 } from "./penalties/tree-l0.js";
 export { treeL2 } from "./penalties/tree-l2.js";
 export { treeLinf } from "./penalties/tree-linf.js";
@@ -62,7 +70,7 @@ export {
   linearisedAdmm,
   type SolverName,
 } from "./solvers/solvers.js";
-export { type Arc, Dag, type DagOptions, frequencyDag } from "./structure/dag.js";
+export { type Arc, Dag, type DagOptions, frequencyDag, gridGraph } from "./structure/dag.js";
 export {
   rowAndColumnGroups,
   runGroups,

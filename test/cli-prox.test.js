@@ -73,3 +73,16 @@ test.each([
   });
   expect(existsSync(at("w.csv"))).toBe(false);
 });
+
+test.each([
+  ["--penalty total-variation --structure ring.csv --lambda 1", [2, 2, 2, 2]],
+  ["--penalty l1 --radius 3 --simplex", [0, 0, 0, 3]],
+  ["--penalty multi-task-graph --structure pair.json --tasks 2 --lambda 1", [1, 1, 1, 3]],
+])("prox %s", async (flags, expected) => {
+  const at = scratch();
+  writeFileSync(at("u.csv"), `${flags.includes("task") ? 2 : 1},1,1,5\n`);
+  writeFileSync(at("ring.csv"), "from,to,cost\n0,1,2\n1,2,2\n2,3,2\n3,0,2\n");
+  writeFileSync(at("pair.json"), JSON.stringify({ groups: [[0, 1]] }));
+  expect((await cli(at, `prox u.csv -o w.npy ${flags}`)).status).toBe(0);
+  expectClose((await readMatrix(at("w.npy"))).data, expected, 1e-12);
+});

@@ -55,9 +55,10 @@ function structureFor(name) {
 }
 
 test.each(PENALTY_NAMES)("%s is what it declares, and passes checkPenalty", (name) => {
-  for (const nonNegative of [false, true]) {
-    const penalty = buildPenalty({ name, structure: structureFor(name), nonNegative });
-    const { convex, separable } = declarationOf(name);
+  const { convex, separable, parameters = {} } = declarationOf(name);
+  const shape = { tasks: parameters.tasks && 2, matrixRows: parameters.matrixRows && 2 };
+  for (const nonNegative of shape.matrixRows ? [false] : [false, true]) {
+    const penalty = buildPenalty({ name, structure: structureFor(name), nonNegative, ...shape });
     expect(penalty).toMatchObject({ name, convex, separable, nonNegative });
     expect(() => checkPenalty(penalty, { trials: 6 })).not.toThrow();
   }

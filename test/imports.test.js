@@ -19,7 +19,7 @@ const LAYERS = `
   src/losses/ src/designs/
   src/penalties/
   src/transforms/
-  src/flow/ src/structure/
+  src/algebra/ src/flow/ src/structure/
   src/core/ src/embedded.d.ts`
   .trim()
   .split("\n")

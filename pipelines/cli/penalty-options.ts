@@ -10,7 +10,6 @@ import { isSparse, toDense } from "../../src/io/tables/table.js";
 import { counted, quoteSome } from "../../src/io/text.js";
 import { innerExtensionOf } from "../../src/io/unpack.js";
 import {
-  buildPenalty,
   declarationOf,
   PENALTY_DECLARATIONS,
   PENALTY_NAMES,
@@ -22,7 +21,6 @@ import {
   specFrom,
   structureKindOf,
 } from "../../src/penalties/catalogue.js";
-import type { Penalty } from "../../src/penalties/penalty.js";
 import type { FeatureCoding } from "../../src/solvers/fitted-model.js";
 import { Groups } from "../../src/structure/groups.js";
 import { KIND_NAMES } from "../../src/structure/kinds.js";
@@ -35,6 +33,7 @@ export interface PenaltyFlags extends CommonFlags, TableFlags, PenaltyParameters
   structure?: string;
   l1?: number;
   nonNegative?: boolean;
+  radius?: number;
   gamma?: number;
   orient?: boolean;
   sizeWeights?: boolean;
@@ -57,7 +56,12 @@ export function withPenaltyOptions(command: Command): Command {
     )
     .option("--size-weights", "multiply each group's weight by the square root of its size")
     .option("--non-negative", "allow no negative entries")
-    .option("--l1 <weight>", "add this multiple of the l1 norm to a structured norm", parseNumber);
+    .option("--l1 <weight>", "add this multiple of the l1 norm to a structured norm", parseNumber)
+    .option(
+      "--radius <r>",
+      "in place of --lambda, allow only points whose penalty is at most this",
+      parseNumber,
+    );
   for (const { key, placeholder, help } of PENALTY_PARAMETERS) {
     const flag = key.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
     command.option(`--${flag} <${placeholder}>`, help, parseNumber);
@@ -98,7 +102,6 @@ export async function readAtomStructure(
 
 export interface LoadedPenalty {
   readonly spec: PenaltySpec;
-  readonly penalty: Penalty;
   readonly groupNames?: readonly string[];
 }
 
@@ -106,6 +109,8 @@ export interface Variables {
   readonly x: Matrix | SparseMatrix;
   readonly featureNames?: readonly string[];
   readonly coding?: FeatureCoding;
+  /** Whether a row holds the variables of every task, end to end. */
+  readonly holdsTasks?: boolean;
 }
 
 function clustered({ x }: Variables): StructureFile {
@@ -143,21 +148,24 @@ export async function loadPenalty(
   onWarning: (message: string) => void,
 ): Promise<LoadedPenalty> {
   const { penalty: name, structure: path, gamma, orient, seed } = flags;
-  const kind = structureKindOf(name);
+  const { structure: kind, isUndirected, parameters } = declarationOf(name);
   const categories = data.coding?.categories;
   if (kind && !path && !(kind === "groups" && categories))
     throw new InputError(`The penalty ${name} needs ${KIND_NAMES[kind]}. Give a file with --structure.`);
   if (path && !kind) throw new InputError(`The penalty ${name} takes no structure. Leave --structure out.`);
-  if (kind !== "dag" && (orient || gamma !== undefined))
+  if ((kind !== "dag" || isUndirected) && (orient || gamma !== undefined))
     throw new InputError(`--gamma and --orient go with the path penalties, not with ${name}.`);
   if (kind !== "groups" && flags.sizeWeights)
     throw new InputError(`--size-weights goes with groups, not with ${name}.`);
+  const size = data.x.columns / ((parameters?.tasks && data.holdsTasks && flags.tasks) || 1);
+  if (!Number.isInteger(size))
+    throw new InputError(`${data.x.columns} columns do not divide into ${flags.tasks} tasks.`);
   const options = {
-    size: data.x.columns,
-    names: data.featureNames,
+    size,
+    names: size === data.x.columns ? data.featureNames : undefined,
     categories,
     gamma,
-    orient,
+    orient: orient || isUndirected,
     seed,
     onWarning,
   };
@@ -175,6 +183,5 @@ export async function loadPenalty(
   )
     warnOfUngrouped(file.structure, data, onWarning);
   const structure = file && flags.sizeWeights ? (file.structure as Groups).weightedBySize() : file?.structure;
-  const spec = specFrom(name, structure, flags);
-  return { spec, penalty: buildPenalty(spec), groupNames: file?.groupNames };
+  return { spec: specFrom(name, structure, flags), groupNames: file?.groupNames };
 }

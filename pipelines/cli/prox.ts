@@ -2,17 +2,20 @@
 import type { Command } from "commander";
 import { openBackend } from "../../src/backend/backend.js";
 import { exactProxOn } from "../../src/backend/exact-prox.js";
+import { InputError } from "../../src/core/errors.js";
 import { readMatrix } from "../../src/io/matrices/read.js";
 import { checkMatrixName, writeMatrix } from "../../src/io/matrices/write.js";
+import { buildPenalty, declarationOf } from "../../src/penalties/catalogue.js";
 import { l0 } from "../../src/penalties/l0.js";
 import { isNorm } from "../../src/penalties/penalty.js";
+import { projectOnSimplex } from "../../src/penalties/projection.js";
 import { checkOutputs } from "../files/outputs.js";
 import { parseNumber, withCommonOptions } from "./options.js";
 import { loadPenalty, type PenaltyFlags, withPenaltyOptions } from "./penalty-options.js";
 import { describeDevice, Reporter } from "./reporter.js";
 import { filesOf, TABLE_FORMATS, tableOptionsOf } from "./table-options.js";
 
-type Flags = PenaltyFlags & { output: string; lambda: number; overwrite?: boolean };
+type Flags = PenaltyFlags & { output: string; lambda?: number; simplex?: boolean; overwrite?: boolean };
 
 const EXAMPLES = `
 It solves argmin ½‖u − w‖² + λ·Ω(w) for each row u, exactly and in float64, so always on the CPU.
@@ -24,19 +27,31 @@ Examples:
 
 async function run(input: string, flags: Flags): Promise<void> {
   const start = performance.now();
-  const { output, lambda, structure } = flags;
+  const { output, lambda, radius, simplex, structure } = flags;
+  if ((lambda === undefined) === (radius === undefined))
+    throw new InputError("Give one of --lambda and --radius.");
+  if (simplex && (flags.penalty !== "l1" || radius === undefined))
+    throw new InputError(
+      "--simplex goes with --penalty l1 and a --radius, which is what each row adds up to.",
+    );
   const reporter = new Reporter(flags);
   checkMatrixName(output);
   checkOutputs([{ path: output, source: input }], filesOf(input, structure), flags.overwrite ?? false);
   const signals = await readMatrix(input, tableOptionsOf(flags, reporter));
-  const { spec, penalty } = await loadPenalty(
+  const { spec } = await loadPenalty(
     flags,
-    { x: signals, featureNames: signals.columnNames },
+    { x: signals, featureNames: signals.columnNames, holdsTasks: true },
     reporter.warn,
   );
   const { rows, columns, data } = signals;
+  const penalty = buildPenalty(spec);
+  // A row that makes no matrix is a mistake of usage, and not a worker's failure.
+  if (declarationOf(spec.name).mixesVariables)
+    buildPenalty({ ...spec, radius: undefined }).value(data.subarray(0, columns));
+  for (let at = 0; simplex && at < data.length; at += columns)
+    data.set(projectOnSimplex(data.subarray(at, at + columns), radius), at);
   const backend = await openBackend({ device: "cpu", threads: flags.threads });
-  const prox = exactProxOn(backend.pool, { spec, lambda, measures: flags.json }, reporter.warn);
+  const prox = exactProxOn(backend.pool, { spec, lambda: lambda ?? 1, measures: flags.json }, reporter.warn);
   const { values, dualNorms } = await reporter
     .withProgress("Solving", (onProgress) => prox({ size: columns, data }, onProgress))
     .finally(() => backend.close());
@@ -50,6 +65,7 @@ async function run(input: string, flags: Flags): Promise<void> {
       output,
       penalty: spec.name,
       lambda,
+      radius,
       signals: rows,
       size: columns,
       nonZeros,
@@ -71,6 +87,8 @@ export function addProx(program: Command): void {
     .optionsGroup("Files:")
     .requiredOption("-o, --output <file>", "a .npy, .csv, .tsv or .mtx file")
     .option("--overwrite", "replace the output if it exists");
-  withPenaltyOptions(command).requiredOption("--lambda <l>", "the weight of the penalty", parseNumber);
+  withPenaltyOptions(command)
+    .option("--lambda <l>", "the weight of the penalty", parseNumber)
+    .option("--simplex", "with l1 and a radius, project on the non-negative rows that add up to the radius");
   withCommonOptions(command).addHelpText("after", EXAMPLES).action(run);
 }

@@ -92,10 +92,11 @@ export async function fit(options: FitOptions): Promise<FitResult> {
       nonNegative: options.nonNegative,
     });
   const { coefficients, intercepts } = inOriginalUnits(refitted || chosen, data.factors);
+  const lambda = options.radius === undefined ? chosen.lambda : 0;
   const model = {
     loss: options.loss,
     penalty: options.penalty,
-    lambda: chosen.lambda,
+    lambda,
     classes: loss.classes,
     featureNames: options.featureNames,
     responseNames: options.responseNames?.length === loss.responses ? options.responseNames : undefined,
@@ -104,5 +105,5 @@ export async function fit(options: FitOptions): Promise<FitResult> {
     coefficients: Array.from(intercepts, (_, k) => Array.from(blockOf(coefficients, k, data.factors.length))),
   };
   const pathModels = found.path?.map((solution) => inOriginalUnits(solution, data.factors));
-  return { ...outcome, ...found, ...(pathModels && { pathModels }), model };
+  return { ...outcome, ...found, lambda, ...(pathModels && { pathModels }), model };
 }

@@ -82,6 +82,7 @@ export function checkFitOptions(options: FitOptions): void {
     "structure",
     "l1",
     "nonNegative",
+    "radius",
     ...PENALTY_PARAMETERS.map(({ key }) => key),
     "featureWeights",
     "multiTask",
@@ -107,9 +108,13 @@ export function checkFitOptions(options: FitOptions): void {
         `fit takes its ${part} by name, since its folds run on other threads. solvePath takes one of your own.`,
       );
   }
-  const { lambda, path, folds, rule } = options;
+  const { lambda, path, folds, rule, radius } = options;
   if ([lambda, path || undefined, folds].filter((choice) => choice !== undefined).length > 1)
     throw new InputError("Give only one of a λ, a path and a number of folds.");
+  if (radius !== undefined && [lambda, path || undefined, folds, rule].some((choice) => choice !== undefined))
+    throw new InputError(
+      "A radius takes the place of λ, so it does not go with a λ, a path or cross-validation.",
+    );
   if (rule !== undefined && checkChoice("rule", rule, RULES) && (path || lambda !== undefined))
     throw new InputError("A rule chooses λ by cross-validation, so it does not go with a given λ or a path.");
 }

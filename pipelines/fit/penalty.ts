@@ -13,6 +13,7 @@ function acrossTasks(spec: PenaltySpec, features: number, tasks: number): Penalt
   const { name, structure } = spec;
   const { jointForm, selectsWholeGroups = false, structure: kind } = declarationOf(name);
   checkStructure(name, kind, structure);
+  if (spec.tasks !== undefined) return spec;
   if (tasks === 1) throw new InputError("A multi-task fit needs several responses, or the multinomial loss.");
   if (structure && structure.size !== features)
     throw new InputError(
@@ -30,15 +31,29 @@ function acrossTasks(spec: PenaltySpec, features: number, tasks: number): Penalt
   };
 }
 
+/** A penalty on a matrix or on several tasks takes the responses as its rows, unless it was given a shape. */
+function overResponses(spec: PenaltySpec, features: number, responses: number): PenaltySpec {
+  const { parameters } = declarationOf(spec.name);
+  if (responses === 1) return spec;
+  if (parameters?.tasks) return { ...spec, tasks: spec.tasks ?? responses };
+  const lacksShape =
+    parameters?.matrixRows && spec.matrixRows === undefined && spec.matrixColumns === undefined;
+  return lacksShape ? { ...spec, matrixRows: responses, matrixColumns: features } : spec;
+}
+
 export function penaltyOf(
   options: FitOptions,
   features: number,
   responses: number,
 ): { penalty: PenaltySpec; featureWeights?: Float64Array } {
-  const plain = specFrom(options.penalty, options.structure, options);
+  const plain = overResponses(specFrom(options.penalty, options.structure, options), features, responses);
   const penalty = options.multiTask ? acrossTasks(plain, features, responses) : plain;
   if (options.featureWeights === undefined) return { penalty };
+  if (declarationOf(plain.name).mixesVariables || plain.radius !== undefined)
+    throw new InputError(
+      `Feature weights do not go with ${plain.radius === undefined ? plain.name : "a radius"}.`,
+    );
   const weights = weightsOrOnes("featureWeights", options.featureWeights, features);
-  const spansResponses = penalty.structure?.size === features * responses;
+  const spansResponses = (penalty.tasks ?? 1) * (penalty.structure?.size ?? 0) === features * responses;
   return { penalty, featureWeights: spansResponses ? concatenate(Array(responses).fill(weights)) : weights };
 }

@@ -137,7 +137,9 @@ async function validate(
 
 export async function search(prepared: Prepared, backend: Backend, options: FitOptions): Promise<Found> {
   const { problem } = prepared;
-  const { lambda, signal, onProgress } = options;
+  const { signal, onProgress } = options;
+  // A constraint is the same at every λ above 0.
+  const lambda = options.radius === undefined ? options.lambda : 1;
   const stopping = stoppingOf({ ...options, onProgress: undefined });
   const usual = chooseSolver(problem, lambda === undefined);
   // Only FISTA has shaders. The others are faster on the CPU, so it takes their place only when the GPU is demanded.

@@ -27,7 +27,7 @@ export function describeSelection(
     .filter((j) => weights[j] > 0)
     .sort((a, b) => weights[b] - weights[a])
     .map((index) => ({ index, name: nameOf(index), coefficients: coefficients.map((row) => row[index]) }));
-  if (structure instanceof Dag && structure.size === weights.length) {
+  if (structure instanceof Dag && structure.size === weights.length && !declarationOf(name).isUndirected) {
     const paths = pathL0(structure)
       .paths(weights)
       .map(({ vertices }) => vertices)

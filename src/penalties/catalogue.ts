@@ -5,6 +5,7 @@ import type { Dag } from "../structure/dag.js";
 import type { Groups } from "../structure/groups.js";
 import { checkStructure, type StructureKind } from "../structure/kinds.js";
 import type { Tree } from "../structure/tree.js";
+import { bounded } from "./bounded.js";
 import type { PenaltyDeclaration } from "./declaration.js";
 import type { ElasticNetOptions } from "./elastic-net.js";
 import type { OverlapOptions } from "./overlap-linf.js";
@@ -39,13 +40,14 @@ export const PENALTY_DECLARATIONS: readonly Declared[] = Object.values<Declared>
 );
 export const PENALTY_NAMES = PENALTY_DECLARATIONS.map(({ name }) => name);
 export const KERNEL_NAMES = [...new Set(PENALTY_DECLARATIONS.flatMap(({ kernel }) => kernel ?? []))].sort();
-export const PENALTY_PARAMETERS = PENALTY_DECLARATIONS.flatMap(({ name, parameters = {} }) =>
-  Object.entries(parameters).map(([key, parameter]) => ({
-    ...parameter,
-    key: key as ParameterName,
-    owner: name,
-  })),
+const ALL_PARAMETERS = new Map(
+  PENALTY_DECLARATIONS.flatMap(({ parameters = {} }) => Object.entries(parameters)),
 );
+export const PENALTY_PARAMETERS = Array.from(ALL_PARAMETERS, ([key, parameter]) => ({
+  ...parameter,
+  key: key as ParameterName,
+  owner: PENALTY_NAMES.filter((name) => declarationOf(name).parameters?.[key]).join(" or "),
+}));
 
 /**
  * A penalty as data. It survives a copy to another thread, where a structure keeps its fields but loses its
@@ -54,6 +56,8 @@ export const PENALTY_PARAMETERS = PENALTY_DECLARATIONS.flatMap(({ name, paramete
 export interface PenaltySpec extends OverlapOptions, ElasticNetOptions, PenaltyParameters {
   readonly name: PenaltyName;
   readonly structure?: Structure;
+  /** Makes the penalty the constraint Ω(w) ≤ radius, which takes the place of λ. */
+  readonly radius?: number;
 }
 
 export function declarationOf(name: PenaltyName): Declared {
@@ -70,12 +74,13 @@ export function specFrom(
   structure: Structure | undefined,
   options: Omit<PenaltySpec, "name" | "structure">,
 ): PenaltySpec {
+  const { l1, nonNegative, radius } = options;
   const parameters = Object.fromEntries(PENALTY_PARAMETERS.map(({ key }) => [key, options[key]]));
-  return { name, structure, l1: options.l1, nonNegative: options.nonNegative, ...parameters };
+  return { name, structure, l1, nonNegative, radius, ...parameters };
 }
 
 export function buildPenalty(
-  { name, structure, ...rest }: PenaltySpec,
+  { name, structure, radius, ...rest }: PenaltySpec,
   onWarning?: (message: string) => void,
 ): Penalty {
   const options = { ...rest, onWarning };
@@ -90,5 +95,5 @@ export function buildPenalty(
     : declared.build(options as never);
   if (options.l1 && !declared.takesL1)
     throw new InputError(`An l1 term goes with the structured norms, not with ${name}.`);
-  return penalty;
+  return radius === undefined ? penalty : bounded(penalty, radius);
 }

@@ -20,6 +20,10 @@ interface Facts extends PenaltyTraits {
   readonly parameters?: Readonly<Record<string, PenaltyParameter>>;
   /** Whether its non-zeros, and not its zeros, form a union of groups. */
   readonly selectsWholeGroups?: boolean;
+  /** Whether it acts on combinations of the variables, so that none can be weighed or left out on its own. */
+  readonly mixesVariables?: boolean;
+  /** Whether it ignores the directions of a graph, which may then have cycles. */
+  readonly isUndirected?: boolean;
   /** For a penalty with no structure, the one on groups that selects a feature for all responses together. */
   readonly jointForm?: string;
   /** For a penalty that counts, the name of the norm that relaxes it. */

@@ -1,5 +1,6 @@
 /** What every penalty offers, and the checks and options that they all share. */
 
+import { identity } from "../core/adjacency.js";
 import { checkFinite, checkLength, checkMembers, checkNonNegative, describeValue } from "../core/checks.js";
 import { InputError } from "../core/errors.js";
 import { positivePart } from "../core/numbers.js";
@@ -50,6 +51,8 @@ export interface Penalty {
   readonly plateaus?: (w: Float64Array) => Plateau[];
   /** @internal The terms of a penalty that coordinate descent takes. */
   readonly coordinates?: Coordinates;
+  /** @internal Of this many variables, the sets on each of which adding a constant costs nothing. */
+  readonly freeSets?: (count: number) => readonly Int32Array[];
 }
 
 /** Ω(w) = Σ_j weight_j · (l1Ratio·|w_j| + ½(1 − l1Ratio)·w_j²). Each response has the same weights. */
@@ -117,6 +120,9 @@ export interface PenaltyCore extends PenaltyTraits {
   shrink(w: Float64Array, lambda: number): void;
 }
 
+/** A λ that zeroes every variable that is penalised at all. */
+export const ENDLESS = 1e140;
+
 export function checkedVector(
   name: string,
   values: ArrayLike<number>,
@@ -162,6 +168,20 @@ export function definePenalty(core: PenaltyCore, options: PenaltyOptions): Penal
 
 export function isNorm(penalty: Penalty): penalty is Norm {
   return typeof (penalty as Norm).dualNorm === "function";
+}
+
+/** The sets of variables that no λ can move. Most penalties leave only single variables free. */
+export function freeSetsOf(penalty: Penalty, count: number): readonly Int32Array[] {
+  if (penalty.freeSets) return penalty.freeSets(count);
+  const lifted = penalty.split?.();
+  const ones = new Float64Array(count).fill(1);
+  const left = lifted
+    ? lifted.copies.agree(lifted.norm.prox(lifted.copies.spread(ones), ENDLESS), ones)
+    : penalty.prox(ones, ENDLESS);
+  return Array.from(
+    identity(count).filter((j) => left[j] === 1),
+    (j) => Int32Array.of(j),
+  );
 }
 
 export function checkPenaltyMembers(penalty: Penalty): void {

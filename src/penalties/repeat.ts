@@ -60,10 +60,13 @@ function restrictEach(
 }
 
 export function repeatPenalty(penalty: Penalty, size: number, times: number): Penalty {
-  const { coordinates, split, latent, restrict } = penalty;
+  const { coordinates, split, latent, restrict, freeSets } = penalty;
   return {
     ...endToEnd(Array(times).fill(penalty), Array(times).fill(size)),
     coordinates,
+    freeSets:
+      freeSets &&
+      (() => [...identity(times)].flatMap((k) => freeSets(size).map((set) => set.map((j) => k * size + j)))),
     split: split && (() => repeatLifted(split(), times)),
     latent: latent && repeatLifted(latent, times),
     restrict: restrict && ((picks) => restrictEach(restrict, size, times, picks)),

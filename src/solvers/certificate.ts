@@ -4,7 +4,7 @@
  */
 import { identity } from "../core/adjacency.js";
 import { scaled } from "../core/numbers.js";
-import { isNorm } from "../penalties/penalty.js";
+import { freeSetsOf, isNorm } from "../penalties/penalty.js";
 import { type FreeColumn, freeColumn, orthogonalise, slopeAlong } from "./free-variables.js";
 import type { Problem } from "./problem.js";
 
@@ -13,25 +13,15 @@ const MOST_FREE = 500;
 /** An objective below this share of the loss at 0 is a perfect fit, where a relative gap means nothing. */
 const PERFECT = 1e-8;
 
-/** A λ that zeroes every variable that is penalised at all. */
-export const ENDLESS = 1e140;
+const freeSets = new WeakMap<Problem, readonly Int32Array[]>();
 
-const unpenalised = new WeakMap<Problem, number[]>();
-
-/** The variables that no λ can move. */
-function unpenalisedOf(problem: Problem): number[] {
-  const known = unpenalised.get(problem);
-  if (known) return known;
-  const { penalty, model } = problem;
-  const lifted = penalty.split?.();
-  const ones = new Float64Array(model.penalised).fill(1);
-  const left = lifted
-    ? lifted.copies.agree(lifted.norm.prox(lifted.copies.spread(ones), ENDLESS), ones)
-    : penalty.prox(ones, ENDLESS);
-  const found = [...identity(model.penalised).filter((j) => left[j] === 1)];
-  unpenalised.set(problem, found);
+function unpenalisedOf(problem: Problem): readonly Int32Array[] {
+  const found = freeSets.get(problem) ?? freeSetsOf(problem.penalty, problem.model.penalised);
+  freeSets.set(problem, found);
   return found;
 }
+
+const alone = (variable: number): Int32Array => Int32Array.of(variable);
 
 interface Basis {
   readonly free: FreeColumn[];
@@ -41,10 +31,10 @@ interface Basis {
 /** What the certificates of one problem share at every λ above 0. */
 const bases = new WeakMap<Problem, Basis>();
 
-function basisOf({ model, loss }: Problem, unpenalised: number[]): Basis {
+function basisOf({ model, loss }: Problem, unpenalised: readonly Int32Array[]): Basis {
   const intercepts = identity(model.size).subarray(model.penalised);
   return {
-    free: [...unpenalised, ...intercepts].map((variable) => freeColumn(model, variable)),
+    free: [...unpenalised, ...Array.from(intercepts, alone)].map((members) => freeColumn(model, members)),
     floor: PERFECT * loss.value(new Float64Array(loss.samples * loss.responses)),
   };
 }
@@ -67,10 +57,10 @@ export class Certificate {
   /** The best lower bound so far. Losses and penalties are never negative. */
   #bound = 0;
 
-  private constructor(problem: Problem, lambda: number, free: number[]) {
+  private constructor(problem: Problem, lambda: number, free: readonly Int32Array[]) {
     const basis = (lambda > 0 && bases.get(problem)) || basisOf(problem, free);
     if (lambda > 0) bases.set(problem, basis);
-    this.unpenalised = free;
+    this.unpenalised = free.flatMap((members) => (members.length === 1 ? members[0] : []));
     this.#problem = problem;
     this.#lambda = lambda;
     this.#free = basis.free;
@@ -83,7 +73,8 @@ export class Certificate {
     if (!loss.conjugate) return undefined;
     if (!penalty.convex || !(isNorm(penalty) || penalty.conjugate || (hasCopies && penalty.split)))
       return undefined;
-    const free = lambda === 0 ? [...identity(model.penalised)] : unpenalisedOf(problem);
+    if (lambda === 0 && model.penalised > MOST_FREE) return undefined;
+    const free = lambda === 0 ? Array.from(identity(model.penalised), alone) : unpenalisedOf(problem);
     if (!loss.metric && (free.length > 0 || model.hasIntercept)) return undefined;
     return free.length <= MOST_FREE ? new Certificate(problem, lambda, free) : undefined;
   }
@@ -98,7 +89,7 @@ export class Certificate {
     // A variable that rests on its bound of 0 may have a gradient, unless that would lift it.
     const resting = new Set(
       this.#free.filter(
-        ({ variable }) => penalty.nonNegative && variable < model.penalised && !(x[variable] > 0),
+        ({ members }) => penalty.nonNegative && members.some((j) => j < model.penalised && !(x[j] > 0)),
       ),
     );
     let free: FreeColumn[];
@@ -110,7 +101,7 @@ export class Certificate {
       for (const one of resting) if (slopeAlong(one, theta) < 0) resting.delete(one);
     } while (free.length + resting.size < this.#free.length);
     const kappa = pulls?.(theta) ?? model.correlate(scaled(theta, -1));
-    for (const { variable } of this.#free) kappa[variable] = 0;
+    for (const { members } of this.#free) if (members.length === 1) kappa[members[0]] = 0;
     return { theta, kappa: kappa.subarray(0, model.penalised) };
   }
 

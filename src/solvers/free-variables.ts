@@ -8,19 +8,25 @@ import type { Loss } from "../losses/loss.js";
 import type { Model } from "./model.js";
 
 export interface FreeColumn {
-  readonly variable: number;
+  /** Variables of one response, which move together. */
+  readonly members: Int32Array;
   readonly response: number;
   /** Of length 1, or 0. */
   readonly column: Float64Array;
 }
 
-export function freeColumn(model: Model, variable: number): FreeColumn {
+export function freeColumn(model: Model, members: Int32Array): FreeColumn {
   const column = new Float64Array(model.design.rows);
-  const response = model.column(variable, column);
+  const response = model.column(members[0], column);
+  if (members.length > 1) {
+    const together = new Float64Array(model.size);
+    for (const j of members) together[j] = 1;
+    column.set(blockOf(model.predict(together), response, column.length));
+  }
   const squares = dot(column, column);
   // Centring leaves only rounding of a constant column.
   const scale = squares > 1e-24 * model.columnPower ? 1 / Math.sqrt(squares) : 0;
-  return { variable, response, column: column.map((value) => value * scale) };
+  return { members, response, column: column.map((value) => value * scale) };
 }
 
 export function slopeAlong({ response, column }: FreeColumn, theta: Float64Array): number {

@@ -1,8 +1,8 @@
 /** Where a path of solutions begins: the fit of the unpenalised variables alone, and the least λ that keeps it. */
 import { addScaled, maxAbs } from "../core/numbers.js";
-import { isNorm } from "../penalties/penalty.js";
+import { ENDLESS, isNorm } from "../penalties/penalty.js";
 import { runLinearisedAdmm } from "./admm.js";
-import { Certificate, ENDLESS } from "./certificate.js";
+import { Certificate } from "./certificate.js";
 import { prefersCoordinateDescent, runCoordinateDescent } from "./coordinates/descent.js";
 import type { Problem } from "./problem.js";
 import { runFista, runIsta } from "./proximal-gradient.js";

@@ -125,6 +125,21 @@ export class Dag {
   }
 }
 
+/** The pixels of an image, row by row, each joined to the next one right and down at a cost of 1. */
+export function gridGraph(width: number, height: number): Dag {
+  checkInteger("height", height, 1, Math.floor(MAX_INDEX / checkInteger("width", width, 1)));
+  return Dag.fromArcs(width * height, gridArcs(width, width * height));
+}
+
+function gridArcs(width: number, count: number): Arc[] {
+  const arcs: Arc[] = [];
+  for (let j = 0; j < count; j++) {
+    if ((j + 1) % width > 0) arcs.push([j, j + 1]);
+    if (j + width < count) arcs.push([j, j + width]);
+  }
+  return arcs;
+}
+
 /**
  * The frequencies of a `size` × `size` DCT patch, each joined to the next one right and down. Arcs and stops
  * cost 1. A start costs 1 at the mean and `elsewhere` at the rest, so that paths grow from low frequencies.
@@ -134,13 +149,8 @@ export function frequencyDag(size: number, options: { elsewhere?: number; lowest
   checkOptions("frequencyDag", options, ["elsewhere", "lowest"]);
   const { elsewhere = 20, lowest = elsewhere } = options;
   const count = checkInteger("size", size, 1, 4096) ** 2;
-  const arcs: Arc[] = [];
-  for (let j = 0; j < count; j++) {
-    if ((j + 1) % size > 0) arcs.push([j, j + 1]);
-    if (j + size < count) arcs.push([j, j + size]);
-  }
   const start = new Float64Array(count).map((_, j) =>
     j === 0 ? 1 : j === 1 || j === size ? lowest : elsewhere,
   );
-  return Dag.fromArcs(count, arcs, { start });
+  return Dag.fromArcs(count, gridArcs(size, count), { start });
 }
