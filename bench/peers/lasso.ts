@@ -83,7 +83,8 @@ export function lassoPeers(scratch: string, job: LassoJob): LassoPeer[] {
     name: "scikit-learn",
     thresholds: powers(7, 12),
     usualThreshold: 1e-4,
-    takes: ({ loss }) => loss === "square" && hasModule("sklearn"),
+    // On the sparse matrix it takes minutes for each threshold.
+    takes: ({ loss, x }) => loss === "square" && !("rowOf" in x) && hasModule("sklearn"),
     run(threshold, runs) {
       const { seconds, result } = runPython(folder, "sklearn_lasso.py", {
         settings: vector([threshold, runs]),
