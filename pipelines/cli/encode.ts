@@ -16,10 +16,11 @@ import { describeDevice, Reporter } from "./reporter.js";
 import { filesOf, TABLE_FORMATS, tableOptionsOf } from "./table-options.js";
 
 type Flags = CodingFlags &
-  Omit<EncodeOptions, "structure" | "mask"> & {
+  Omit<EncodeOptions, "structure" | "mask" | "weights"> & {
     dictionary: string;
     output: string;
     mask?: string;
+    weights?: string;
     tol?: number;
     overwrite?: boolean;
   };
@@ -59,7 +60,7 @@ async function run(input: string, flags: Flags): Promise<void> {
   const reporter = new Reporter(flags);
   const onWarning = reporter.warn;
   checkMatrixName(output);
-  const inputs = filesOf(input, flags.dictionary, flags.structure, flags.mask);
+  const inputs = filesOf(input, flags.dictionary, flags.structure, flags.mask, flags.weights);
   checkOutputs([{ path: output, source: input }], inputs, flags.overwrite ?? false);
   const dictionary = await readDictionary(flags.dictionary, { onWarning });
   const signals = await readMatrix(input, {
@@ -68,6 +69,7 @@ async function run(input: string, flags: Flags): Promise<void> {
     allowsMissing: flags.mask !== undefined,
   });
   const mask = flags.mask === undefined ? undefined : await readMask(flags.mask, signals, flags, onWarning);
+  const weights = flags.weights === undefined ? undefined : await readMatrix(flags.weights, { onWarning });
   const structure = await readAtomStructure(
     { ...flags, penalty: flags.penalty ?? dictionary.penalty },
     dictionary.atoms.rows,
@@ -76,13 +78,21 @@ async function run(input: string, flags: Flags): Promise<void> {
   const backend = await openBackend({ ...flags, onWarning });
   const { codes, ...facts } = await reporter
     .withProgress("Coding", (onProgress) =>
-      encode(signals, dictionary, { ...flags, structure, mask, tolerance: flags.tol, backend, onProgress }),
+      encode(signals, dictionary, {
+        ...flags,
+        structure,
+        mask,
+        weights,
+        tolerance: flags.tol,
+        backend,
+        onProgress,
+      }),
     )
     .finally(() => backend.close());
   await writeMatrix(output, { ...codes, rowNames: signals.rowNames, isVector: signals.isVector });
   if (!facts.converged)
     onWarning(
-      `${facts.unconverged} of ${codes.rows} signals ran out of iterations. Raise --max-iterations or --tol.`,
+      `${facts.unconverged} of ${codes.rows} signals ran out of iterations${flags.maxError === undefined ? ". Raise --max-iterations or --tol" : ", or cannot come within --max-error"}.`,
     );
 
   const seconds = (performance.now() - start) / 1000;
@@ -110,6 +120,19 @@ export function addEncode(program: Command): void {
     .option("--overwrite", "replace the output if it exists");
   withCodingOptions(command, "(default: the dictionary's, or l1)")
     .option("--non-zeros <n>", "choose at most this many atoms, by orthogonal matching pursuit", parseCount)
+    .option(
+      "--max-error <e>",
+      "in place of --lambda, find the sparsest code with at most this squared residual",
+      parseNumber,
+    )
+    .option(
+      "--max-norm <t>",
+      "in place of --lambda, find the best code with at most this l1 norm",
+      parseNumber,
+    )
+    .option("--weights <file>", "a weight in the l1 norm for each atom: one row, or one for each signal")
+    .option("--together <n>", "each run of this many signals uses the same atoms", parseCount)
+    .option("--simplex", "find the nearest convex combination of the atoms, with no penalty")
     .optionsGroup("Coding:")
     .option("--preprocess", "centre, whiten and normalise the signals as the dictionary was learned")
     .addOption(choice("--solver <name>", "(default: the fastest that suits)", CODING_SOLVERS))

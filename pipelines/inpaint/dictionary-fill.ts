@@ -36,7 +36,14 @@ export async function dictionaryMethod(options: InpaintOptions): Promise<Method>
     const { width, height } = image;
     const { side, channels: together, ...atoms } = await atomsInPlanes(backend.engine, dictionary, space);
     const lambda = options.lambda ?? (await noiseLambda(backend.engine, atoms, spec, SHARE));
-    const coder = await openCoder(backend, atoms, { ...LIMITS, spec, lambda, masked: true, length: 1 });
+    const coder = await openCoder(backend, atoms, {
+      ...LIMITS,
+      spec,
+      lambda,
+      masked: true,
+      length: 1,
+      solver: "fista",
+    });
     const window = { left: 0, top: 0, width: Math.max(side, width), height: Math.max(side, height) };
     const [flags, ...planes] = [0, ...space.forward].map(
       () => new Float32Array(window.width * window.height),

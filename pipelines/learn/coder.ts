@@ -9,7 +9,7 @@ import { declarationOf, type PenaltySpec } from "../../src/penalties/catalogue.j
 import { batchFormOf } from "./batch-form.js";
 import { flowCoder } from "./flow-coder.js";
 
-export const CODING_SOLVERS = ["fista", "admm", "lars", "omp"] as const;
+export const CODING_SOLVERS = ["fista", "admm", "lars", "omp", "coordinate-descent"] as const;
 export type CodingSolver = (typeof CODING_SOLVERS)[number];
 
 export interface CodingLimits {
@@ -43,8 +43,15 @@ export const DEFAULT_LIMITS = { tolerance: 0.003, maxIterations: 2000 };
 /** For a penalty that declares no stiffness of its own. It is the lasso's. */
 const USUAL_STIFFNESS = 12;
 
+/** With a mask, ADMM inverts a matrix of this order for each signal. */
+const LARGEST_MASKED_ADMM = 256;
+
 /** The solvers that can do the job, the fastest first. */
-function solversFor({ spec, masked, warm, nonZeros }: CoderOptions, onGpu: boolean): CodingSolver[] {
+function solversFor(
+  { spec, masked, warm, nonZeros }: CoderOptions,
+  onGpu: boolean,
+  size: number,
+): CodingSolver[] {
   const { greedy, convex, codesOnCopies } = declarationOf(spec.name);
   if (greedy === "omp" && !masked && !spec.nonNegative)
     return nonZeros === undefined ? ["omp", "fista"] : ["omp"];
@@ -52,14 +59,16 @@ function solversFor({ spec, masked, warm, nonZeros }: CoderOptions, onGpu: boole
     throw new InputError(
       "A number of non-zeros goes with the penalty l0, and with no mask or sign constraint.",
     );
+  if (masked && convex && !codesOnCopies && batchFormOf(spec) && size <= LARGEST_MASKED_ADMM)
+    return onGpu ? ["fista", "admm"] : ["admm", "fista"];
   if (masked || !convex) return ["fista"];
   const iterative: CodingSolver[] = warm && !codesOnCopies ? ["fista", "admm"] : ["admm", "fista"];
   if (greedy !== "lars") return iterative;
   return onGpu ? [...iterative, "lars"] : ["lars", ...iterative];
 }
 
-function chooseSolver(options: CoderOptions, onGpu: boolean): CodingSolver {
-  const possible = solversFor(options, onGpu);
+function chooseSolver(options: CoderOptions, onGpu: boolean, size: number): CodingSolver {
+  const possible = solversFor(options, onGpu, size);
   const { solver = possible[0], spec, masked } = options;
   if (possible.includes(solver)) return solver;
   throw new InputError(
@@ -78,7 +87,7 @@ export async function openCoder(backend: Backend, atoms: FloatMatrix, options: C
   const { pool, engine } = backend;
   const { spec, lambda, nonZeros, masked = false } = options;
   const { tolerance = DEFAULT_LIMITS.tolerance, maxIterations = DEFAULT_LIMITS.maxIterations } = options;
-  const solver = chooseSolver(options, backend.device.kind === "gpu");
+  const solver = chooseSolver(options, backend.device.kind === "gpu", atoms.columns);
   const copy = { ...atoms, data: atoms.data.slice() };
   if (solver === "lars" || solver === "omp") {
     const gram = await pool.run("gramOf", copy, undefined);
@@ -89,7 +98,7 @@ export async function openCoder(backend: Backend, atoms: FloatMatrix, options: C
   const form = codesOnCopies && solver === "fista" ? undefined : batchFormOf(spec);
   const stiffness = solver === "admm" ? stiffnessFor(atoms, options) : undefined;
   const steps = await pool.run("prepareSteps", copy, { stiffness, masked, shares: form?.cover?.shares });
-  const method = convex ? solver : "ista";
+  const method = convex ? (solver as "admm" | "fista") : "ista";
   const common = { ...steps, atoms, method, tolerance, maxIterations } as const;
   const scaled = lambda / steps.stiffness;
   if (!form) return { solver, code: flowCoder(backend, common, spec, scaled) };
@@ -99,5 +108,6 @@ export async function openCoder(backend: Backend, atoms: FloatMatrix, options: C
     ...(cover && { cover, method: "copies" }),
     shrinkage: { ...shrinkage, lambda: scaled, nonNegative: spec.nonNegative },
   };
+  if (steps.outer) return { solver, code: (batch, wants) => codeOn(pool, batch, { ...model, wants }) };
   return { solver, code: (batch, wants) => engine.code(batch, { ...model, wants }) };
 }

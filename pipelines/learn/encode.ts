@@ -26,11 +26,12 @@ import {
 import { kindOf } from "../../src/structure/kinds.js";
 import type { Watch } from "../watch.js";
 import { CODING_SOLVERS, type CodingLimits, type CodingSolver, openCoder } from "./coder.js";
+import { EXACT_CHOICES, type ExactChoices, encodeExactly, needsExactCoder } from "./encode-exactly.js";
 import { type Measures, measure } from "./measure.js";
 import { preprocess } from "./preprocess.js";
 
 /** The options of {@link encode}. The penalty, its structure and λ default to the dictionary's. */
-export interface EncodeOptions extends PenaltyChoice, CodingLimits, Watch {
+export interface EncodeOptions extends PenaltyChoice, CodingLimits, ExactChoices, Watch {
   /** The device to run on, from `openBackend`. Without one, a backend is opened for this call and closed after it. */
   backend?: Backend;
   /** Use at most this many atoms for each signal, chosen by orthogonal matching pursuit. */
@@ -52,7 +53,7 @@ export interface Encoded {
   readonly codes: FloatMatrix;
   readonly penalty: PenaltyName;
   readonly lambda: number;
-  readonly solver: CodingSolver;
+  readonly solver: CodingSolver | "simplex";
   readonly objective: number;
   readonly squaredResidual: number;
   readonly nonZeros: number;
@@ -80,10 +81,10 @@ export function specOf(
 function lambdaOf(
   dictionary: Dictionary,
   { name }: PenaltySpec,
-  { lambda, nonZeros }: EncodeOptions,
+  { lambda, nonZeros, maxError, maxNorm, simplex }: EncodeOptions,
 ): number {
-  const found =
-    lambda ?? (nonZeros !== undefined ? 0 : name === dictionary.penalty ? dictionary.lambda : undefined);
+  const isBounded = simplex || (nonZeros ?? maxError ?? maxNorm) !== undefined;
+  const found = lambda ?? (isBounded ? 0 : name === dictionary.penalty ? dictionary.lambda : undefined);
   if (found !== undefined) return checkNonNegative("lambda", found);
   throw new InputError(`The dictionary has no lambda for the penalty ${name}. Give one.`);
 }
@@ -124,6 +125,7 @@ export async function encode(
 ): Promise<Encoded> {
   checkOptions("encode", options, [
     ...PENALTY_CHOICES,
+    ...EXACT_CHOICES,
     "nonZeros",
     "mask",
     "preprocess",
@@ -142,13 +144,26 @@ export async function encode(
       `The signals have ${given.size} numbers each, but the atoms have ${atoms.columns}. Both go one a row.`,
     );
   checkLimits(options, atoms.rows);
-  const spec = specOf(dictionary, options, options.nonZeros === undefined ? undefined : "l0");
+  const spec = specOf(
+    dictionary,
+    options,
+    options.nonZeros !== undefined ? "l0" : options.simplex ? "l1" : undefined,
+  );
   const lambda = lambdaOf(dictionary, spec, options);
   const rows = given.data.length / given.size;
   return withBackend(options.backend, async (backend) => {
     const batch: Batch = options.preprocess
       ? await preprocess(backend.engine, { ...given, data: given.data.slice() }, dictionary)
       : given;
+    if (needsExactCoder(options) || (options.mask && options.nonZeros !== undefined && spec.name === "l0"))
+      return encodeExactly(
+        backend.pool,
+        { rows, columns: batch.size, data: batch.data },
+        atoms,
+        spec,
+        lambda,
+        options,
+      );
     const length = Math.sqrt(sumSquares(batch.data) / rows);
     const coder = await openCoder(backend, atoms, {
       ...options,

@@ -11,7 +11,21 @@ const BAND = 32;
 
 /** The exports of kernels/index.ts, where their arguments are described. */
 type KernelName =
-  "addScaled" | "combine" | "diagonalise" | "dot" | "heapBase" | "mirror" | "multiply" | "transpose";
+  | `set${"Atoms" | "Mask" | "Path"}`
+  | "addScaled"
+  | "chosenCount"
+  | "combine"
+  | "descend"
+  | "diagonalise"
+  | "dot"
+  | "fitSimplex"
+  | "followPath"
+  | "heapBase"
+  | "mirror"
+  | "multiply"
+  | "outcomeAt"
+  | "pursue"
+  | "transpose";
 
 /** A matrix in the kernels' memory, padded with zeros to a multiple of 4 rows and of 16 columns. */
 export interface Block {

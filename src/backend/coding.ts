@@ -8,7 +8,7 @@ import type { FloatMatrix } from "../core/matrix.js";
 import type { Shrinkage, Signals } from "./operands.js";
 
 export interface Batch extends Signals {
-  /** 1 where a sample is known and 0 where it is missing. Only for FISTA and ISTA in two products. */
+  /** 1 where a sample is known and 0 where it is missing. It needs the step in two products. */
   readonly mask?: Float32Array;
   /** Codes to start from. */
   readonly start?: Float32Array;
@@ -36,6 +36,11 @@ export interface Steps {
   readonly gram: boolean;
   /** L or ρ, by which λ is divided in the prox. */
   readonly stiffness: number;
+  /**
+   * DDᵀ, for ADMM with a mask, which runs on the CPU alone. B is then Dᵀ, and each signal has its own
+   * (DDᵀ + ρI)⁻¹ on its known samples, which is applied between the two products.
+   */
+  readonly outer?: FloatMatrix;
 }
 
 /** Overlapping groups that cover every atom. ADMM gives each group a copy of its part of the code. */

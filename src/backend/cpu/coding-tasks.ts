@@ -1,6 +1,8 @@
 /** A worker's sparse coding of some signals. */
 
+import { identity } from "../../core/adjacency.js";
 import type { FloatMatrix } from "../../core/matrix.js";
+import { invertShifted } from "../../learning/spectrum.js";
 import {
   type Batch,
   type Coded,
@@ -79,6 +81,20 @@ function prepareMethod(machine: Machine, { method, shrinkage, cover }: CodingMod
     : () => kernels.iterateFista(method === "fista");
 }
 
+/** Writes (DDᵀ + ρI)⁻¹ on one signal's known samples, and 0 on the rest, to one slot of the rows of `out`. */
+function writeInverse({ outer, stiffness }: CodingModel, mask: Float32Array, out: Float32Array): void {
+  const { rows: size, data: products } = outer as FloatMatrix;
+  const known = identity(size).filter((i) => mask[i] !== 0);
+  const { length } = known;
+  const data = new Float32Array(length * length);
+  for (let i = 0; i < length; i++)
+    for (let j = 0; j < length; j++) data[i * length + j] = products[known[i] * size + known[j]];
+  const inverse = invertShifted({ rows: length, columns: length, data }, stiffness).data;
+  for (let at = 0; at < out.length; at += SLOTS) out[at] = 0;
+  for (let i = 0; i < length; i++)
+    for (let j = 0; j < length; j++) out[(known[i] * size + known[j]) * SLOTS] = inverse[i * length + j];
+}
+
 export function code(machine: Machine, { size, data, mask, start }: Batch, model: CodingModel): Coded {
   const { kernels } = machine;
   const { atoms, gram, forward, backward, tolerance, maxIterations } = model;
@@ -93,6 +109,8 @@ export function code(machine: Machine, { size, data, mask, start }: Batch, model
     tolerance,
   );
   const iterate = prepareMethod(machine, model);
+  const inverses = model.outer ? machine.zeros((size * (size + 1) * ROW) / VECTOR) : 0;
+  kernels.setInverses(inverses);
 
   const signals = storeSignals(machine, size, data);
   const codes = start ? storeSignals(machine, atoms.rows, start) : blank(machine, signals.rows, atoms.rows);
@@ -112,6 +130,10 @@ export function code(machine: Machine, { size, data, mask, start }: Batch, model
     if (held[slot] < 0) return;
     for (const [{ at, row, columns }, first] of inputs)
       kernels.copyStrided(at + held[slot] * row, 4, state + first * ROW + 4 * slot, ROW, columns);
+    if (inverses && mask) {
+      const own = mask.subarray(held[slot] * size, (held[slot] + 1) * size);
+      writeInverse(model, own, machine.floats(inverses + 4 * slot, size * size * SLOTS));
+    }
     startedAt[slot] = clock;
     busy++;
   };

@@ -1,6 +1,6 @@
 /** A worker's operations on a whole dictionary. */
 
-import type { FloatMatrix } from "../../core/matrix.js";
+import { type FloatMatrix, transpose } from "../../core/matrix.js";
 import { type AtomConstraint, projectAtom } from "../../learning/constraint.js";
 import { invertShifted, largestEigenvalue } from "../../learning/spectrum.js";
 import type { Steps } from "../coding.js";
@@ -53,7 +53,10 @@ function findBackward(
 }
 
 export function prepareSteps(machine: Machine, atoms: FloatMatrix, settings: StepSettings): Steps {
-  const [backward, stiffness] = findBackward(machine, atoms, settings);
+  const outer = settings.masked && settings.stiffness ? gramOf(machine, transpose(atoms)) : undefined;
+  const [backward, stiffness] = outer
+    ? [atoms, settings.stiffness as number]
+    : findBackward(machine, atoms, settings);
   const negated = transposed(
     machine,
     store(
@@ -64,7 +67,7 @@ export function prepareSteps(machine: Machine, atoms: FloatMatrix, settings: Ste
   const gram = !settings.masked && atoms.rows <= 2 * atoms.columns;
   const forward = take(machine, gram ? product(machine, store(machine, backward), negated) : negated);
   if (gram) for (let j = 0; j < atoms.rows; j++) forward.data[j * (atoms.rows + 1)] += 1;
-  return { forward, backward, gram, stiffness };
+  return { forward, backward, gram, stiffness, outer };
 }
 
 /**

@@ -1,4 +1,7 @@
 /** Everything that a worker can be asked to do. Inputs, settings and results are plain data. */
+import type { Matrix } from "../../core/matrix.js";
+import { type ExactCodes, solveCoding } from "../../solvers/coding/exact-codes.js";
+import type { CodingProblem } from "../../solvers/coding/options.js";
 import type { Shrinkage, Signals } from "../engine.js";
 import * as codingTasks from "./coding-tasks.js";
 import * as dictionaryTasks from "./dictionary-tasks.js";
@@ -25,8 +28,13 @@ function prox(machine: Machine, { size, data }: Signals, shrinkage: Shrinkage): 
   return data;
 }
 
+function codeExactly(_: Machine, signals: Matrix, settings: Omit<CodingProblem, "signals">): ExactCodes {
+  return solveCoding({ ...settings, signals });
+}
+
 export const TASKS = {
   prox,
+  codeExactly,
   exactProx,
   path,
   ...codingTasks,

@@ -1,5 +1,5 @@
 /** The state of 16 signals that are being coded, and the affine step and the stopping rule of all methods. */
-import { add, mul, V } from "./lanes";
+import { add, mul, V, zero } from "./lanes";
 import { multiply } from "./product";
 
 /** The bytes in one number of all 16 signals. */
@@ -15,6 +15,8 @@ export let momentum = 0;
 let signal = 0;
 let mask = 0;
 let known = 0;
+/** For ADMM with a mask, each signal's own square matrix, and then room for its product. Otherwise 0. */
+let inverses = 0;
 
 export let atoms = 0;
 /** 0 for the step in one product. */
@@ -54,6 +56,31 @@ export function setSteps(count: i32, samples: i32, forwardAt: i32, backwardAt: i
   squaredTolerance = tolerance * tolerance;
 }
 
+export function setInverses(at: i32): void {
+  inverses = at;
+}
+
+function applyInverses(): void {
+  const out = inverses + size * size * ROW;
+  for (let i = 0, entry = inverses; i < size * ROW; i += ROW) {
+    let a = zero();
+    let b = a;
+    let c = a;
+    let d = a;
+    for (let at = known; at < known + size * ROW; at += ROW, entry += ROW) {
+      a = add(a, mul(v128.load(entry), v128.load(at)));
+      b = add(b, mul(v128.load(entry, V), v128.load(at, V)));
+      c = add(c, mul(v128.load(entry, 2 * V), v128.load(at, 2 * V)));
+      d = add(d, mul(v128.load(entry, 3 * V), v128.load(at, 3 * V)));
+    }
+    v128.store(out + i, a);
+    v128.store(out + i, b, V);
+    v128.store(out + i, c, 2 * V);
+    v128.store(out + i, d, 3 * V);
+  }
+  memory.copy(known, out, size * ROW);
+}
+
 /** values = point + B·(signal − D·point) */
 export function takeStep(): void {
   if (size === 0) {
@@ -61,7 +88,8 @@ export function takeStep(): void {
     return;
   }
   multiply(size, 16, atoms, forward, atoms * 4, 4, point, ROW, signal, known, ROW);
-  if (mask)
+  if (inverses) applyInverses();
+  else if (mask)
     for (let i = 0; i < size * ROW; i += V)
       v128.store(known + i, mul(v128.load(known + i), v128.load(mask + i)));
   multiply(atoms, 16, size, backward, size * 4, 4, known, ROW, point, values, ROW);

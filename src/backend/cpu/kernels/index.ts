@@ -3,7 +3,7 @@
  * plane or signal, so all lanes follow the same path and nothing is shuffled. The caller owns the memory.
  */
 export { iterateAdmm, iterateCopies, iterateFista } from "./coding";
-export { setState, setSteps } from "./coding-state";
+export { setInverses, setState, setSteps } from "./coding-state";
 export { setDct } from "./dct";
 export { followPath, pursue, setGreedy } from "./greedy";
 export { deinterleave, interleave } from "./interleave";
