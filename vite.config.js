@@ -18,6 +18,7 @@ const SHADER_TESTS = "{benchmark,coding,denoise,devices,engines,fit,learning,non
 /** What `vitest --mode <name>` runs in place of the whole suite. */
 const MODES = {
   docs: { include: ["test/docs/examples.js"] },
+  formats: { include: ["test/formats/readers.js"] },
   package: { include: ["test/package/installs.js"], testTimeout: 900_000 },
   llvmpipe: {
     include: [`test/${SHADER_TESTS}.test.js`],

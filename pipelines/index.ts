@@ -9,7 +9,7 @@ export type { Dictionary, DictionaryLike, PatchShape, Preprocessing } from "../s
 export type { Category, FeatureCoding, FittedModel } from "../src/solvers/fitted-model.js";
 export { BackgroundModel, type BackgroundOptions, type Separation } from "./background/background.js";
 export { type MaskScore, scoreMask } from "./background/masks.js";
-export { denoise } from "./checked-denoise.js";
+export { denoise, denoiseVolume } from "./checked-denoise.js";
 export { type Cur, type CurOptions, cur } from "./cur/cur.js";
 export { addNoise } from "./denoise/add-noise.js";
 export { type Denoised, type DenoiseOptions, estimateNoise } from "./denoise/denoise.js";
@@ -17,6 +17,8 @@ export type { FoundNoise } from "./denoise/findings.js";
 export { psnr, ssim } from "./denoise/metrics.js";
 export type { DenoiseSettings } from "./denoise/settings.js";
 export { sideBySide } from "./denoise/side-by-side.js";
+export type { VolumeOptions } from "./denoise/volume/denoiser.js";
+export type { DenoisedVolume } from "./denoise/volume/in-memory.js";
 export type { Validation } from "./fit/cross-validation.js";
 export { type FitOptions, type FitResult, fit } from "./fit/fit.js";
 export { type Prediction, predict } from "./fit/predict.js";

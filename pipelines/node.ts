@@ -14,6 +14,12 @@ export { readStructure } from "../src/io/structures/read.js";
 export type { StructureOptions } from "../src/io/structures/variables.js";
 export type { TableOptions } from "../src/io/tables/arrange.js";
 export type { MissingPolicy } from "../src/io/tables/missing.js";
+export {
+  type ReadVolumeOptions,
+  readVolume,
+  type StoredVolume,
+  writeVolume,
+} from "../src/io/volumes/files.js";
 export type { Dataset, DatasetOptions } from "./files/datasets/options.js";
 export { readDataset } from "./files/datasets/read.js";
 export type { FileResult } from "./files/denoise-file.js";

@@ -9,6 +9,7 @@ export type { CheckOptions } from "./contracts/trials.js";
 export { DeviceError, InputError, SparseflowError } from "./core/errors.js";
 export type { Image, Samples } from "./core/image.js";
 export type { FloatMatrix, Matrix, MatrixLike, SparseMatrix } from "./core/matrix.js";
+export type { Axis, Step, ValueType, Volume, VolumeLayout } from "./core/volume.js";
 export { denseDesign } from "./designs/dense.js";
 export type { Design } from "./designs/design.js";
 export { type DctShape, dctDesign, waveletDesign } from "./designs/implicit.js";

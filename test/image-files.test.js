@@ -64,9 +64,10 @@ test.each(["png", "jpg", "webp", "avif", "tif"])(
     const [before, after] = await Promise.all([input, output].map((file) => sharp(file).metadata()));
     expect(after).toMatchObject({ width: 32, height: 48, icc: before.icc });
     expect(after.orientation ?? 1).toBe(1);
-    if (extension === "tif") expect(warnings).toEqual([expect.stringContaining("EXIF")]);
-    else expect(after.exif.includes("Kept")).toBe(true);
-    if (!["webp", "avif"].includes(extension)) expect(after.density).toBe(300);
+    expect((extension === "tif" ? readFileSync(output) : after.exif).includes("Kept")).toBe(true);
+    if (["webp", "avif"].includes(extension))
+      expect(warnings).toEqual([expect.stringContaining("resolution")]);
+    else expect([after.density, warnings]).toEqual([300, []]);
     expectClose(await shown(output), await shown(input), extension === "jpg" ? 30 : 0);
   },
 );

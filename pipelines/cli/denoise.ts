@@ -2,8 +2,9 @@
 import type { Command } from "commander";
 import { openBackend } from "../../src/backend/backend.js";
 import { mean } from "../../src/core/numbers.js";
-import { IMAGE_EXTENSIONS } from "../../src/io/images/formats.js";
+import { describeSizes } from "../../src/core/volume.js";
 import { MAX_PIXELS } from "../../src/io/images/read.js";
+import { IMAGE_EXTENSIONS } from "../../src/io/volumes/formats.js";
 import { PENALTY_NAMES } from "../../src/penalties/catalogue.js";
 import { WAVELETS } from "../../src/transforms/wavelet.js";
 import { describeNoise } from "../denoise/findings.js";
@@ -14,6 +15,7 @@ import { denoiseFiles } from "../files/denoise-files.js";
 import type { FilesOptions } from "../files/job.js";
 import { withInterrupt } from "./interrupt.js";
 import {
+  AXES_HELP,
   type CommonFlags,
   choice,
   parseCount,
@@ -36,6 +38,8 @@ Examples:
   sparseflow denoise night.jpg -o night.png --compare before-after.png
   sparseflow denoise "scans/**/*.tif" -o clean/ --sigma 2%
   sparseflow denoise cells.tif -o clean.tif --gain 2.2 --offset 100 --float --residual removed.tif
+  sparseflow denoise cells.ome.tif -o clean.ome.tif
+  sparseflow denoise volume.npy -o clean.npy --axes ZYX
   sparseflow denoise noisy.npy -o out.npy --sigma 25 --reference clean.png --json
   sparseflow denoise noisy.png -o out.png --method wavelet --penalty tree-l2 --spins 16
 
@@ -49,10 +53,17 @@ function parseLevel(text: string): Level {
 }
 
 function describeFile(file: FileResult, estimated: boolean): string {
-  const { input, output, width, height, sigma, noise, seconds, noisyPsnr, psnr, ssim } = file;
+  const { input, output, width, height, sizes, sigma, noise, channelNoise, seconds, noisyPsnr, psnr, ssim } =
+    file;
   const facts = [
-    `${width}×${height}`,
-    `${noise ? describeNoise(noise) : `σ ${Number(sigma.toPrecision(3))}`}${estimated ? " (estimated)" : ""}`,
+    sizes
+      ? describeSizes({
+          sizes,
+          isRgb: !channelNoise && sizes.C >= 3,
+          alpha: !channelNoise && sizes.C % 2 === 0 ? [sizes.C - 1] : [],
+        })
+      : `${width}×${height}`,
+    `${noise ? (channelNoise ?? [noise]).map(describeNoise).join("; ") : `σ ${Number(sigma.toPrecision(3))}`}${estimated ? " (estimated)" : ""}`,
     `${seconds.toFixed(2)} s`,
   ];
   if (psnr !== undefined)
@@ -110,7 +121,7 @@ async function run(inputs: string[], flags: Flags): Promise<void> {
 export function addDenoise(program: Command): void {
   const command = program
     .command("denoise")
-    .description("remove noise from images")
+    .description("remove noise from images, stacks and videos")
     .argument("<inputs...>", "image files, folders or globs")
     .optionsGroup("Files:")
     .requiredOption("-o, --output <path>", "the file to write, whose extension gives the format, or a folder")
@@ -132,7 +143,12 @@ export function addDenoise(program: Command): void {
       "the value of white in float files (default: 1, 255 or 65535, guessed from the brightest pixel)",
       parseNumber,
     )
-    .option("--max-pixels <n>", "refuse images with more pixels than this", parseCount, MAX_PIXELS)
+    .option(
+      "--max-pixels <n>",
+      `refuse planes with more pixels than this (default: ${MAX_PIXELS} for formats that are read whole)`,
+      parseCount,
+    )
+    .option("--axes <letters>", AXES_HELP)
     .optionsGroup("Noise:")
     .addOption(
       choice("--noise <kind>", "the kind of noise (default: auto, which detects it in each image)", NOISES),
@@ -153,6 +169,7 @@ export function addDenoise(program: Command): void {
       parseSigned,
     )
     .optionsGroup("Denoising:")
+    .option("--separately", "treat each slice or frame as an image of its own")
     .option(
       "--strength <s>",
       "multiply the noise level by this; a larger value smooths more (default: 1)",

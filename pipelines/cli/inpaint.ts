@@ -2,9 +2,9 @@
 import type { Command } from "commander";
 import { openBackend } from "../../src/backend/backend.js";
 import { readDictionary } from "../../src/io/dictionaries.js";
-import { codecOfName } from "../../src/io/images/formats.js";
 import { MAX_PIXELS, readImage } from "../../src/io/images/read.js";
 import { writeImage } from "../../src/io/images/write.js";
+import { formatOfName } from "../../src/io/volumes/formats.js";
 import { PENALTY_NAMES } from "../../src/penalties/catalogue.js";
 import { checkComparable, psnr } from "../denoise/metrics.js";
 import { checkOutputs } from "../files/outputs.js";
@@ -37,7 +37,7 @@ async function run(input: string, flags: Flags): Promise<void> {
   const { output, maxPixels } = flags;
   const reporter = new Reporter(flags);
   const onWarning = reporter.warn;
-  codecOfName(output);
+  formatOfName(output);
   const inputs = [input, flags.mask, flags.dictionary, flags.reference].filter((path) => path !== undefined);
   checkOutputs([{ path: output, source: input }], inputs, flags.overwrite ?? false);
   const photo = await readImage(input, { maxPixels, allowsMissing: true });

@@ -5,9 +5,9 @@ import { type Command, InvalidArgumentError } from "commander";
 import { openBackend } from "../../src/backend/backend.js";
 import { InputError } from "../../src/core/errors.js";
 import { checkDictionaryName, readStored, writeDictionary, writeStored } from "../../src/io/dictionaries.js";
-import { codecOfName } from "../../src/io/images/formats.js";
 import { MAX_PIXELS } from "../../src/io/images/read.js";
 import { writeImage } from "../../src/io/images/write.js";
+import { formatOfName } from "../../src/io/volumes/formats.js";
 import type { Checkpoint } from "../../src/learning/checkpoint.js";
 import { findInputs } from "../files/inputs.js";
 import type { FileFailure } from "../files/job.js";
@@ -65,7 +65,7 @@ async function run(inputs: string[], flags: Flags): Promise<void> {
   checkDictionaryName(output);
   const { picture = `${output.slice(0, -4)}.png` } = flags;
   const checkpoint = `${output.slice(0, -4)}.checkpoint.npz`;
-  codecOfName(picture);
+  formatOfName(picture);
   const resume = await findCheckpoint(checkpoint, flags);
   const paths = (await findInputs(inputs, output, [output, picture, checkpoint])).map(({ path }) => path);
   const outputs = [

@@ -8,6 +8,9 @@ export interface CommonFlags extends Pick<BackendOptions, "device" | "threads"> 
   json?: boolean;
 }
 
+export const AXES_HELP =
+  "the axes of a file that does not name them, slowest first, such as ZYX; T is time, C is channels, and S is RGB";
+
 export function parseNumber(text: string): number {
   const value = /^\+?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$/i.test(text.trim()) ? Number(text) : Number.NaN;
   if (Number.isFinite(value)) return value;

@@ -1,9 +1,10 @@
 /** Denoises one image: finds its colour planes and their noise, then streams them through a filter. */
 import { type Backend, withBackend } from "../../src/backend/backend.js";
+import type { Extent } from "../../src/backend/engine.js";
 import { checkImage, hasAlpha, type Image, largestSample, sampleTypeOf } from "../../src/core/image.js";
 import { colourSpaceOf, inUnits } from "../../src/transforms/colour.js";
 import type { Watch } from "../watch.js";
-import { adapt, difficultyOf } from "./adaptation.js";
+import { type Adapted, adapt, difficultyOf } from "./adaptation.js";
 import { dctFilter } from "./dct-filter.js";
 import { type Diagnosis, diagnose } from "./diagnosis.js";
 import { prepareDictionary } from "./dictionary-filter.js";
@@ -15,7 +16,7 @@ import { checkNoiseOptions, type NoiseOptions } from "./noise-options.js";
 import { nonlocalFilter, passesFor, withFirstPassRidge } from "./nonlocal-filter.js";
 import { putBack } from "./removed.js";
 import { type DenoiseSettings, type MethodOptions, resolveSettings } from "./settings.js";
-import { type PreparedMethod, streamTiles } from "./stream.js";
+import { type PreparedMethod, streamTiles, type TileFilter } from "./stream.js";
 import { waveletFilter } from "./wavelet-filter.js";
 
 /** The options of {@link denoise}. */
@@ -76,48 +77,79 @@ async function prepareMethod(
   };
 }
 
-/** A λ that was given holds for all the planes as they are, so their noise is then taken to be alike and white. */
-function diagnoseFor(noisy: Image, options: DenoiseOptions): Diagnosis {
-  if (options.lambda === undefined) return diagnose(noisy, options);
-  const found = diagnose(noisy, { ...options, noise: options.noise === "impulse" ? "impulse" : "gaussian" });
-
+/** @internal A λ that was given holds for all the planes as they are, so their noise is then taken to be alike and white. */
+export function diagnoseFor(noisy: Image, options: DenoiseOptions, known?: NoiseModel): Diagnosis {
+  if (options.lambda === undefined) return diagnose(noisy, options, known);
+  const found = diagnose(
+    noisy,
+    { ...options, noise: options.noise === "impulse" ? "impulse" : "gaussian" },
+    known,
+  );
   return { ...found, model: whiteNoise(colourSpaceOf(noisy), sigmaOf(found.model)) };
 }
 
-/** Writes the filtered image into `target`, and returns the λ that was used. */
-async function filterInto(
-  target: Image,
+/** @internal A method that is ready for one noise model. */
+export interface PreparedFilter {
+  /** The λ that is used. */
+  readonly lambda: number;
+  /** The method's filter for white noise. It is missing if there is nothing to remove. */
+  readonly plain?: TileFilter;
+  /** Makes that filter, or another for white noise, serve the model's noise. */
+  fit(plain: TileFilter): Adapted;
+}
+
+/** @internal `extent` is that of the planes to be filtered, if the diagnosed image is only a sample of them. */
+export async function prepareFilter(
   { image, model }: Diagnosis,
   backend: Backend,
   settings: DenoiseSettings,
   options: DenoiseOptions,
-): Promise<number> {
+  { width, height }: Extent = image,
+): Promise<PreparedFilter> {
   const { strength = 1, luma = 1, chroma = 1 } = options;
   const assumed = strength * sigmaOf(model);
   const degree = "penalty" in settings ? degreeOf(settings.penalty) : 1;
-  const method = await prepareMethod(backend, image, model, settings, options);
+  // Only a dictionary is made from the samples. The other methods look at their type, range and extent.
+  const shaped = settings.method === "dictionary" ? image : { ...image, width, height };
+  const method = await prepareMethod(backend, shaped, model, settings, options);
   const lambda = options.lambda ?? method.lambda * assumed ** degree;
   // Planes are measured in units of their noise, or for a plain method with a given λ, in units of that.
   const unit = options.lambda === undefined || "quality" in settings ? assumed : lambda ** (1 / degree);
-  if (model.levels.length === 0 || unit <= NEGLIGIBLE * largestSample(image)) {
-    target.data.set(image.data);
-    options.onProgress?.(1);
-    return lambda;
-  }
   // A part that is to stay is filtered as usual, since the others are matched on it, and is put back after.
   const shares = model.levels.map((_, plane) => (plane === 0 ? luma : chroma) || 1);
   const strengths = shares.map((share) => share * strength);
   const units = model.levels.map((level, plane) =>
     options.lambda === undefined ? Math.max(strengths[plane] * level, 1e-3 * unit) : shares[plane] * unit,
   );
-  const plain = await method.filter(inUnits(model.space, units), lambda / unit ** degree);
-  const { space, filter } = adapt(backend, plain, settings, image, model, { units, strengths });
-  await streamTiles(image, target, space, filter, options);
+  const isIdle = model.levels.length === 0 || unit <= NEGLIGIBLE * largestSample(image);
+  return {
+    lambda,
+    plain: isIdle ? undefined : await method.filter(inUnits(model.space, units), lambda / unit ** degree),
+    fit: (plain) => adapt(backend, plain, settings, shaped, model, { units, strengths }),
+  };
+}
+
+/** Writes the filtered image into `target`, and returns the λ that was used. */
+async function filterInto(
+  target: Image,
+  diagnosis: Diagnosis,
+  backend: Backend,
+  settings: DenoiseSettings,
+  options: DenoiseOptions,
+): Promise<number> {
+  const { lambda, plain, fit } = await prepareFilter(diagnosis, backend, settings, options);
+  if (plain) {
+    const { space, filter } = fit(plain);
+    await streamTiles(diagnosis.image, target, space, filter, options);
+  } else {
+    target.data.set(diagnosis.image.data);
+    options.onProgress?.(1);
+  }
   return lambda;
 }
 
-/** Only an estimate of white noise is checked, and only as the default method leaves it at its full strength. */
-function isChecked(
+/** @internal Only an estimate of white noise is checked, and only as the default method leaves it at its full strength. */
+export function isChecked(
   { levels, spectra, sensors }: NoiseModel,
   settings: DenoiseSettings,
   options: DenoiseOptions,
@@ -125,6 +157,24 @@ function isChecked(
   const { sigma, strength = 1, luma = 1 } = options;
   const isEstimate = sigma === undefined && !spectra && !sensors && levels[0] > 0;
   return isEstimate && settings.method === "nonlocal" && strength === 1 && luma === 1;
+}
+
+/** @internal Filters into `target`, and returns the diagnosis that the result bears out. */
+export async function settle(
+  target: Image,
+  first: Diagnosis,
+  backend: Backend,
+  settings: DenoiseSettings,
+  options: DenoiseOptions,
+): Promise<{ diagnosis: Diagnosis; lambda: number }> {
+  let diagnosis = first;
+  const lambda = await filterInto(target, diagnosis, backend, settings, options);
+  for (let retry = 0; retry < MOST_RETRIES && isChecked(diagnosis.model, settings, options); retry++) {
+    if (!removedPicture(diagnosis.image, target, first.model.space)) break;
+    diagnosis = { ...diagnosis, model: withShareOfLevel(diagnosis.model, LESS) };
+    await filterInto(target, diagnosis, backend, settings, { ...options, onProgress: undefined });
+  }
+  return { diagnosis, lambda };
 }
 
 async function denoiseOn(
@@ -139,17 +189,11 @@ async function denoiseOn(
   if (hasAlpha(noisy)) data.set(noisy.data);
   const result = { width, height, channels, data, ...(range && { range }) };
 
-  let diagnosis = diagnoseFor(noisy, options);
-  if (strength === 0 || (luma === 0 && (chroma === 0 || diagnosis.model.levels.length < 2)))
-    diagnosis = { ...diagnosis, image: noisy, impulses: 0 };
-  const { space } = diagnosis.model;
-  const lambda = await filterInto(result, diagnosis, backend, settings, options);
-  for (let retry = 0; retry < MOST_RETRIES && isChecked(diagnosis.model, settings, options); retry++) {
-    if (!removedPicture(diagnosis.image, result, space)) break;
-    diagnosis = { ...diagnosis, model: withShareOfLevel(diagnosis.model, LESS) };
-    await filterInto(result, diagnosis, backend, settings, { ...options, onProgress: undefined });
-  }
-
+  let found = diagnoseFor(noisy, options);
+  if (strength === 0 || (luma === 0 && (chroma === 0 || found.model.levels.length < 2)))
+    found = { ...found, image: noisy, impulses: 0 };
+  const { space } = found.model;
+  const { diagnosis, lambda } = await settle(result, found, backend, settings, options);
   if (luma === 0 || chroma === 0) putBack(result, noisy, space, Number(luma === 0), Number(chroma === 0));
 
   const noise = foundNoise(diagnosis, diagnosis.model.sensors ? undefined : options.sigma);

@@ -93,13 +93,14 @@ function checkOffset({ centres }: ColourSpace, { offset, gain = 0 }: NoiseOption
     );
 }
 
-export function diagnose(noisy: Image, options: NoiseOptions): Diagnosis {
+/** With a model that is `known`, as from a sample of a larger volume, only the impulses are looked for. */
+export function diagnose(noisy: Image, options: NoiseOptions, known?: NoiseModel): Diagnosis {
   const { noise = "auto", sigma } = options;
-  const space = colourSpaceOf(noisy);
+  const space = known?.space ?? colourSpaceOf(noisy);
   const assumptions = assumptionsOf(options);
   const isTold = sigma !== undefined && assumptions.kind !== "poisson";
   const isSure = noise === "impulse";
-  checkOffset(space, options);
+  if (!known) checkOffset(space, options);
   if (isTold && !isSure) return { image: noisy, model: whiteNoise(space, sigma), impulses: 0 };
 
   const own = ownChannels(space);
@@ -116,7 +117,7 @@ export function diagnose(noisy: Image, options: NoiseOptions): Diagnosis {
     impulses += places.length;
   };
   const measure = (): NoiseModel =>
-    isTold ? whiteNoise(space, sigma) : estimateNoiseModel(image, space, assumptions, blocks);
+    known ?? (isTold ? whiteNoise(space, sigma) : estimateNoiseModel(image, space, assumptions, blocks));
 
   if (mayHaveImpulses) mend(findSaltAndPepper(image, own, blocks, isSure));
   let model = measure();

@@ -27,8 +27,8 @@ export async function streamTiles(
   space: ColourSpace,
   filter: TileFilter,
   watch: Watch,
+  tiles = planTiles(source, filter),
 ): Promise<void> {
-  const tiles = planTiles(source, filter);
   const { width, height } = tiles[0].window;
   const { tilesPerBatch } = filter;
   const inFlight = 1 + Math.ceil(filter.planesAtOnce / (tilesPerBatch * space.forward.length));

@@ -1,6 +1,6 @@
 /** Admits files in order, as long as the memory that they need together is within a limit. */
 import { totalmem } from "node:os";
-import { measureImage } from "../../src/io/images/read.js";
+import { measureImage } from "../../src/io/volumes/measure.js";
 import { type FileTask, readsOf } from "./plan.js";
 
 /** An image is held as its file, its samples, the result and the encoded result. */
@@ -23,8 +23,8 @@ export class MemoryBudget {
   }
 
   /** A file that needs more than the limit runs alone. */
-  async run<T>(task: FileTask, body: () => Promise<T>): Promise<T> {
-    const sizes = await Promise.all(readsOf(task).map(measureImage));
+  async run<T>(task: FileTask, body: () => Promise<T>, axes?: string): Promise<T> {
+    const sizes = await Promise.all(readsOf(task).map((path) => measureImage(path, axes)));
     const bytes = sizes.reduce(
       (sum, size) => sum + COPIES * size,
       BYTES_PER_TILE_SAMPLE * Math.min(sizes[0], MOST_TILE_SAMPLES),

@@ -2,31 +2,39 @@
 import { existsSync } from "node:fs";
 import type { Backend } from "../../src/backend/backend.js";
 import { InputError } from "../../src/core/errors.js";
-import { convertImage, type Image, isFloat, rangeOf } from "../../src/core/image.js";
-import { extensionOf, naming } from "../../src/io/files.js";
-import type { Photo } from "../../src/io/images/codec.js";
-import { readImage } from "../../src/io/images/read.js";
-import { writeImage } from "../../src/io/images/write.js";
-import { type Denoised, denoise } from "../denoise/denoise.js";
+import type { Samples } from "../../src/core/image.js";
+import { Recent } from "../../src/core/recent.js";
+import type { Region, VolumeLayout, VolumeReader } from "../../src/core/volume.js";
+import { naming } from "../../src/io/files.js";
+import { formatOfName } from "../../src/io/volumes/formats.js";
+import { withVolume } from "../../src/io/volumes/open.js";
+import { isPicture } from "../../src/io/volumes/photos.js";
+import { checkHolds, saveVolume } from "../../src/io/volumes/save.js";
+import type { VolumeSource } from "../../src/io/volumes/source.js";
+import type { Denoised } from "../denoise/denoise.js";
 import type { FoundNoise } from "../denoise/findings.js";
-import { checkComparable, psnr, ssim } from "../denoise/metrics.js";
-import { residualOf, residualPicture } from "../denoise/removed.js";
-import { sideBySide } from "../denoise/side-by-side.js";
+import { bandsOf } from "../denoise/volume/chunks.js";
+import { VolumeDenoiser, type VolumeFindings } from "../denoise/volume/denoiser.js";
+import { denoiseInMemory, readingChunks, runChunks } from "../denoise/volume/in-memory.js";
 import type { Watch } from "../watch.js";
 import { fingerprintOf } from "./fingerprint.js";
 import type { Ledger, Origin } from "./ledger.js";
 import { type FileTask, holdsFloats, readsOf, writesOf } from "./plan.js";
 import type { LoadedRecipe } from "./recipe.js";
+import { ChunkFolder, isLarge, removeChunks } from "./volumes/chunk-folder.js";
+import { inRange, withNoisy } from "./volumes/noisy.js";
+import { comparisonOf, matchReference, residualSource, type Scores, scoresOf } from "./volumes/review.js";
 
-interface Facts extends Pick<Denoised, "width" | "height" | "channels" | "sigma" | "settings"> {
+interface Facts
+  extends Pick<Denoised, "width" | "height" | "channels" | "sigma" | "settings">,
+    Pick<VolumeFindings, "channelNoise">,
+    Scores {
+  /** The length of each axis. It is missing for a plain picture. */
+  readonly sizes?: VolumeLayout["sizes"];
   /** The noise that was given or found. It is missing if the file was denoised by a version that did not record it. */
   readonly noise?: FoundNoise;
   /** The time to read and denoise it. */
   readonly seconds: number;
-  /** The PSNR of the input. It and the other scores are present only if there is a reference. */
-  readonly noisyPsnr?: number;
-  readonly psnr?: number;
-  readonly ssim?: number;
 }
 
 /** The report on one file that was denoised. */
@@ -56,11 +64,6 @@ export async function findDone(
   return { ...task, ...(Object.fromEntries(entries) as Facts), skipped: true };
 }
 
-export async function readInRange(path: string, { range, maxPixels }: LoadedRecipe): Promise<Photo> {
-  const photo = await readImage(path, { maxPixels });
-  return range && isFloat(photo.data) ? { ...photo, range } : photo;
-}
-
 async function originOf(task: FileTask, { recipe }: JobContext): Promise<Origin> {
   return {
     settings: recipe.hash,
@@ -76,8 +79,40 @@ async function checkReplaceable(path: string, { ledger, overwrite }: JobContext)
     throw new InputError(`${path} exists, and this job did not write it. Add --overwrite to replace it.`);
 }
 
-function score(noisy: Image, clean: Image, reference: Image): Pick<Facts, "noisyPsnr" | "psnr" | "ssim"> {
-  return { noisyPsnr: psnr(noisy, reference), psnr: psnr(clean, reference), ssim: ssim(clean, reference) };
+/** Denoises the chunks, and returns what reads the result. */
+async function resultOf(
+  task: FileTask,
+  { recipe }: JobContext,
+  noisy: VolumeSource,
+  denoiser: VolumeDenoiser,
+  { onProgress }: Watch,
+): Promise<VolumeReader["read"]> {
+  const { plan } = denoiser;
+  if (!isLarge(noisy, plan)) return denoiseInMemory(denoiser, onProgress);
+  if (formatOfName(task.output).isVideo && writesOf(task).length === 1 && !task.reference) {
+    // A video is far smaller than its frames, so they go straight to the encoder.
+    const recent = new Recent<number, Samples>(bandsOf(noisy).length);
+    const make = (i: number): Promise<Samples> =>
+      denoiser.run(i, (share) => onProgress?.((i + share) / plan.chunks.length));
+    if (noisy.access === "planes") return readingChunks(denoiser, (i) => recent.get(i, 1, () => make(i)));
+  }
+  const folder = await ChunkFolder.of(task, recipe.hash, noisy, plan);
+  await runChunks(denoiser, folder.missing(), (i, data) => folder.save(i, data), onProgress);
+  return folder.reader();
+}
+
+export function denoiserFor(
+  { input }: FileTask,
+  { recipe, onWarning }: JobContext,
+  noisy: VolumeSource,
+  backend: Backend,
+  signal?: AbortSignal,
+): VolumeDenoiser {
+  return new VolumeDenoiser(noisy, backend, {
+    ...recipe,
+    signal,
+    onWarning: (message) => onWarning?.(`${input}: ${message}`),
+  });
 }
 
 export async function denoiseFile(
@@ -90,50 +125,53 @@ export async function denoiseFile(
   const { recipe, ledger, onWarning } = context;
   // Taken first, so that an input that changes meanwhile is done again next time.
   const origin = ledger && (await originOf(task, context));
-  const photo = await readInRange(task.input, recipe);
-  const reference = task.reference ? await readInRange(task.reference, recipe) : undefined;
-  if (reference) checkComparable(photo, reference);
-  const range = rangeOf(photo);
-  const toNumpy = extensionOf(task.output) === "npy" && extensionOf(task.input) !== "npy";
-  const unrounded = (recipe.float || toNumpy) && !isFloat(photo.data);
-  const noisy = unrounded ? convertImage(photo, Float32Array, range) : { ...photo, range };
-  const sigma = recipe.sigmaShare === undefined ? recipe.sigma : recipe.sigmaShare * range;
-  const clean = await denoise(noisy, {
-    ...recipe,
-    ...watch,
-    sigma,
-    backend,
-    onWarning: (message) => onWarning?.(`${task.input}: ${message}`),
-  });
-  const { width, height, channels, settings } = clean;
-  const facts = {
-    width,
-    height,
-    channels,
-    sigma: clean.sigma,
-    noise: clean.noise,
-    settings,
-    seconds: (performance.now() - start) / 1000,
-    ...(reference && score(noisy, clean, reference)),
+  const run = async (source: VolumeSource, truth?: VolumeSource): Promise<Facts> => {
+    await checkHolds(task.output, source);
+    const reference = truth && (await matchReference(source, inRange(truth, recipe)));
+    const denoiser = denoiserFor(task, context, source, backend, watch.signal);
+    const noisy = { ...source, range: await denoiser.rangeOf(bandsOf(source)[0]) };
+    const read = await resultOf(task, context, source, denoiser, watch);
+    const clean = {
+      ...noisy,
+      read: (region: Region) => (watch.signal?.aborted ? Promise.reject(watch.signal.reason) : read(region)),
+    };
+    const scores = reference && (await scoresOf(denoiser.plan, noisy, clean, reference));
+    const { sizes } = source;
+    let facts: Facts | undefined;
+    const write = (path: string, volume: VolumeSource): Promise<void> =>
+      saveVolume(path, volume, {
+        derivation: recipe.hash,
+        onWarning: path === task.output ? onWarning : undefined,
+        async beforeRename(temporary) {
+          const shape = {
+            width: sizes.X,
+            height: sizes.Y,
+            channels: sizes.C,
+            ...(!isPicture(source) && { sizes }),
+          };
+          facts ??= {
+            ...shape,
+            ...(await denoiser.findings()),
+            seconds: (performance.now() - start) / 1000,
+            ...scores,
+          };
+          await checkReplaceable(path, context);
+          if (origin) await ledger.record(path, temporary, origin, facts);
+        },
+      });
+    await write(task.output, clean);
+    if (task.compare)
+      await write(task.compare, await comparisonOf(noisy, reference ? [clean, reference] : [clean]));
+    if (task.residual)
+      await write(task.residual, await residualSource(noisy, clean, holdsFloats(task.residual)));
+    if (isLarge(source, denoiser.plan)) await removeChunks(task.output);
+    return facts as Facts;
   };
-
-  const write = (path: string, image: Photo): Promise<void> =>
-    writeImage(path, image, {
-      onWarning: path === task.output ? onWarning : undefined,
-      async beforeRename(temporary) {
-        await checkReplaceable(path, context);
-        if (origin) await ledger.record(path, temporary, origin, facts);
-      },
-    });
-  await write(task.output, { ...clean, metadata: photo.metadata });
-  if (task.compare) {
-    const picture = sideBySide(reference ? [noisy, clean, reference] : [noisy, clean]);
-    await write(task.compare, {
-      ...picture,
-      metadata: { icc: photo.channels > 2 ? photo.metadata?.icc : undefined },
-    });
-  }
-  if (task.residual)
-    await write(task.residual, (holdsFloats(task.residual) ? residualOf : residualPicture)(noisy, clean));
+  const { axes, maxPixels } = recipe;
+  const facts = await withNoisy(task, recipe, onWarning, (source) =>
+    task.reference
+      ? withVolume(task.reference, { axes, maxPixels }, (truth) => run(source, truth))
+      : run(source),
+  );
   return { ...task, ...facts, skipped: false };
 }

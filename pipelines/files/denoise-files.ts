@@ -40,10 +40,14 @@ async function runHere(
   await runLimited(tasks.length, filesAtOnce(backend), async (i) => {
     const watch = { signal, onProgress: (fraction: number) => listener.advance(i, 0.9 * fraction) };
     const outcome = await budget
-      .run(tasks[i], async () => {
-        signal.throwIfAborted();
-        return denoiseFile(tasks[i], context, backend, watch);
-      })
+      .run(
+        tasks[i],
+        async () => {
+          signal.throwIfAborted();
+          return denoiseFile(tasks[i], context, backend, watch);
+        },
+        context.recipe.axes,
+      )
       .catch((error) => {
         if (error instanceof StorageError) halt.abort(error);
         signal.throwIfAborted();

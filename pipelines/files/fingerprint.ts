@@ -1,7 +1,8 @@
 /** Tells whether a file is still the one that was seen before. */
 import { createHash } from "node:crypto";
 import { createReadStream } from "node:fs";
-import { stat } from "node:fs/promises";
+import { readdir, stat } from "node:fs/promises";
+import { join, relative, sep } from "node:path";
 
 export interface Fingerprint {
   /** The size and the time of modification, which spare the hash while they are unchanged. */
@@ -13,17 +14,33 @@ export function hashOf(data: string | Uint8Array): string {
   return createHash("sha256").update(data).digest("hex");
 }
 
+/** The files of a folder that is one image, or else the file itself. */
+async function filesOf(path: string): Promise<string[]> {
+  if (!(await stat(path)).isDirectory()) return [path];
+  const entries = await readdir(path, { recursive: true, withFileTypes: true });
+  return entries.flatMap((entry) => (entry.isDirectory() ? [] : join(entry.parentPath, entry.name))).sort();
+}
+
 /** Undefined if there is no such file. */
-export function stampOf(path: string): Promise<string | undefined> {
-  return stat(path, { bigint: true }).then(
-    ({ size, mtimeNs }) => `${size}:${mtimeNs}`,
-    () => undefined,
-  );
+export async function stampOf(path: string): Promise<string | undefined> {
+  try {
+    const stamps = [];
+    for (const file of await filesOf(path)) {
+      const { size, mtimeNs } = await stat(file, { bigint: true });
+      stamps.push(`${relative(path, file)}${size}:${mtimeNs}`);
+    }
+    return stamps.length === 1 ? stamps[0] : hashOf(stamps.join());
+  } catch {
+    return undefined;
+  }
 }
 
 async function hashFile(path: string): Promise<string> {
   const hash = createHash("sha256");
-  for await (const chunk of createReadStream(path)) hash.update(chunk);
+  for (const file of await filesOf(path)) {
+    hash.update(relative(path, file).replaceAll(sep, "/"));
+    for await (const chunk of createReadStream(file)) hash.update(chunk);
+  }
   return hash.digest("hex");
 }
 

@@ -3,6 +3,7 @@ import { stat } from "node:fs/promises";
 import { basename, dirname, isAbsolute, join, relative, resolve, sep } from "node:path";
 import { glob, isDynamicPattern } from "tinyglobby";
 import { InputError } from "../../src/core/errors.js";
+import { isZarr } from "../../src/io/volumes/formats.js";
 
 export interface InputFile {
   readonly path: string;
@@ -19,7 +20,12 @@ export function isInside(path: string, folder: string): boolean {
 }
 
 async function search(folder: string, pattern: string, output: string): Promise<InputFile[]> {
-  const names = await glob(pattern, { cwd: folder, ignore: CLUTTER, expandDirectories: false });
+  const options = { cwd: folder, expandDirectories: false };
+  const stores = await glob(pattern, { ...options, onlyDirectories: true, ignore: ["**/*.zarr/*/**"] });
+  const names = [
+    ...(await glob(pattern, { ...options, ignore: [...CLUTTER, "**/*.zarr/**"] })),
+    ...stores.map((name) => name.replace(/\/$/, "")).filter((name) => name.endsWith(".zarr")),
+  ];
   const files = names.sort().map((name) => ({ path: join(folder, name), name }));
   // The results of an earlier run are not inputs.
   return isInside(output, folder) ? files.filter(({ path }) => !isInside(path, output)) : files;
@@ -28,7 +34,7 @@ async function search(folder: string, pattern: string, output: string): Promise<
 async function expand(argument: string, output: string): Promise<InputFile[]> {
   if (argument === "") throw new InputError("The name of an input is empty.");
   const found = await stat(argument).catch(() => undefined);
-  if (!found?.isDirectory() && (found || !isDynamicPattern(argument)))
+  if (isZarr(argument) || (!found?.isDirectory() && (found || !isDynamicPattern(argument))))
     return [{ path: argument, name: basename(argument) }];
   let folder = argument;
   while (!found && isDynamicPattern(folder) && folder !== dirname(folder)) folder = dirname(folder);

@@ -2,6 +2,8 @@
 import { statSync } from "node:fs";
 import { resolve } from "node:path";
 import { InputError } from "../../src/core/errors.js";
+import { isZarr } from "../../src/io/volumes/formats.js";
+import { isInside } from "./inputs.js";
 
 export interface Output {
   readonly path: string;
@@ -23,8 +25,9 @@ function spellingOf(path: string): string {
   return process.platform === "linux" ? resolve(path) : resolve(path).normalize().toLowerCase();
 }
 
+/** A Zarr store is one image, and does not count. */
 export function isFolder(path: string): boolean {
-  return identityOf(path) !== undefined && statSync(path).isDirectory();
+  return identityOf(path) !== undefined && statSync(path).isDirectory() && !isZarr(path);
 }
 
 export function checkOutputs(
@@ -33,6 +36,7 @@ export function checkOutputs(
   overwrite: boolean | ((path: string) => boolean),
 ): void {
   const inputOf = new Map(inputs.map((path) => [identityOf(path), path]));
+  const stores = inputs.filter(isZarr);
   const sourceOf = new Map<string, string>();
   const existing: string[] = [];
   for (const { path, source } of outputs) {
@@ -42,6 +46,11 @@ export function checkOutputs(
         `The output ${path} is the input ${inputOf.get(identity)}. Choose another output.`,
       );
     }
+    const store = stores.find((input) => isInside(path, input) || isInside(input, path));
+    if (store)
+      throw new InputError(
+        `The output ${path} and the input ${store} lie one in the other. Choose another output.`,
+      );
     const rival = sourceOf.get(spellingOf(path));
     if (rival)
       throw new InputError(

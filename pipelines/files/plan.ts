@@ -1,9 +1,9 @@
 /** Decides which file of a denoising job goes where. */
 import { existsSync } from "node:fs";
-import { dirname, extname, join } from "node:path";
+import { dirname, extname, join, resolve } from "node:path";
 import { InputError } from "../../src/core/errors.js";
-import { extensionOf } from "../../src/io/files.js";
-import { codecOfName, IMAGE_EXTENSIONS } from "../../src/io/images/formats.js";
+import { formatOfName, IMAGE_EXTENSIONS, imageExtensionOf } from "../../src/io/volumes/formats.js";
+import { usualExtensionOf } from "../../src/io/volumes/measure.js";
 import { findInputs, type InputFile } from "./inputs.js";
 import { isFolder } from "./outputs.js";
 
@@ -42,15 +42,17 @@ export interface Plan {
 }
 
 export function holdsFloats(path: string): boolean {
-  return codecOfName(path).depth === "float";
+  return formatOfName(path).depth === "float";
 }
 
 function withExtension(name: string, extension: string): string {
-  return `${name.slice(0, name.length - extname(name).length)}.${extension}`;
+  const { length } = imageExtensionOf(name);
+  return `${length > 0 ? name.slice(0, -length - 1) : name}.${extension}`;
 }
 
-function nameInFolder(name: string, format: string | undefined): string {
-  if (!IMAGE_EXTENSIONS.includes(extensionOf(name))) return `${name}.${format ?? "png"}`;
+function nameInFolder({ name, path }: InputFile, format: string | undefined): string {
+  if (!IMAGE_EXTENSIONS.includes(imageExtensionOf(name)))
+    return `${name}.${format ?? usualExtensionOf(path)}`;
   return format ? withExtension(name, format) : name;
 }
 
@@ -60,14 +62,14 @@ export function placer(
   several: boolean,
   format: string | undefined,
 ): (file: InputFile) => string {
-  const looksLikeFolder = several ? !IMAGE_EXTENSIONS.includes(extensionOf(path)) : extname(path) === "";
-  if (isFolder(path) || /[\\/]$/.test(path) || looksLikeFolder) {
+  const looksLikeFolder = several ? !IMAGE_EXTENSIONS.includes(imageExtensionOf(path)) : extname(path) === "";
+  if (isFolder(path) || (/[\\/]$/.test(path) && imageExtensionOf(path) !== "zarr") || looksLikeFolder) {
     if (existsSync(path.replace(/(.)[\\/]$/, "$1")) && !isFolder(path))
       throw new InputError(`${path} is a file, but a folder is needed.`);
-    return ({ name }) => join(path, nameInFolder(name, format));
+    return (file) => join(path, nameInFolder(file, format));
   }
-  codecOfName(path);
-  return () => path;
+  formatOfName(path);
+  return () => path.replace(/[\\/]+$/, "");
 }
 
 export function referenceFor(folder: string, { name }: InputFile): string {
@@ -105,9 +107,9 @@ export async function planFiles(
     throw new InputError(
       `${tasks[0].output} cannot hold floats. Write a .tif or a .npy file, or leave --float out.`,
     );
-  if (format && codecOfName(tasks[0].output) !== codecOfName(`name.${format}`)) {
+  if (format && formatOfName(tasks[0].output) !== formatOfName(`name.${format}`)) {
     throw new InputError(`The output ${places.output} is not of the format ${format}. Leave the format out.`);
   }
-  const isSingle = tasks[0].output === places.output;
+  const isSingle = resolve(tasks[0].output) === resolve(places.output);
   return { tasks, isSingle, folder: isSingle ? dirname(places.output) : places.output };
 }

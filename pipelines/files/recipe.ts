@@ -3,6 +3,7 @@ import { readFile } from "node:fs/promises";
 import { checkInteger, checkNonNegative } from "../../src/core/checks.js";
 import { InputError } from "../../src/core/errors.js";
 import { readDictionary } from "../../src/io/dictionaries.js";
+import { checkAxes } from "../../src/io/volumes/axes.js";
 import { checkNoiseOptions, type NoiseOptions } from "../denoise/noise-options.js";
 import { type MethodOptions, resolveSettings } from "../denoise/settings.js";
 import { hashOf } from "./fingerprint.js";
@@ -16,8 +17,15 @@ export interface Recipe extends Omit<MethodOptions, "dictionary">, Omit<NoiseOpt
   float?: boolean;
   /** The value of white in float files. */
   range?: number;
-  /** An image with more pixels than this is refused before it is decoded. The default is 250 million. */
+  /**
+   * An image with more pixels in a plane is refused before it is decoded. The default is 250 million for the formats
+   * that are decoded whole, and no limit for those that are streamed.
+   */
   maxPixels?: number;
+  /** The axes of files that do not name them, slowest first, such as "ZYX". S is red, green and blue. */
+  axes?: string;
+  /** Treats each slice or frame as an image of its own, with its own noise. */
+  separately?: boolean;
 }
 
 export interface LoadedRecipe extends Omit<Recipe, "dictionary">, Pick<MethodOptions, "dictionary"> {
@@ -46,6 +54,8 @@ export const RECIPE_OPTIONS = [
   "float",
   "range",
   "maxPixels",
+  "axes",
+  "separately",
 ] as const;
 
 export function recipeOf(options: Recipe): Recipe {
@@ -104,6 +114,8 @@ export async function loadRecipe(
     luma: luma === 1 ? undefined : luma,
     chroma: chroma === 1 ? undefined : chroma,
     float: recipe.float || undefined,
+    axes: recipe.axes === undefined ? undefined : checkAxes(recipe.axes),
+    separately: recipe.separately || undefined,
     atoms: file && hashOf(await readFile(file)),
   });
   return {

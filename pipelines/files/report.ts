@@ -1,17 +1,19 @@
 /** Describes a denoising job as a CSV table, or as one HTML page that needs no other file. */
 import { existsSync } from "node:fs";
 import { InputError } from "../../src/core/errors.js";
-import { cropImage } from "../../src/core/image.js";
 import { extensionOf, readHead, writeAtomically } from "../../src/io/files.js";
 
 import { png } from "../../src/io/images/sharp-codecs.js";
 import { formatText } from "../../src/io/matrices/write.js";
+import { withVolume } from "../../src/io/volumes/open.js";
 import { escapeMarkup, htmlPage, htmlTable, PAGE_START } from "../charts/html.js";
 import { describeNoise } from "../denoise/findings.js";
 import { sideBySide } from "../denoise/side-by-side.js";
-import { type FileResult, readInRange } from "./denoise-file.js";
+import type { FileResult } from "./denoise-file.js";
 import type { FilesResult } from "./job.js";
 import type { LoadedRecipe } from "./recipe.js";
+import { inRange } from "./volumes/noisy.js";
+import { glimpseOf } from "./volumes/review.js";
 
 /** Every version of the table starts with these. */
 const FIRST_COLUMNS = [
@@ -59,8 +61,12 @@ function* csvLines({ files, failed }: FilesResult): Generator<string> {
 }
 
 async function cropsOf({ input, output }: FileResult, recipe: LoadedRecipe): Promise<string> {
+  const { axes, maxPixels } = recipe;
   const crops = [];
-  for (const path of [input, output]) crops.push(cropImage(await readInRange(path, recipe), CROP));
+  for (const path of [input, output])
+    crops.push(
+      await withVolume(path, { axes, maxPixels }, (source) => glimpseOf(inRange(source, recipe), CROP)),
+    );
   const bytes = Buffer.concat(await png.encode(sideBySide(crops), "png"));
   return `<img alt="Before and after" src="data:image/png;base64,${bytes.toString("base64")}">`;
 }

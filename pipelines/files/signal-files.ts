@@ -3,13 +3,13 @@ import { basename } from "node:path";
 import { messageOf } from "../../src/core/errors.js";
 import type { Image } from "../../src/core/image.js";
 import { extensionOf, naming } from "../../src/io/files.js";
-import { IMAGE_EXTENSIONS } from "../../src/io/images/formats.js";
 import { type ReadImageOptions, readImage } from "../../src/io/images/read.js";
 import { type NamedRows, openRows, peekNpy } from "../../src/io/matrices/rows.js";
 import type { TableOptions } from "../../src/io/tables/arrange.js";
 import { fileOf } from "../../src/io/tables/open.js";
 import type { Listener } from "../../src/io/text.js";
 import { innerExtensionOf, isStandardInput } from "../../src/io/unpack.js";
+import { IMAGE_EXTENSIONS } from "../../src/io/volumes/formats.js";
 import { type LearnSettings, patchShapeFor } from "../learn/settings.js";
 import { checkHoldsPatch, imageSource, rowSource, type SignalSource } from "../learn/sources.js";
 

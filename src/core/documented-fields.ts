@@ -4,6 +4,7 @@
  * needs no entry for its own function to take it.
  */
 const FIELDS = `
+alpha axes channelNoise filler isRgb separately sizes spacing type
 accuracy allowsMissing arcs atoms atomsAcross atomsDown backend background batchSize best byBrightness c
 categories center channels checkpointEvery chroma classes clean close codes coding coefficients color colorSpace column
 columnNames columnOf columnWeight columns compare concurrency conjugate conjugateProx converged convex correlations cost

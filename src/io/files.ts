@@ -1,7 +1,7 @@
 /** Reads and writes whole files, with errors that name the file and the cause. */
 import { randomBytes } from "node:crypto";
 import { existsSync } from "node:fs";
-import { access, constants, mkdir, open, readdir, rename, rm, writeFile } from "node:fs/promises";
+import { access, constants, mkdir, open, readdir, rename, rm, stat, writeFile } from "node:fs/promises";
 import { basename, dirname, extname, join, resolve } from "node:path";
 import { InputError, messageOf, SparseflowError } from "../core/errors.js";
 
@@ -29,6 +29,7 @@ export function causeOf(error: unknown): string {
 /** Puts the name of a file on any error in reading it. */
 export function naming<T>(path: string, read: () => Promise<T>): Promise<T> {
   return read().catch((error) => {
+    if (error instanceof InputError && error.message.startsWith(`Cannot read ${path}:`)) throw error;
     throw new InputError(`Cannot read ${path}: ${causeOf(error).replace(/\.$/, "")}.`, { cause: error });
   });
 }
@@ -75,22 +76,47 @@ function temporaryStart(path: string): string {
   return join(dirname(path), `.${basename(path).slice(0, 40)}.`);
 }
 
-/** Writes under a temporary name and renames, so that the path never holds part of a file. */
-export async function writeAtomically(
+function temporaryOf(path: string): string {
+  return `${temporaryStart(path)}${randomBytes(6).toString("hex")}.tmp`;
+}
+
+/** A folder cannot be renamed over another, so the old one steps aside first. */
+async function renameOver(temporary: string, path: string): Promise<void> {
+  if (!existsSync(path) || !(await stat(temporary)).isDirectory()) return rename(temporary, path);
+  const old = temporaryOf(path);
+  await rename(path, old);
+  await rename(temporary, path);
+  await rm(old, { recursive: true });
+}
+
+/** Has `write` make a file or a folder under a temporary name, and renames it, so that the path never holds a part. */
+export async function replaceAtomically(
+  path: string,
+  write: (temporary: string) => Promise<void>,
+  beforeRename?: (temporary: string) => Promise<void>,
+): Promise<void> {
+  const temporary = temporaryOf(path);
+  await writing(path, async () => {
+    await mkdir(dirname(path), { recursive: true });
+    await write(temporary);
+    await beforeRename?.(temporary);
+    await renameOver(temporary, path);
+  }).catch(async (error) => {
+    await rm(temporary, { force: true, recursive: true }).catch(() => {});
+    throw error;
+  });
+}
+
+export function writeAtomically(
   path: string,
   chunks: Iterable<Uint8Array | string>,
   beforeRename?: (temporary: string) => Promise<void>,
 ): Promise<void> {
-  const temporary = `${temporaryStart(path)}${randomBytes(6).toString("hex")}.tmp`;
-  await writing(path, async () => {
-    await mkdir(dirname(path), { recursive: true });
-    await writeFile(temporary, chunks, { flag: "wx", flush: true });
-    await beforeRename?.(temporary);
-    await rename(temporary, path);
-  }).catch(async (error) => {
-    await rm(temporary, { force: true }).catch(() => {});
-    throw error;
-  });
+  return replaceAtomically(
+    path,
+    (temporary) => writeFile(temporary, chunks, { flag: "wx", flush: true }),
+    beforeRename,
+  );
 }
 
 /** Removes what processes that were killed while writing these files left behind. */
@@ -99,7 +125,8 @@ export async function removeTemporaries(paths: readonly string[]): Promise<void>
   for (const folder of new Set(paths.map((path) => dirname(path)))) {
     for (const name of await readdir(folder).catch(() => [])) {
       const start = /^(.*\.)[\da-f]{12}\.tmp$/s.exec(name)?.[1];
-      if (start && starts.has(join(folder, start))) await rm(join(folder, name), { force: true });
+      if (start && starts.has(join(folder, start)))
+        await rm(join(folder, name), { force: true, recursive: true });
     }
   }
 }

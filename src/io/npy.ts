@@ -19,7 +19,7 @@ export interface NpyHeader {
 
 const MAGIC = "\x93NUMPY";
 
-function halfToNumber(bits: number): number {
+export function halfToNumber(bits: number): number {
   const [exponent, fraction] = [(bits >> 10) & 31, (bits & 1023) / 1024];
   const finite = exponent === 0 ? fraction * 2 ** -14 : (1 + fraction) * 2 ** (exponent - 15);
   return (bits >> 15 ? -1 : 1) * (exponent < 31 ? finite : fraction ? Number.NaN : Infinity);
@@ -123,10 +123,17 @@ export function decodeNpy(bytes: Buffer): NpyArray {
   return { shape, data: fortran ? toRowMajor(data, shape) : data };
 }
 
-export function encodeNpy({ shape, data }: NpyArray): Uint8Array[] {
-  const type = { 1: "|u1", 2: "<u2", 4: "<f4", 8: "<f8" }[data.BYTES_PER_ELEMENT];
-  const text = `{'descr': '${type}', 'fortran_order': False, 'shape': (${shape.map((side) => `${side}, `).join("")}), }`;
+/** `type` is such as "f4", and is stored little-endian. */
+export function npyHeaderOf(type: string, shape: readonly number[]): Buffer {
+  const text = `{'descr': '${type[1] === "1" ? "|" : "<"}${type}', 'fortran_order': False, 'shape': (${shape.map((side) => `${side}, `).join("")}), }`;
   const header = Buffer.from(`${`${MAGIC}\x01\x00..${text}`.padEnd(127)}\n`, "latin1");
   header.writeUInt16LE(header.length - 10, 8);
-  return [header, bytesOf(data)];
+  return header;
+}
+
+export function encodeNpy({ shape, data }: NpyArray): Uint8Array[] {
+  return [
+    npyHeaderOf(`${data.BYTES_PER_ELEMENT < 4 ? "u" : "f"}${data.BYTES_PER_ELEMENT}`, shape),
+    bytesOf(data),
+  ];
 }

@@ -3,7 +3,7 @@
 import { writeFileSync } from "node:fs";
 import { countPhotons } from "../../bench/no-harm/noises.js";
 import { addNoise } from "../../pipelines/index.js";
-import { readImage, writeImage } from "../../pipelines/node.js";
+import { readImage, writeImage, writeVolume } from "../../pipelines/node.js";
 import { Random } from "../../src/core/random.js";
 import { writeAtomically } from "../../src/io/files.js";
 import { writeMatrix } from "../../src/io/matrices/write.js";
@@ -44,6 +44,19 @@ async function writeImages(at) {
     images[`empty/${i}.png`] = noisy(clean, 2, i);
   }
   for (const [name, image] of Object.entries(images)) await writeImage(at(name), image, { onWarning() {} });
+  const slices = [0, 1, 2].map(
+    (i) =>
+      noisy(
+        imageOf(1, (x, y) => clean.data[3 * (y * SIDE + x) + i]),
+        10,
+        i,
+      ).data,
+  );
+  const volume = {
+    sizes: { T: 1, Z: 3, Y: SIDE, X: SIDE, C: 1 },
+    data: Uint8Array.from(slices.flatMap((slice) => [...slice])),
+  };
+  for (const name of ["cells.ome.tif", "volume.npy"]) await writeVolume(at(name), volume);
 }
 
 async function writeMatrices(at, random) {

@@ -39,6 +39,8 @@ const SCHEMAS = {
       noise: v.optional(v.picklist(NOISES)),
       offset: v.optional(v.pipe(v.number(), v.finite())),
       float: flag,
+      axes: v.optional(v.string()),
+      separately: flag,
       ...v.entriesFromList(["gain", "luma", "chroma"], number),
       ...v.entriesFromList(
         ["lambda", "spins", "patch", "stride", "sigma", "sigmaShare", "strength", "range", "maxPixels"],

@@ -68,7 +68,7 @@ export class JobRunner {
       onWarning,
     };
     if (!(await findDone(task, context)))
-      await this.#budget.run(task, () => denoiseFile(task, context, this.#backend));
+      await this.#budget.run(task, () => denoiseFile(task, context, this.#backend), recipe.axes);
     return { output: task.output, warnings };
   }
 

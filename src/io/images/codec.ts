@@ -1,6 +1,21 @@
 /** What the readers and writers of image formats share. */
 import { InputError } from "../../core/errors.js";
 import type { Image } from "../../core/image.js";
+import type { Axis } from "../../core/volume.js";
+
+export const MAX_PIXELS = 250_000_000;
+
+/** @internal What only one format can hold. Its reader puts its header in `header`. */
+export interface NativeMetadata {
+  readonly format: string;
+  /** What to call it in a warning that it is lost. */
+  readonly names: readonly string[];
+  /** The signature of the layout that it is true of, if it states one. */
+  readonly describes?: string;
+  readonly header?: unknown;
+  /** The chunks of a PNG, or the segments of a JPEG. */
+  readonly parts?: readonly Buffer[];
+}
 
 /** What a file says of how to show its pixels and where they came from, as stored. */
 export interface ImageMetadata {
@@ -10,6 +25,12 @@ export interface ImageMetadata {
   readonly xmp?: Uint8Array;
   /** Pixels an inch. */
   readonly density?: number;
+  /** @internal */
+  readonly native?: NativeMetadata;
+  /** @internal What the file had that no copy will. */
+  readonly dropped?: readonly string[];
+  /** @internal The order of the axes that --axes named. */
+  readonly npy?: readonly Axis[];
 }
 
 /** An image with its file's metadata, which `writeImage` carries over. */
@@ -17,15 +38,19 @@ export interface Photo extends Image {
   readonly metadata?: ImageMetadata;
 }
 
-/** @internal */
-export interface Codec {
+/** @internal What a format can hold. */
+export interface Holdings {
   readonly name: string;
   /** The first is the usual one. */
   readonly extensions: readonly string[];
-  /** What the format can hold. */
   readonly depth: 8 | 16 | "float";
+  readonly keeps: readonly ("icc" | "exif" | "xmp" | "density" | "spacing" | "alpha" | "inversion")[];
+  readonly isVideo?: boolean;
+}
+
+/** @internal */
+export interface Codec extends Holdings {
   readonly alpha: boolean;
-  readonly keeps: readonly ("icc" | "exif" | "xmp")[];
   /** Whether it stores the value of white, so that samples need no scaling. */
   readonly anyRange?: boolean;
   recognises(head: Buffer): boolean;
@@ -45,6 +70,6 @@ export function checkPixels([width, height]: readonly [number, number], maxPixel
 
 export function severalPages(count: number | "several"): InputError {
   return new InputError(
-    `it has ${count} pages or frames, and only single images are supported. Split it into one file each`,
+    `it has ${count} pages or frames, and of this format only single images are read. Convert it to a TIFF stack or a video`,
   );
 }

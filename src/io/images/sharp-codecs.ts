@@ -1,11 +1,11 @@
-/** PNG, JPEG, WebP, TIFF and AVIF, written without loss wherever the format allows. */
+/** PNG, JPEG, WebP and AVIF, written without loss wherever the format allows. */
 import type { Channels, Sharp } from "sharp";
-import { colourChannels, isFloat } from "../../core/image.js";
-import type { Codec, Photo } from "./codec.js";
+import { colourChannels } from "../../core/image.js";
+import type { Codec, NativeMetadata, Photo } from "./codec.js";
 import { severalPages } from "./codec.js";
-import { encodeFloatTiff } from "./float-tiff.js";
+import { nativeOfJpeg, withSegments } from "./jpeg-segments.js";
 import { loadSharp } from "./load-sharp.js";
-import { countPngFrames, withMetadata } from "./png-chunks.js";
+import { countPngFrames, nativeOfPng, withMetadata } from "./png-chunks.js";
 import { decodeWithSharp } from "./sharp-decode.js";
 
 function spaceOf(photo: Photo): string {
@@ -25,11 +25,18 @@ async function encodePng(photo: Photo, compressionLevel: number): Promise<Buffer
 
 /** sharp keeps the metadata of a file but cannot attach it to raw pixels, so an uncompressed PNG carries it. */
 async function encodeAs(photo: Photo, format: (source: Sharp) => Sharp): Promise<Buffer[]> {
-  if (!Object.values(photo.metadata ?? {}).some(Boolean))
-    return [await format(await fromPixels(photo)).toBuffer()];
-  const carrier = (await loadSharp())(Buffer.concat(await encodePng(photo, 0)), { limitInputPixels: false });
+  const { icc, exif, xmp, density } = photo.metadata ?? {};
+  if (!(icc || exif || xmp || density)) return [await format(await fromPixels(photo)).toBuffer()];
+  const carrier = (await loadSharp())(
+    Buffer.concat(await encodePng({ ...photo, metadata: { icc, exif, xmp, density } }, 0)),
+    { limitInputPixels: false },
+  );
   const source = carrier.toColourspace(spaceOf(photo)).keepIccProfile().keepXmp();
-  return [await format(photo.metadata?.exif ? source.keepExif() : source).toBuffer()];
+  return [await format(exif ? source.keepExif() : source).toBuffer()];
+}
+
+function withNative(photo: Photo, native: NativeMetadata): Photo {
+  return { ...photo, metadata: { ...photo.metadata, native } };
 }
 
 function startsLike(pattern: RegExp): (head: Buffer) => boolean {
@@ -43,11 +50,12 @@ export const png: Codec = {
   name: "PNG",
   extensions: ["png"],
   depth: 16,
+  keeps: [...common.keeps, "density"],
   recognises: startsLike(/^89504e47/),
   async decode(bytes, maxPixels) {
     const frames = countPngFrames(bytes);
     if (frames > 1) throw severalPages(frames);
-    return decodeWithSharp(bytes, maxPixels);
+    return withNative(await decodeWithSharp(bytes, maxPixels), nativeOfPng(bytes));
   },
   encode: (photo) => encodePng(photo, 3),
 };
@@ -57,8 +65,16 @@ export const jpeg: Codec = {
   name: "JPEG",
   extensions: ["jpg", "jpeg", "jpe", "jfif"],
   alpha: false,
+  keeps: [...common.keeps, "density"],
   recognises: startsLike(/^ffd8ff/),
-  encode: (photo) => encodeAs(photo, (source) => source.jpeg({ quality: 95, chromaSubsampling: "4:4:4" })),
+  decode: async (bytes, maxPixels) =>
+    withNative(await decodeWithSharp(bytes, maxPixels), nativeOfJpeg(bytes)),
+  async encode(photo) {
+    const [bytes] = await encodeAs(photo, (source) =>
+      source.jpeg({ quality: 95, chromaSubsampling: "4:4:4" }),
+    );
+    return withSegments(bytes, photo.metadata ?? {});
+  },
 };
 
 export const webp: Codec = {
@@ -67,22 +83,6 @@ export const webp: Codec = {
   extensions: ["webp"],
   recognises: startsLike(/^52494646.{8}57454250/),
   encode: (photo) => encodeAs(photo, (source) => source.webp({ lossless: true, exact: true, effort: 1 })),
-};
-
-export const tiff: Codec = {
-  ...common,
-  name: "TIFF",
-  extensions: ["tif", "tiff"],
-  depth: "float",
-  keeps: ["icc", "xmp"],
-  recognises: startsLike(/^(49492[ab]00|4d4d002[ab])/),
-  async encode(photo) {
-    if (isFloat(photo.data)) return encodeFloatTiff(photo);
-    const perMillimetre = (photo.metadata?.density ?? 72) / 25.4;
-    return encodeAs(photo, (source) =>
-      source.tiff({ compression: "deflate", xres: perMillimetre, yres: perMillimetre }),
-    );
-  },
 };
 
 export const avif: Codec = {

@@ -30,12 +30,17 @@ function samplesOf({ buffer, byteOffset, length }: Buffer, depth: string): Sampl
     : new Uint8Array(buffer, byteOffset, length);
 }
 
-export async function decodeWithSharp(bytes: Buffer, maxPixels: number): Promise<Photo> {
+/** Without `page`, a file of several is refused. */
+export async function decodeWithSharp(
+  input: Buffer | string,
+  maxPixels: number,
+  page?: number,
+): Promise<Photo> {
   const sharp = await loadSharp();
-  const facts = await sharp(bytes, { limitInputPixels: false }).metadata().catch(refuseDamaged);
+  const facts = await sharp(input, { limitInputPixels: false, page }).metadata().catch(refuseDamaged);
   const { depth, space, hasAlpha, pages = 1 } = facts;
   checkPixels([facts.width, facts.height], maxPixels);
-  if (pages > 1) throw severalPages(pages);
+  if (pages > 1 && page === undefined) throw severalPages(pages);
   // CMYK and Lab go to sRGB, through their profile.
   const asStored = STORED_SPACES.includes(space);
   if (facts.channels > (space === "cmyk" ? 5 : 4) || (facts.channels > 2 && /b-w|grey/.test(space))) {
@@ -49,13 +54,16 @@ export async function decodeWithSharp(bytes: Buffer, maxPixels: number): Promise
     );
   }
   const isGrey = facts.channels <= 2;
-  const wanted = depth === "ushort" || (asStored && depth === "float") ? depth : "uchar";
+  const wanted =
+    depth === "ushort" || space === "labs" ? "ushort" : asStored && depth === "float" ? depth : "uchar";
   // Raw grey output loses its alpha, so that case goes through RGB.
   const [grey, colour] =
     wanted === "ushort" ? ["grey16", "rgb16"] : ["b-w", wanted === "float" && !isGrey ? space : "srgb"];
   if (wanted === "float" && isGrey && hasAlpha)
     throw new InputError("float grey with alpha is supported as a .npy only");
-  const { data, info } = await sharp(bytes, {
+  const { data, info } = await sharp(input, {
+    page,
+    failOn: facts.format === "tiff" ? "error" : "warning",
     limitInputPixels: false,
     ignoreIcc: asStored,
     autoOrient: true,
