@@ -22,6 +22,8 @@ import { glmnetRace } from "./solvers/glmnet-race.js";
 import { fistaGraph, overlapSolvers } from "./solvers/overlap-solvers.js";
 import { pathRecovery } from "./solvers/path-recovery.js";
 import { treeSolvers } from "./solvers/tree-solvers.js";
+import { deepStack, tiledTiff } from "./stacks/streaming.js";
+import { thirdAxis } from "./stacks/third-axis.js";
 import { DATA_OPTION } from "./support/data.js";
 import type { Suite } from "./support/suite.js";
 import { formatTime, scaled } from "./support/timing.js";
@@ -53,6 +55,9 @@ const SUITES: Record<string, Suite> = {
   topography,
   inpainting,
   pruning,
+  "third-axis": thirdAxis,
+  "tiled-tiff": tiledTiff,
+  "deep-stack": deepStack,
   "huge-image": hugeImage,
   "many-images": manyImages,
   queue: queueCost,

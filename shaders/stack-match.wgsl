@@ -2,59 +2,88 @@
 
 // The top left pixel of each member.
 @group(0) @binding(3) var<storage, read_write> matches: array<u32>;
+// For each layer of patches, its first slice and the first that is searched.
+@group(0) @binding(4) var<storage, read> layers: array<vec2u>;
 
 const SPAN = 2u * RADIUS;
 const SEARCHED = SPAN + SIZE;
 const ROUNDS = 16u;
 const NONE = 0xffffffffu;
 
-// One workgroup a patch, with all that it searches in workgroup memory.
+// One workgroup a patch, with one slice of the patch and of all that it searches in workgroup memory.
+var<workgroup> own: array<f32, SIZE * SIZE>;
 var<workgroup> area: array<f32, SEARCHED * SEARCHED>;
 var<workgroup> tallies: array<atomic<u32>, 3u * ROUNDS>;
 var<workgroup> chosen: array<u32, THREADS>;
 
-// A thread compares RUNS runs of four offsets, which share their reads.
-var<private> keys: array<vec4u, RUNS>;
+// A thread compares RUNS runs of four offsets in each slice, which share their reads.
+const_assert KEYS == SLICES * RUNS;
+var<private> keys: array<vec4u, KEYS>;
 
-// A key is a distance with the number of its offset in the last 11 bits, so no two are equal.
-fn keysOf(first: u32) -> vec4u {
+fn load(corner: vec2u, ownSlice: u32, slice: u32, thread: u32) {
+  for (var i = thread; i < SIZE * SIZE; i += THREADS) {
+    own[i] = mixed((ownSlice * params.rows + corner.y + i / SIZE) * params.width + corner.x + i % SIZE, params.matchShare);
+  }
+  for (var i = thread; i < SEARCHED * SEARCHED; i += THREADS) {
+    // Left of the slice and above it, the unsigned position wraps around.
+    let at = corner - RADIUS + vec2u(i % SEARCHED, i / SEARCHED);
+    area[i] = 1e17;
+    if (at.x < params.width && at.y < params.rows) {
+      area[i] = mixed((slice * params.rows + at.y) * params.width + at.x, params.matchShare);
+    }
+  }
+}
+
+fn distancesOf(first: u32) -> vec4f {
   var sums = vec4f();
   for (var y = 0u; y < SIZE; y++) {
-    let own = (RADIUS + y) * SEARCHED + RADIUS;
     let other = (first / SPAN + y) * SEARCHED + first % SPAN;
     var run = vec4f(0.0, area[other], area[other + 1u], area[other + 2u]);
     for (var x = 0u; x < SIZE; x++) {
       run = vec4f(run.yzw, area[other + x + 3u]);
-      let gaps = run - area[own + x];
+      let gaps = run - own[y * SIZE + x];
       sums += gaps * gaps;
     }
   }
-  let index = first + vec4u(0u, 1u, 2u, 3u);
+  return sums;
+}
+
+// A key is a distance with the number of its offset in the last 11 bits, so no two are equal.
+fn keysOf(sums: vec4f, first: u32, slice: u32, ownSlice: u32) -> vec4u {
+  let index = slice * SPAN * SPAN + first + vec4u(0u, 1u, 2u, 3u);
   let bits = (bitcast<vec4u>(max(sums, vec4f(1e-3))) & vec4u(~2047u)) | index;
-  return select(bits, vec4u(), index == vec4u((SPAN + 1u) * RADIUS));
+  return select(bits, vec4u(), index == vec4u(ownSlice * SPAN * SPAN + (SPAN + 1u) * RADIUS));
 }
 
 fn countBelow(limit: u32) -> u32 {
   var counts = vec4u();
-  /* unroll */ for (var i = 0u; i < RUNS; i++) { counts += vec4u(keys[i] < vec4u(limit)); }
+  /* unroll */ for (var i = 0u; i < KEYS; i++) { counts += vec4u(keys[i] < vec4u(limit)); }
   return dot(counts, vec4u(1u));
 }
 
 @compute @workgroup_size(THREADS)
 fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) thread: u32) {
   let index = params.first + group.x;
-  let origin = vec2u(index % params.across, index / params.across) * params.stride + params.offset - RADIUS;
-  for (var i = thread; i < SEARCHED * SEARCHED; i += THREADS) {
-    // Left of the plane and above it, the unsigned position wraps around.
-    let at = origin + vec2u(i % SEARCHED, i / SEARCHED);
-    area[i] = 1e17;
-    if (at.x < params.width && at.y < params.height) { area[i] = mixed(at.y * params.width + at.x, params.matchShare); }
-  }
-  workgroupBarrier();
-  for (var i = 0u; i < RUNS; i++) {
-    let first = 4u * (i * THREADS + thread);
-    keys[i] = vec4u(NONE);
-    if (first < SPAN * SPAN) { keys[i] = keysOf(first); }
+  let row = index / params.across;
+  let corner = vec2u(index % params.across, row % params.down) * params.stride + params.offset;
+  let origin = corner - RADIUS;
+  let z = layers[row / params.down].x;
+  let firstSlice = layers[row / params.down].y;
+  for (var slice = 0u; slice < SLICES; slice++) {
+    var sums = array<vec4f, RUNS>();
+    for (var layer = 0u; layer < THICKNESS; layer++) {
+      load(corner, z + layer, firstSlice + slice + layer, thread);
+      workgroupBarrier();
+      for (var i = 0u; i < RUNS; i++) {
+        let first = 4u * (i * THREADS + thread);
+        if (first < SPAN * SPAN) { sums[i] += distancesOf(first); }
+      }
+      workgroupBarrier();
+    }
+    for (var i = 0u; i < RUNS; i++) {
+      let first = 4u * (i * THREADS + thread);
+      keys[slice * RUNS + i] = select(vec4u(NONE), keysOf(sums[i], first, slice, z - firstSlice), first < SPAN * SPAN);
+    }
   }
   // A limit with MEMBERS keys below it, two bits a round. Once it is found, the rounds that are left only wait.
   var limit = 0u;
@@ -79,10 +108,11 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) th
   workgroupBarrier();
   var slot = group.x * MEMBERS;
   for (var other = 0u; other < thread; other++) { slot += chosen[other]; }
-  for (var i = 0u; i < 4u * RUNS; i++) {
+  for (var i = 0u; i < 4u * KEYS; i++) {
     if (keys[i / 4u][i % 4u] >= limit) { continue; }
-    let place = 4u * (i / 4u * THREADS + thread) + i % 4u;
-    matches[slot] = (origin.y + place / SPAN) * params.width + origin.x + place % SPAN;
+    let place = 4u * (i / 4u % RUNS * THREADS + thread) + i % 4u;
+    let top = (firstSlice + i / 4u / RUNS) * params.rows;
+    matches[slot] = (top + origin.y + place / SPAN) * params.width + origin.x + place % SPAN;
     slot++;
   }
 }

@@ -5,7 +5,8 @@
 @group(0) @binding(4) var<storage, read_write> sums: array<atomic<i32>>;
 @group(0) @binding(5) var<storage, read> window: array<f32>;
 
-const AREA = SIZE * SIZE;
+const LINES = SIZE * THICKNESS;
+const AREA = SIZE * LINES;
 const QUADS = MEMBERS / 4u;
 const_assert QUADS * (QUADS + 1u) / 2u <= THREADS && MEMBERS <= THREADS;
 
@@ -20,6 +21,9 @@ var<workgroup> lower: array<mat4x4f, QUADS * (QUADS + 1u) / 2u>;
 
 fn entry(i: u32, j: u32) -> u32 { return i * (i + 1u) / 2u + j; }
 
+// Where a line of a patch starts. Its lines go through one slice after another.
+fn startOf(y: u32) -> u32 { return (y / SIZE * params.rows + y % SIZE) * params.width; }
+
 // One pixel of four members.
 fn gatherQuad(quad: u32, shift: u32, share: f32) -> vec4f {
   var pixels = vec4f();
@@ -32,7 +36,7 @@ fn findMeans(thread: u32) -> vec2f {
   if (thread < MEMBERS) {
     var sum = vec2f();
     for (var i = 0u; i < AREA; i++) {
-      let at = corners[thread] + i / SIZE * params.width + i % SIZE;
+      let at = corners[thread] + startOf(i / SIZE) + i % SIZE;
       sum += vec2f(mixed(at, params.guide), mixed(at, params.input));
     }
     totals[thread] = sum;
@@ -45,9 +49,9 @@ fn findMeans(thread: u32) -> vec2f {
 
 fn findGram(mean: f32, down: u32, across: u32, thread: u32) -> mat4x4f {
   var block = mat4x4f();
-  for (var y = 0u; y < SIZE; y++) {
+  for (var y = 0u; y < LINES; y++) {
     for (var slot = thread; slot < SIZE * QUADS; slot += THREADS) {
-      line[slot] = gatherQuad(slot / SIZE, y * params.width + slot % SIZE, params.guide) - mean;
+      line[slot] = gatherQuad(slot / SIZE, startOf(y) + slot % SIZE, params.guide) - mean;
     }
     workgroupBarrier();
     for (var x = 0u; x < SIZE && down < QUADS; x++) {
@@ -107,8 +111,8 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) th
   let across = thread - entry(down, 0u);
   factor(findGram(means.x, down, across, thread), down, across);
   for (var pixel = thread; pixel < AREA; pixel += THREADS) {
-    let shift = pixel / SIZE * params.width + pixel % SIZE;
-    let weight = UNIT * window[pixel / SIZE] * window[pixel % SIZE];
+    let shift = startOf(pixel / SIZE) + pixel % SIZE;
+    let weight = UNIT * window[pixel / SIZE % SIZE] * window[pixel % SIZE];
     var z: array<vec4f, QUADS>;
     for (var i = 0u; i < QUADS; i++) {
       var sum = gatherQuad(i, shift, params.input) - means.y;

@@ -89,6 +89,7 @@ export { Tree, type TreeOptions } from "./structure/tree.js";
 export { wardTree } from "./structure/ward.js";
 export {
   inverseWaveletTransform,
+  type VolumeWaveletShape,
   type WaveletName,
   type WaveletShape,
   waveletTransform,

@@ -5,7 +5,7 @@ import { nonlocalFilter, PASS_SIGMAS, passesFor } from "../pipelines/denoise/non
 import { streamTiles } from "../pipelines/denoise/stream.js";
 import { addNoise, denoise, psnr } from "../pipelines/index.js";
 import { readImage } from "../pipelines/node.js";
-import { countStacks, windowOf } from "../src/backend/stacks.js";
+import { countStacks, layersOf, windowOf } from "../src/backend/stacks.js";
 import { cropImage } from "../src/core/image.js";
 import { Random } from "../src/core/random.js";
 import { openBackend } from "../src/index.js";
@@ -20,28 +20,38 @@ afterAll(() => Promise.all([backend.close(), gpu.close()]));
 const coffee = await readImage("assets/coffee.png");
 
 /** A pass as its formula states it, with a sort for the matching, on the leading bits of the distances. */
-function naivePass(width, height, noisy, estimates, pass) {
+function naivePass({ width, height, depth = 1 }, noisy, estimates, pass) {
   const { size, stride, offset, members, radius } = pass;
   const mix = (c, share) => noisy[c].map((value, i) => estimates[c][i] + share * (value - estimates[c][i]));
-  const shifts = range(size * size).map((i) => Math.floor(i / size) * width + (i % size));
-  const window = shifts.map((_, i) => windowOf(size)[i % size] * windowOf(size)[Math.floor(i / size)]);
+  const { thickness, slices, starts } = layersOf({ depth }, pass);
+  const [slice, area] = [width * height, size * size * thickness];
+  const shifts = range(area).map(
+    (i) => Math.floor(i / size ** 2) * slice + (Math.floor(i / size) % size) * width + (i % size),
+  );
+  const window = shifts.map((_, i) => windowOf(size)[i % size] * windowOf(size)[Math.floor(i / size) % size]);
   const [matched, guides, inputs] = [
     mix(0, pass.match),
     ...[pass.guide, pass.input].map((share) => noisy.map((_, c) => mix(c, share))),
   ];
-  const [weights, ...sums] = [0, ...noisy].map(() => new Float64Array(width * height));
+  const [weights, ...sums] = [0, ...noisy].map(() => new Float64Array(depth * slice));
   const [across, down] = countStacks({ width, height }, pass);
-  for (const stack of range(across * down)) {
-    const [x, y] = [offset + (stack % across) * stride, offset + Math.floor(stack / across) * stride];
+  for (const stack of range(across * down * starts.length)) {
+    const [z, searched] = starts[Math.floor(stack / across / down)];
+    const [x, y] = [
+      offset + (stack % across) * stride,
+      offset + (Math.floor(stack / across) % down) * stride,
+    ];
     const distance = (at) =>
-      shifts.reduce((sum, shift) => sum + (matched[at + shift] - matched[y * width + x + shift]) ** 2, 0);
-    const corners = range(4 * radius * radius)
+      shifts.reduce(
+        (sum, shift) => sum + (matched[at + shift] - matched[z * slice + y * width + x + shift]) ** 2,
+        0,
+      );
+    const places = range(4 * radius * radius)
       .map((i) => [x - radius + (i % (2 * radius)), y - radius + Math.floor(i / (2 * radius))])
-      .filter(([u, v]) => u >= 0 && v >= 0 && u + size <= width && v + size <= height)
-      .map(([u, v]) => [
-        v * width + u,
-        new Int32Array(Float32Array.of(distance(v * width + u)).buffer)[0] >> 11,
-      ])
+      .filter(([u, v]) => u >= 0 && v >= 0 && u + size <= width && v + size <= height);
+    const corners = range(slices)
+      .flatMap((i) => places.map(([u, v]) => (searched + i) * slice + v * width + u))
+      .map((at) => [at, new Int32Array(Float32Array.of(distance(at)).buffer)[0] >> 11])
       .sort((a, b) => a[1] - b[1])
       .slice(0, members)
       .map(([at]) => at);
@@ -50,9 +60,9 @@ function naivePass(width, height, noisy, estimates, pass) {
         .map((plane) => new Matrix(corners.map((at) => shifts.map((shift) => plane[at + shift]))))
         .map((stack) => stack.sub(stack.mean()));
       const removed = solve(
-        guide.mmul(guide.transpose()).add(Matrix.eye(members).mul(pass.ridge * size ** 2)),
+        guide.mmul(guide.transpose()).add(Matrix.eye(members).mul(pass.ridge * area)),
         input,
-      ).mul(pass.noise * size ** 2);
+      ).mul(pass.noise * area);
       for (const [i, at] of corners.entries())
         for (const [j, shift] of shifts.entries()) sum[at + shift] += window[j] * removed.get(i, j);
     }
@@ -87,13 +97,31 @@ describe.each([backend, gpu])("the $device.kind engine", ({ engine }) => {
     const [width, height, random] = [163, 33, new Random(1)];
     const noisy = range(2).map(() => Float32Array.from(normals(random, width * height, 1.5)));
     const expected = passes.reduce(
-      (estimates, pass) => naivePass(width, height, noisy, estimates, pass),
+      (estimates, pass) => naivePass({ width, height }, noisy, estimates, pass),
       noisy,
     );
     const results = await engine.filterStacks(
       { width, height, data: noisy.map((plane) => plane.slice()) },
       passes,
     );
+    for (const [c, plane] of results.entries()) expectClose(plane, expected[c], 2e-3);
+  });
+
+  test.each([
+    [
+      6,
+      { ...first, size: 6, stride: 6, members: 12, radius: 4, slices: 3, thickness: 3, step: 2, offset: 1 },
+    ],
+    [3, { ...first, size: 4, stride: 2, members: 8, slices: 7, thickness: 2, step: 2 }],
+  ])("a pass through %i slices follows its formula", async (depth, pass) => {
+    const [extent, random] = [{ width: depth > 3 ? 91 : 21, height: 14, depth }, new Random(3)];
+    const noisy = range(2).map(() =>
+      Float32Array.from(normals(random, extent.width * extent.height * depth, 1.5)),
+    );
+    const expected = naivePass(extent, noisy, noisy, pass);
+    const results = await engine.filterStacks({ ...extent, data: noisy.map((plane) => plane.slice()) }, [
+      pass,
+    ]);
     for (const [c, plane] of results.entries()) expectClose(plane, expected[c], 2e-3);
   });
 

@@ -2,14 +2,9 @@
  * Refits the noise factor, decay and match of the non-local presets, from bsd-train and cc0 alone. The sizes of the
  * passes set their cost, and stay as they are in the table. Usage: npm run tune:passes -- --data <folder> <preset>
  */
-import { readFileSync, writeFileSync } from "node:fs";
+import { readFileSync } from "node:fs";
 import { parseArgs } from "node:util";
-import {
-  nonlocalFilter,
-  PASS_SIGMAS,
-  type PassTable,
-  passesOf,
-} from "../../pipelines/denoise/nonlocal-filter.js";
+import { nonlocalFilter, PASS_SIGMAS, type PassTable } from "../../pipelines/denoise/nonlocal-filter.js";
 import { streamTiles } from "../../pipelines/denoise/stream.js";
 import { psnr } from "../../pipelines/index.js";
 import type { StackPass } from "../../src/backend/stacks.js";
@@ -19,7 +14,8 @@ import { mean } from "../../src/core/numbers.js";
 import { openBackend } from "../../src/index.js";
 import { colourSpaceOf, inUnits } from "../../src/transforms/colour.js";
 import { DATA_OPTION, loadTuningSet } from "../support/data.js";
-import { climb, type Trial, withNoise } from "../support/scoring.js";
+import { type Trial, withNoise } from "../support/scoring.js";
+import { tuneSchedule, writeTable } from "./schedule.js";
 
 const TABLE = "pipelines/denoise/tuned-passes.json";
 const { values, positionals } = parseArgs({
@@ -51,27 +47,9 @@ async function score({ clean, noisy }: Trial, sigma: number, passes: readonly St
 const table: PassTable = JSON.parse(readFileSync(TABLE, "utf8"));
 for (const [row, sigma] of PASS_SIGMAS.entries()) {
   const trials = withNoise(images, sigma);
-  let schedule = table[quality][row];
-  let reached = 0;
-  for (const [key, ratio] of [
-    ["noiseFactor", 1.08],
-    ["decay", 1.12],
-    ["match", 1.6],
-  ] as const) {
-    const best = await climb(schedule[key], ratio, async (value) => {
-      const passes = passesOf({ ...schedule, [key]: value });
-      return (
-        (value === schedule[key] && reached) ||
-        mean(await Promise.all(trials.map((trial) => score(trial, sigma, passes))))
-      );
-    });
-    [schedule, reached] = [{ ...schedule, [key]: best.value }, best.score];
-  }
-  table[quality][row] = schedule;
-  console.log(`σ = ${sigma}: ${reached.toFixed(3)} dB`);
+  const scoreOf = async (passes: StackPass[]): Promise<number> =>
+    mean(await Promise.all(trials.map((trial) => score(trial, sigma, passes))));
+  table[quality][row] = await tuneSchedule(table[quality][row], sigma, scoreOf);
 }
-writeFileSync(
-  TABLE,
-  JSON.stringify(table, (_, value) => (typeof value === "number" ? Number(value.toPrecision(3)) : value)),
-);
+writeTable(TABLE, table);
 await backend.close();

@@ -2,9 +2,9 @@
 import { InputError } from "../../src/core/errors.js";
 import { checkImage, colourChannels, describeShape, type Image } from "../../src/core/image.js";
 import { topOf } from "../../src/core/numbers.js";
-import { readImage } from "../../src/io/images/read.js";
 import { MOST_TRAINING_SAMPLES } from "../background/background.js";
 import { evenlySpaced } from "../background/frames.js";
+import type { Frame } from "./clips.js";
 
 /** A video cannot outvote its foreground with fewer frames than the first, and is doubtful below the second. */
 const [LEAST_OWN_FRAMES, ENOUGH_OWN_FRAMES] = [3, 10];
@@ -25,19 +25,19 @@ function framesThatFit(frame: Image): number {
 }
 
 /** Takes evenly spaced frames if all would be too many. */
-export async function readTraining(paths: readonly string[], onWarning: Warn): Promise<Image[]> {
-  const first = await readImage(paths[0]);
-  const chosen = evenlySpaced(paths, framesThatFit(first));
-  if (chosen.length < paths.length)
+export async function readTraining(video: readonly Frame[], onWarning: Warn): Promise<Image[]> {
+  const first = await video[0].read();
+  const chosen = evenlySpaced(video, framesThatFit(first));
+  if (chosen.length < video.length)
     onWarning(
-      `Only ${chosen.length} of the ${paths.length} training frames fit in memory, and they are taken evenly.`,
+      `Only ${chosen.length} of the ${video.length} training frames fit in memory, and they are taken evenly.`,
     );
   const frames = [];
-  for (const path of chosen) {
-    const frame = path === paths[0] ? first : await readImage(path);
+  for (const source of chosen) {
+    const frame = source === video[0] ? first : await source.read();
     if (shapeOf(frame) !== shapeOf(first))
       throw new InputError(
-        `The training frame ${path} is ${describeShape(frame)}, but ${paths[0]} is ${describeShape(first)}.`,
+        `The training frame ${source.name} is ${describeShape(frame)}, but ${video[0].name} is ${describeShape(first)}.`,
       );
     frames.push(frame);
   }
@@ -45,11 +45,11 @@ export async function readTraining(paths: readonly string[], onWarning: Warn): P
 }
 
 /** A frame that cannot be used is passed over here, and fails alone when its turn comes. */
-async function readUsable(paths: readonly string[], errors: unknown[]): Promise<Image[]> {
+async function readUsable(video: readonly Frame[], errors: unknown[]): Promise<Image[]> {
   const frames = [];
-  for (const path of paths) {
+  for (const source of video) {
     try {
-      const frame = await readImage(path);
+      const frame = await source.read();
       checkImage(frame);
       frames.push(frame);
     } catch (error) {
@@ -60,13 +60,13 @@ async function readUsable(paths: readonly string[], errors: unknown[]): Promise<
 }
 
 /** Evenly spaced frames of the video, of the shape that most of them have. */
-export async function readOwnTraining(paths: readonly string[], onWarning: Warn): Promise<Image[]> {
+export async function readOwnTraining(video: readonly Frame[], onWarning: Warn): Promise<Image[]> {
   const errors: unknown[] = [];
-  const voters = await readUsable(evenlySpaced(paths, VOTERS), errors);
+  const voters = await readUsable(evenlySpaced(video, VOTERS), errors);
   if (voters.length === 0) throw errors[0];
   const votes = voters.map((frame) => voters.filter((other) => shapeOf(other) === shapeOf(frame)).length);
   const usual = voters[topOf(votes, 1)[0]];
-  const chosen = evenlySpaced(paths, Math.min(MOST_OWN_FRAMES, framesThatFit(usual)));
+  const chosen = evenlySpaced(video, Math.min(MOST_OWN_FRAMES, framesThatFit(usual)));
   const frames = (await readUsable(chosen, errors)).filter((frame) => shapeOf(frame) === shapeOf(usual));
   if (frames.length < LEAST_OWN_FRAMES)
     throw new InputError(

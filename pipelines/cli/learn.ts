@@ -17,7 +17,7 @@ import { type Learned, type LearnOptions, learnFrom } from "../learn/learn.js";
 import type { CodeBatch } from "../learn/learner.js";
 import { drawDictionary } from "../learn/picture.js";
 import { withInterrupt } from "./interrupt.js";
-import { parseCount, parseCounts, parseNumber, withCommonOptions } from "./options.js";
+import { AXES_HELP, parseCount, parseCounts, parseNumber, withCommonOptions } from "./options.js";
 import { type CodingFlags, readAtomStructure, withCodingOptions } from "./penalty-options.js";
 import { optionalQueueUrlOf, QUEUE_VARIABLE, type QueueFlag } from "./queue-url.js";
 import { describeDevice, Reporter } from "./reporter.js";
@@ -156,7 +156,8 @@ export function addLearn(program: Command): void {
     .option("--resume", "continue from the checkpoint, if there is one")
     .option("--checkpoint-every <seconds>", "the time between checkpoints (default: 10)", parseNumber)
     .option("--overwrite", "overwrite existing files")
-    .option("--max-pixels <n>", "skip images with more pixels than this", parseCount, MAX_PIXELS);
+    .option("--max-pixels <n>", "skip images with more pixels than this", parseCount, MAX_PIXELS)
+    .option("--axes <letters>", AXES_HELP);
   withCodingOptions(
     command,
     "the penalty on the codes (default: l1, or tree-l2 for a tree, or overlap-l2 for a grid)",

@@ -94,6 +94,8 @@ export interface PreparedFilter {
   readonly lambda: number;
   /** The method's filter for white noise. It is missing if there is nothing to remove. */
   readonly plain?: TileFilter;
+  /** The same λ, for noise of level 1. */
+  readonly unitLambda: number;
   /** Makes that filter, or another for white noise, serve the model's noise. */
   fit(plain: TileFilter): Adapted;
 }
@@ -124,6 +126,7 @@ export async function prepareFilter(
   const isIdle = model.levels.length === 0 || unit <= NEGLIGIBLE * largestSample(image);
   return {
     lambda,
+    unitLambda: lambda / unit ** degree,
     plain: isIdle ? undefined : await method.filter(inUnits(model.space, units), lambda / unit ** degree),
     fit: (plain) => adapt(backend, plain, settings, shaped, model, { units, strengths }),
   };

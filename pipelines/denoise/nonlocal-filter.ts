@@ -10,7 +10,7 @@ import table from "./tuned-passes.json" with { type: "json" };
 /** The noise levels out of 255 that each preset has a schedule for. */
 export const PASS_SIGMAS = [5, 15, 25, 50];
 
-type Sizes = Pick<StackPass, "size" | "stride" | "members" | "radius">;
+type Sizes = Pick<StackPass, "size" | "stride" | "members" | "radius" | "slices" | "thickness" | "step">;
 
 export interface Schedule {
   readonly first: Sizes;
@@ -52,12 +52,13 @@ export function passesOf({ first, later, decay, noiseFactor, match }: Schedule):
   return [{ ...first, offset: 0, match: 1, guide: 1, input: 1, noise: 1, ridge: 0.01 }, ...refinements];
 }
 
-/** The passes for the nearest noise level. */
+/** The place in PASS_SIGMAS of the nearest noise level. */
+export function rowFor(sigmaOutOf255: number): number {
+  return Math.round(interpolate(PASS_SIGMAS.map(Math.log), [...PASS_SIGMAS.keys()], Math.log(sigmaOutOf255)));
+}
+
 export function passesFor({ quality }: NonlocalSettings, sigmaOutOf255: number): StackPass[] {
-  const nearest = Math.round(
-    interpolate(PASS_SIGMAS.map(Math.log), [...PASS_SIGMAS.keys()], Math.log(sigmaOutOf255)),
-  );
-  return passesOf((table as PassTable)[quality][nearest]);
+  return passesOf((table as PassTable)[quality][rowFor(sigmaOutOf255)]);
 }
 
 /**

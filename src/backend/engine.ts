@@ -8,7 +8,7 @@ import type { LossKernel } from "../losses/loss.js";
 import type { WaveletName } from "../transforms/wavelet.js";
 import type { Batch, Coded, CodingModel } from "./coding.js";
 import type { PatchGrid, Planes, Shrinkage, Signals } from "./operands.js";
-import type { StackPass } from "./stacks.js";
+import type { Slab, StackPass } from "./stacks.js";
 
 export * from "./operands.js";
 
@@ -59,7 +59,7 @@ export interface Engine {
   /** The inverse of `analysePatches`, with a plain average. `data` holds each plane's coefficients. */
   synthesisePatches(coefficients: Planes, grid: PatchGrid): Promise<Float32Array[]>;
   /** The planes are those of one tile, and share their matches. Pixels that no patch covers stay as they are. */
-  filterStacks(planes: Planes, passes: readonly StackPass[]): Promise<Float32Array[]>;
+  filterStacks(planes: Slab, passes: readonly StackPass[]): Promise<Float32Array[]>;
   /** `taps` is a square of odd side, row by row. Past an edge, the nearest pixel repeats. */
   convolve(planes: Planes, taps: Float32Array): Promise<Float32Array[]>;
   filterWavelets(planes: Planes, filter: WaveletFilter): Promise<Float32Array[]>;

@@ -5,17 +5,23 @@ import { checkWaveletShape } from "./wavelet-bands.js";
 
 /**
  * The quad-tree of a `width` × `height` wavelet transform: each detail coefficient is the parent of the
- * four at its place in the next finer level. The coarsest band has weight 0, and so is not penalised.
+ * four at its place in the next finer level. With a `depth` above 1 it is the octree of a volume's transform, in
+ * which a parent has eight children. The coarsest band has weight 0, and so is not penalised.
  */
-export function waveletTree(width: number, height: number, levels: number): Tree {
-  checkWaveletShape(width, height, levels);
-  const parents = new Int32Array(width * height);
-  const weights = new Float64Array(width * height);
-  const isCoarsest = (x: number, y: number): boolean => x < width >> levels && y < height >> levels;
-  for (let y = 0; y < height; y++) {
-    for (let x = 0; x < width; x++) {
-      parents[y * width + x] = isCoarsest(x >> 1, y >> 1) ? -1 : (y >> 1) * width + (x >> 1);
-      weights[y * width + x] = isCoarsest(x, y) ? 0 : 1;
+export function waveletTree(width: number, height: number, levels: number, depth = 1): Tree {
+  checkWaveletShape(width, height, levels, depth);
+  const parents = new Int32Array(width * height * depth);
+  const weights = new Float64Array(parents.length);
+  const isCoarsest = (x: number, y: number, z: number): boolean =>
+    x < width >> levels && y < height >> levels && z < Math.max(1, depth >> levels);
+  for (let z = 0, at = 0; z < depth; z++) {
+    for (let y = 0; y < height; y++) {
+      for (let x = 0; x < width; x++, at++) {
+        parents[at] = isCoarsest(x >> 1, y >> 1, z >> 1)
+          ? -1
+          : ((z >> 1) * height + (y >> 1)) * width + (x >> 1);
+        weights[at] = isCoarsest(x, y, z) ? 0 : 1;
+      }
     }
   }
   return Tree.fromParents(parents, { weights });

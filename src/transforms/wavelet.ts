@@ -1,4 +1,4 @@
-/** Orthonormal periodic wavelet transforms of images, in float64, O(p): Mallat's filter bank. */
+/** Orthonormal periodic wavelet transforms of images and volumes, in float64, O(p): Mallat's filter bank. */
 import { checkChoice, checkLength } from "../core/checks.js";
 import { checkOptions } from "../core/options.js";
 import { checkWaveletShape } from "../structure/wavelet-bands.js";
@@ -62,40 +62,58 @@ const join: LineStep = ({ low, high, lead }, source, target) => {
   }
 };
 
-/** Applies a step to the rows and then the columns of one level, in place. */
-function transformLevel(data: Float64Array, shape: WaveletShape, level: number, step: LineStep): void {
+/** A shape with a depth is that of a volume, whose slices lie one after another. */
+export interface VolumeWaveletShape extends WaveletShape {
+  /** The number of slices, which is 1 or a multiple of 2^levels. The default is 1. */
+  readonly depth?: number;
+}
+
+/** Applies a step to the rows, the columns and then along the depth of one level, in place. */
+function transformLevel(data: Float64Array, shape: VolumeWaveletShape, level: number, step: LineStep): void {
+  const { width, height, depth = 1 } = shape;
   const bank = filterBank(shape.wavelet);
-  const eachLine = (lines: number, lineStride: number, length: number, stride: number): void => {
+  const lengths = [width >> level, height >> level, Math.max(1, depth >> level)];
+  const strides = [1, width, width * height];
+  for (let axis = 0; axis < (depth > 1 ? 3 : 2); axis++) {
+    const [length, stride] = [lengths[axis], strides[axis]];
+    const [inner, outer] = [0, 1, 2].filter((other) => other !== axis);
     const [source, target] = [new Float64Array(length), new Float64Array(length)];
-    for (let line = 0; line < lines; line++) {
-      for (let i = 0; i < length; i++) source[i] = data[line * lineStride + i * stride];
+    for (let line = 0; line < lengths[inner] * lengths[outer]; line++) {
+      const first =
+        (line % lengths[inner]) * strides[inner] + Math.floor(line / lengths[inner]) * strides[outer];
+      for (let i = 0; i < length; i++) source[i] = data[first + i * stride];
       step(bank, source, target.fill(0));
-      for (let i = 0; i < length; i++) data[line * lineStride + i * stride] = target[i];
+      for (let i = 0; i < length; i++) data[first + i * stride] = target[i];
     }
-  };
-  eachLine(shape.height >> level, shape.width, shape.width >> level, 1);
-  eachLine(shape.width >> level, 1, shape.height >> level, shape.width);
+  }
 }
 
 export const WAVELET_OPTIONS = ["width", "height", "wavelet", "levels"] as const;
 
-function checkedCopy(owner: string, values: ArrayLike<number>, shape: WaveletShape): Float64Array {
-  checkOptions(owner, shape, WAVELET_OPTIONS);
-  const { width, height, levels } = shape;
-  checkWaveletShape(width, height, levels);
-  checkLength(`An array of ${width}×${height}`, values, width * height);
+function checkedCopy(owner: string, values: ArrayLike<number>, shape: VolumeWaveletShape): Float64Array {
+  checkOptions(owner, shape, [...WAVELET_OPTIONS, "depth"]);
+  const { width, height, depth = 1, levels } = shape;
+  checkWaveletShape(width, height, levels, depth);
+  checkLength(
+    `An array of ${width}×${height}${depth > 1 ? `×${depth}` : ""}`,
+    values,
+    width * height * depth,
+  );
   return Float64Array.from(values);
 }
 
 /** The coefficients of one channel, with the coarsest band at the top left, as `waveletTree` numbers them. */
-export function waveletTransform(pixels: ArrayLike<number>, shape: WaveletShape): Float64Array {
+export function waveletTransform(pixels: ArrayLike<number>, shape: VolumeWaveletShape): Float64Array {
   const data = checkedCopy("waveletTransform", pixels, shape);
   for (let level = 0; level < shape.levels; level++) transformLevel(data, shape, level, split);
   return data;
 }
 
 /** The pixels whose {@link waveletTransform} is `coefficients`. */
-export function inverseWaveletTransform(coefficients: ArrayLike<number>, shape: WaveletShape): Float64Array {
+export function inverseWaveletTransform(
+  coefficients: ArrayLike<number>,
+  shape: VolumeWaveletShape,
+): Float64Array {
   const data = checkedCopy("inverseWaveletTransform", coefficients, shape);
   for (let level = shape.levels - 1; level >= 0; level--) transformLevel(data, shape, level, join);
   return data;

@@ -3,6 +3,7 @@
  * only on the volume and the settings, so it is the same on every machine.
  */
 import type { Samples } from "../../../src/core/image.js";
+import { roundUp } from "../../../src/core/numbers.js";
 import {
   copyOverlap,
   countPlanes,
@@ -13,6 +14,7 @@ import {
   type VolumeLayout,
   type VolumeReader,
 } from "../../../src/core/volume.js";
+import { planTiles, type Tile, type TileRule } from "../tiles.js";
 
 /** Channels that are filtered together, as one image with any alpha after them. */
 export interface Band extends Pick<Region, "channel" | "channels"> {
@@ -51,7 +53,7 @@ export function thirdAxisOf({ sizes }: VolumeLayout): { key: "t" | "z"; length: 
   return sizes.Z > 1 ? { key: "z", length: sizes.Z } : { key: "t", length: sizes.T };
 }
 
-export function planeIn(layout: VolumeLayout, chunk: Region, index: number): Region {
+export function planeIn(layout: VolumeLayout, chunk: Chunk, index: number): Chunk {
   const { key } = thirdAxisOf(layout);
   return { ...chunk, [key]: chunk[key] + index };
 }
@@ -128,4 +130,34 @@ export class ChunkPlan {
 /** A chunk's result as a volume of its own. */
 export function layoutOfChunk({ depth, height, width, channels }: Chunk): VolumeLayout {
   return { sizes: { T: 1, Z: depth, Y: height, X: width, C: channels } };
+}
+
+/** The region that is read for a chunk, so that a filter of this rule sees all that can affect it. */
+export function withHalo(volume: VolumeLayout, chunk: Chunk, rule: TileRule | undefined): Chunk {
+  const halo = roundUp(Math.max(rule?.halo ?? 0, rule?.margin ?? 0), 32);
+  const { left, top, width, height } = chunk;
+  const padded = {
+    ...chunk,
+    left: left - halo,
+    top: top - halo,
+    width: width + 2 * halo,
+    height: height + 2 * halo,
+  };
+  return { ...chunk, ...overlapOf(padded, planeOf(volume)) };
+}
+
+/** The tiles of a chunk, placed in the region that is read for it. */
+export function tilesOf(chunk: Chunk, around: Region, rule: TileRule): Tile[] {
+  const [across, down] = [chunk.left - around.left, chunk.top - around.top];
+  const margin = lengthOf(around) > lengthOf(chunk) ? Math.max(rule.halo, rule.margin) : rule.margin;
+  const moved = ({ left, top, width, height }: Tile["core"]) => ({
+    left: left + across,
+    top: top + down,
+    width,
+    height,
+  });
+  return planTiles(chunk, { ...rule, margin }).map(({ window, core }) => ({
+    window: moved(window),
+    core: moved(core),
+  }));
 }

@@ -1,29 +1,36 @@
 /** Denoises a volume chunk by chunk, in any order and on any machine, with the same result. */
 import type { Backend } from "../../../src/backend/backend.js";
 import { runLimited } from "../../../src/core/concurrency.js";
-import { type Image, rangeOf, type Samples } from "../../../src/core/image.js";
-import { roundUp } from "../../../src/core/numbers.js";
+import { type Image, isFloat, rangeOf, type Samples } from "../../../src/core/image.js";
 import { Recent } from "../../../src/core/recent.js";
 import {
   countPlanes,
   cutRegion,
   lengthOf,
-  overlapOf,
   planeOf,
   type Region,
   type VolumeReader,
 } from "../../../src/core/volume.js";
-import { type Denoised, type DenoiseOptions, denoise, diagnoseFor } from "../denoise.js";
+import { type Denoised, type DenoiseOptions, denoise } from "../denoise.js";
 import type { FoundNoise } from "../findings.js";
 import { assumptionsOf } from "../noise-options.js";
-import { putBack } from "../removed.js";
 import { type DenoiseSettings, resolveSettings } from "../settings.js";
 import { streamTiles } from "../stream.js";
-import { planTiles, type Tile, type TileRule } from "../tiles.js";
-import { type Band, bandsOf, type Chunk, ChunkPlan, planeIn } from "./chunks.js";
+import {
+  type Band,
+  bandsOf,
+  type Chunk,
+  ChunkPlan,
+  planeIn,
+  thirdAxisOf,
+  tilesOf,
+  withHalo,
+} from "./chunks.js";
 import { restoreHoles, withoutHoles } from "./missing.js";
-import { fits, modelOf, type SharedModel } from "./model.js";
-import { imageOf, sampleOf } from "./sample.js";
+import { modelOf, type SharedModel } from "./model.js";
+import { Piece } from "./piece.js";
+import { imageOf, rangeOfBand, sampleOf } from "./sample.js";
+import { slabFilter, streamSlab, usesThirdAxis } from "./slab.js";
 
 /** The options of {@link denoiseVolume}. */
 export interface VolumeOptions extends DenoiseOptions {
@@ -47,24 +54,23 @@ function hasOwnNoise(volume: VolumeReader, { separately }: VolumeOptions): boole
   return separately === true || volume.isAlbum === true || countPlanes(volume) === 1;
 }
 
-export function planChunks(volume: VolumeReader, options: VolumeOptions): ChunkPlan {
-  return new ChunkPlan(volume, { isDeep: false, isAlone: hasOwnNoise(volume, options) });
+/** Whether planes are filtered together with their neighbours. */
+function isDeep(volume: VolumeReader, options: VolumeOptions): boolean {
+  return !hasOwnNoise(volume, options) && !isIdle(options) && usesThirdAxis(resolveSettings(options));
 }
 
-/** The tiles of a chunk, placed in the region that is read for it. */
-function tilesOf(chunk: Chunk, around: Region, rule: TileRule): Tile[] {
-  const [across, down] = [chunk.left - around.left, chunk.top - around.top];
-  const margin = lengthOf(around) > lengthOf(chunk) ? Math.max(rule.halo, rule.margin) : rule.margin;
-  const moved = ({ left, top, width, height }: Tile["core"]) => ({
-    left: left + across,
-    top: top + down,
-    width,
-    height,
-  });
-  return planTiles(chunk, { ...rule, margin }).map(({ window, core }) => ({
-    window: moved(window),
-    core: moved(core),
-  }));
+function isIdle(options: VolumeOptions): boolean {
+  const { sigma, sigmaShare, noise, strength, lambda } = options;
+  const isClean =
+    (sigma ?? sigmaShare) === 0 &&
+    noise !== "impulse" &&
+    !lambda &&
+    assumptionsOf(options).kind !== "poisson";
+  return isClean || strength === 0;
+}
+
+export function planChunks(volume: VolumeReader, options: VolumeOptions): ChunkPlan {
+  return new ChunkPlan(volume, { isDeep: isDeep(volume, options), isAlone: hasOwnNoise(volume, options) });
 }
 
 export class VolumeDenoiser {
@@ -97,25 +103,19 @@ export class VolumeDenoiser {
     const volume = this.#volume;
     return this.#ranges.get(band.channel, 0, async () => {
       const region = { ...planeOf(volume), ...band };
-      const none = imageOf(region, new volume.array(0), volume.range);
-      if (volume.range !== undefined || none.data.BYTES_PER_ELEMENT < 4) return rangeOf(none);
-      if (countPlanes(volume) > 1 || !this.#isWhole(this.plan.chunks[0]))
-        return rangeOf(await sampleOf(volume, band));
-      return rangeOf(withoutHoles(imageOf(region, await volume.read(region)), volume.filler));
+      if (countPlanes(volume) > 1 || !this.#isWhole(this.plan.chunks[0]) || !isFloat(new volume.array(0)))
+        return rangeOfBand(volume, band);
+      return rangeOf(withoutHoles(imageOf(region, await volume.read(region), volume.range), volume.filler));
     });
   }
 
   /** The samples of a chunk's result, plane after plane. */
   async run(index: number, onProgress?: (fraction: number) => void): Promise<Samples> {
     const chunk = this.plan.chunks[index];
-    const planes: Samples[] = [];
-    let done = 0;
-    await runLimited(chunk.depth, PLANES_AT_ONCE, async (i) => {
-      this.#options.signal?.throwIfAborted();
-      const plane = { ...chunk, ...planeIn(this.#volume, chunk, i), depth: 1 };
-      planes[i] = await this.#runPlane(plane, chunk.depth === 1 ? onProgress : undefined);
-      onProgress?.(++done / chunk.depth);
-    });
+    this.#options.signal?.throwIfAborted();
+    const together =
+      !chunk.isAlpha && isDeep(this.#volume, this.#options) && (await this.#runSlab(chunk, onProgress));
+    const planes = together || (await this.#runEach(chunk, onProgress));
     if (planes.length === 1) return planes[0];
     const out = new this.#volume.array(chunk.depth * lengthOf(chunk));
     for (const [i, plane] of planes.entries()) out.set(plane, i * plane.length);
@@ -189,6 +189,18 @@ export class VolumeDenoiser {
     return { ...clean, data: restoreHoles(clean.data, noisy, filler) };
   }
 
+  async #runEach(chunk: Chunk, onProgress?: (fraction: number) => void): Promise<Samples[]> {
+    const planes: Samples[] = [];
+    let done = 0;
+    await runLimited(chunk.depth, PLANES_AT_ONCE, async (i) => {
+      this.#options.signal?.throwIfAborted();
+      const plane = { ...planeIn(this.#volume, chunk, i), depth: 1 };
+      planes[i] = await this.#runPlane(plane, chunk.depth === 1 ? onProgress : undefined);
+      onProgress?.(++done / chunk.depth);
+    });
+    return planes;
+  }
+
   async #runPlane(plane: Chunk, onProgress?: (fraction: number) => void): Promise<Samples> {
     const volume = this.#volume;
     if (plane.isAlpha) return volume.read(plane);
@@ -197,40 +209,53 @@ export class VolumeDenoiser {
       if (plane.t + plane.z === 0) this.#found.set(plane.channel, { noise, settings });
       return data;
     }
-    const options = await this.#optionsFor(plane);
-    const { sigma, noise, strength, lambda, luma = 1, chroma = 1 } = options;
-    const isIdle = sigma === 0 && noise !== "impulse" && !lambda && assumptionsOf(options).kind !== "poisson";
-    if (isIdle || strength === 0) return volume.read(plane);
+    if (isIdle(this.#options)) return volume.read(plane);
     const model = await this.#modelFor(plane);
     const adapted = model.plain && model.fit(model.plain);
-    const halo = roundUp(adapted?.filter.halo ?? 0, 32);
-    const padded = {
-      ...plane,
-      left: plane.left - halo,
-      top: plane.top - halo,
-      width: plane.width + 2 * halo,
-      height: plane.height + 2 * halo,
-    };
-    const around = { ...plane, ...overlapOf(padded, planeOf(volume)) };
+    const around = withHalo(volume, plane, adapted?.filter);
     const noisy = await this.#readImage(around);
-    const filled = withoutHoles(noisy, volume.filler);
-    if (!fits(model, filled)) return cutRegion((await this.#alone(plane, noisy)).data, around, plane);
-    const { image, impulses } = diagnoseFor(filled, options, model.diagnosis.model);
-    this.#count(plane, impulses);
-    const clean = { ...image, data: image.data.slice() };
+    const piece = Piece.of(noisy, volume.filler, model, await this.#optionsFor(plane));
+    if (!piece) return cutRegion((await this.#alone(plane, noisy)).data, around, plane);
+    this.#count(plane, piece.impulses);
     if (adapted) {
       const { space, filter } = adapted;
       await streamTiles(
-        image,
-        clean,
+        piece.image,
+        piece.clean,
         space,
         filter,
-        { ...options, onProgress },
+        { ...this.#options, onProgress },
         tilesOf(plane, around, filter),
       );
     }
-    if (luma === 0 || chroma === 0)
-      putBack(clean, filled, model.diagnosis.model.space, Number(luma === 0), Number(chroma === 0));
-    return cutRegion(restoreHoles(clean.data, noisy, volume.filler), around, plane);
+    return cutRegion(piece.finish(volume.filler), around, plane);
+  }
+
+  /** Undefined if the planes must be filtered one by one after all. */
+  async #runSlab(chunk: Chunk, onProgress?: (fraction: number) => void): Promise<Samples[] | undefined> {
+    const volume = this.#volume;
+    const model = await this.#modelFor(chunk);
+    if (!model.plain) return undefined;
+    const { key, length } = thirdAxisOf(volume);
+    const slab = slabFilter(this.#backend, model, model.plain, this.#settings, this.#options, key);
+    const rule = { ...model.fit(slab.rule).filter, largestCore: slab.rule.largestCore };
+    const around = withHalo(volume, chunk, rule);
+    const [before, after] = [chunk[key], length - chunk[key] - chunk.depth].map((room) =>
+      Math.min(room, slab.reach),
+    );
+    const pieces: Piece[] = [];
+    for (let i = -before; i < chunk.depth + after; i++) {
+      const noisy = await this.#readImage(planeIn(volume, around, i));
+      const piece = Piece.of(noisy, volume.filler, model, await this.#optionsFor(chunk));
+      if (!piece) return undefined;
+      pieces.push(piece);
+    }
+    const own = pieces.slice(before, before + chunk.depth);
+    await streamSlab(pieces, own, slab, model.fit, tilesOf(chunk, around, rule), {
+      ...this.#options,
+      onProgress,
+    });
+    for (const { impulses } of own) this.#count(chunk, impulses);
+    return own.map((piece) => cutRegion(piece.finish(volume.filler), around, chunk));
   }
 }

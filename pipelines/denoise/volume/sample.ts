@@ -1,5 +1,5 @@
 /** Windows from all over a volume, one below another, as the one image that its noise is measured in. */
-import type { Image } from "../../../src/core/image.js";
+import { type Image, isFloat, rangeOf } from "../../../src/core/image.js";
 import { countPlanes, lengthOf, planeOf, type Region, type VolumeReader } from "../../../src/core/volume.js";
 import type { Band } from "./chunks.js";
 import { withoutHoles } from "./missing.js";
@@ -17,6 +17,17 @@ export function imageOf({ width, height, channels }: Region, data: Image["data"]
 const isBlank = ({ data, channels }: Image): boolean =>
   data.every((value, at) => value === data[at % channels]);
 
+/** The place of point `i` in a box of these sides. */
+export function spreadOver(sides: readonly number[], i: number): number[] {
+  return sides.map((side, axis) => Math.floor(side * ((0.5 + i * STEPS[axis]) % 1)));
+}
+
+/** The value of white in a band. For floats it is guessed from a sample. */
+export async function rangeOfBand(volume: VolumeReader, band: Band): Promise<number> {
+  const none = imageOf(planeOf(volume), new volume.array(0), volume.range);
+  return rangeOf(volume.range === undefined && isFloat(none.data) ? await sampleOf(volume, band) : none);
+}
+
 /** From all planes, or from the one that is given. */
 export async function sampleOf(
   volume: VolumeReader,
@@ -29,9 +40,7 @@ export async function sampleOf(
   const distinct = planes * Math.ceil(X / width) * Math.ceil(Y / height);
   const count = Math.min(distinct, MOST_WINDOWS, Math.ceil(MOST_PIXELS / (width * height)));
   const windowAt = (i: number): Region => {
-    const [plane, left, top] = [planes, X - width + 1, Y - height + 1].map((room, axis) =>
-      Math.floor(room * ((0.5 + i * STEPS[axis]) % 1)),
-    );
+    const [plane, left, top] = spreadOver([planes, X - width + 1, Y - height + 1], i);
     return {
       ...planeOf(volume, count === distinct ? i % planes : plane),
       ...only,

@@ -30,6 +30,8 @@ const SCHEMAS = {
     /** The output folder, which holds the job's records. */
     folder: path,
     overwrite: flag,
+    /** With this, the job is one chunk of a large file. */
+    chunk: v.optional(v.pipe(v.number(), v.integer(), v.minValue(0))),
     recipe: v.strictObject({
       quality: v.optional(v.picklist(QUALITIES)),
       method: v.optional(v.picklist(METHODS)),

@@ -12,6 +12,8 @@ import { denoiseFile, findDone } from "../denoise-file.js";
 import { LEDGER_FOLDER, Ledger } from "../ledger.js";
 import { readsOf, writesOf } from "../plan.js";
 import { dictionaryFileOf, loadRecipe } from "../recipe.js";
+import { removeChunks } from "../volumes/chunk-folder.js";
+import { ChunkRunner } from "./chunk-jobs.js";
 import type { JobKind } from "./connection.js";
 import { parseJob } from "./formats.js";
 import { checkInside } from "./roots.js";
@@ -29,11 +31,13 @@ export class JobRunner {
   readonly #backend: Backend;
   readonly #roots: readonly string[];
   readonly #budget: MemoryBudget;
+  readonly #chunks: ChunkRunner;
   readonly #ledgers = new Map<string, Ledger>();
 
   constructor(backend: Backend, roots: readonly string[], megabytes: number) {
     this.#backend = backend;
     this.#roots = roots;
+    this.#chunks = new ChunkRunner(backend);
     this.#budget = new MemoryBudget(megabytes);
   }
 
@@ -50,7 +54,7 @@ export class JobRunner {
   }
 
   async #denoise(data: unknown): Promise<JobOutcome> {
-    const { task, folder, overwrite, recipe } = parseJob("denoise", data);
+    const { task, folder, overwrite, recipe, chunk } = parseJob("denoise", data);
     await checkInside(this.#roots, [
       ...readsOf(task),
       ...writesOf(task),
@@ -67,6 +71,14 @@ export class JobRunner {
       overwrite,
       onWarning,
     };
+    if (chunk !== undefined) {
+      const isDone = (): Promise<unknown> => context.ledger.refresh().then(() => findDone(task, context));
+      if (!(await isDone()))
+        await this.#budget.run(task, () => this.#chunks.run(task, context, chunk), recipe.axes);
+      // The file's own job may have finished meanwhile, and have removed the chunks before this one came.
+      if (await isDone()) await removeChunks(task.output);
+      return { warnings };
+    }
     if (!(await findDone(task, context)))
       await this.#budget.run(task, () => denoiseFile(task, context, this.#backend), recipe.axes);
     return { output: task.output, warnings };

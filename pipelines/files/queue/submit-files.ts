@@ -6,6 +6,8 @@ import { type FilesOptions, failureOf, type Listener } from "../job.js";
 import type { Ledger } from "../ledger.js";
 import type { FileTask } from "../plan.js";
 import { dictionaryFileOf, recipeOf } from "../recipe.js";
+import type { ChunkFolder } from "../volumes/chunk-folder.js";
+import { chunksOf } from "./chunk-jobs.js";
 import { JOB_VERSION } from "./formats.js";
 import { type Submission, Submitter } from "./submitter.js";
 
@@ -39,9 +41,41 @@ export async function runOnQueue(
     };
     return { id: `file-${hashOf(JSON.stringify(data)).slice(0, 32)}`, data };
   });
+  const folders = [];
+  for (const task of tasks) folders.push(await chunksOf(task, context));
+  const chunks = folders.flatMap((folder, i) =>
+    (folder?.missing() ?? []).map((chunk) => ({
+      id: `${jobs[i].id}-${chunk}`,
+      data: { ...jobs[i].data, chunk },
+      task: i,
+      folder: folder as ChunkFolder,
+    })),
+  );
+  const counts = folders.map((folder) => folder?.missing().length ?? 0);
+  const left = [...counts];
+  const warned = new Set<string>();
+  const warn = (messages: readonly string[]): void => {
+    for (const message of messages) if (!warned.has(message)) options.onWarning?.(message);
+    for (const message of messages) warned.add(message);
+  };
   const submitter = await Submitter.open("denoise", url, options);
   try {
-    await submitter.submit(jobs);
+    await submitter.submit([...chunks, ...jobs.filter((_, i) => counts[i] === 0)]);
+    // A file's own job makes any chunk that it lacks, so it needs no waiting, and a chunk that fails is left to it.
+    if (!options.detach)
+      await submitter.wait(chunks, {
+        pause: PAUSE,
+        refresh: () => ledger.refresh(),
+        async collect(index, warnings = []) {
+          const { task, folder, data } = chunks[index];
+          if (!folder.has(data.chunk) && !(await findDone(tasks[task], context))) return false;
+          warn(warnings);
+          listener.advance(task, 0.9 * (1 - --left[task] / counts[task]));
+          return true;
+        },
+        fail() {},
+      });
+    await submitter.submit(jobs.filter((_, i) => counts[i] > 0));
     if (options.detach) return;
     await submitter.wait(jobs, {
       pause: PAUSE,
@@ -49,7 +83,7 @@ export async function runOnQueue(
       async collect(i, warnings = []) {
         const done = await findDone(tasks[i], context);
         if (!done) return false;
-        for (const warning of warnings) options.onWarning?.(warning);
+        warn(warnings);
         listener.end(i, { ...done, skipped: false });
         return true;
       },

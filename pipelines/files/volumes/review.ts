@@ -1,6 +1,6 @@
 /** What shows how a volume was denoised: its scores against a reference, a picture, and what was removed. */
 import { InputError } from "../../../src/core/errors.js";
-import { type Image, rangeOf } from "../../../src/core/image.js";
+import type { Image } from "../../../src/core/image.js";
 import {
   countPlanes,
   describeSizes,
@@ -16,7 +16,7 @@ import { residualOf, residualPicture } from "../../denoise/removed.js";
 import { sideBySide } from "../../denoise/side-by-side.js";
 import { type Band, bandsOf, type ChunkPlan, planeIn } from "../../denoise/volume/chunks.js";
 import { withoutHoles } from "../../denoise/volume/missing.js";
-import { imageOf, sampleOf } from "../../denoise/volume/sample.js";
+import { imageOf, rangeOfBand } from "../../denoise/volume/sample.js";
 import { asFloats } from "./noisy.js";
 
 export interface Scores {
@@ -71,7 +71,7 @@ export async function matchReference(noisy: VolumeReader, reference: VolumeReade
     throw new InputError(
       `The reference is ${describeSizes(reference)}, but the input is ${describeSizes(noisy)}, or only one of them is RGB.`,
     );
-  const range = reference.range ?? rangeOf(await sampleOf(reference, bandsOf(reference)[0]));
+  const range = await rangeOfBand(reference, bandsOf(reference)[0]);
   const read: VolumeReader["read"] = (region) => {
     const { t, z } = planeOf(reference, region.t * noisy.sizes.Z + region.z);
     return reference.read({ ...region, t, z });

@@ -12,7 +12,7 @@ export const VECTOR = 16;
 type Kernel = (...args: (number | boolean)[]) => number;
 /** The exports of kernels/index.ts, where their arguments are described. */
 type KernelName =
-  | `set${"Dct" | "Greedy" | "Inverses" | "Stacks" | "Matching" | "Patches" | "Shrinkage" | "State" | "Steps" | "Tree" | "Wavelet"}`
+  | `set${"Dct" | "Greedy" | "Inverses" | "Stacks" | "Matching" | "Patches" | "Shrinkage" | "Slices" | "State" | "Steps" | "Tree" | "Wavelet"}`
   | `iterate${"Admm" | "Copies" | "Fista"}`
   | `${"analyse" | "synthesise"}${"Row" | "Strip"}`
   | `${"filter" | "wiener"}Row`

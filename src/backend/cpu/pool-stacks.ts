@@ -4,18 +4,21 @@
  */
 import { runLimited } from "../../core/concurrency.js";
 import type { Rectangle } from "../../transforms/windows.js";
-import type { Extent, Planes } from "../engine.js";
 import type { Pool } from "../pool.js";
-import { countStacks, type StackPass } from "../stacks.js";
+import { countStacks, type Slab, type StackPass } from "../stacks.js";
 import { OUTSIDE } from "./stack-tasks.js";
 
 /** The distances of a block's cells then stay in the second-level cache. */
 const BLOCK_PIXELS = 144;
+/** A block of a volume has all its slices, so smaller ones keep the threads evenly busy. */
+const DEEP_BLOCK_PIXELS = 80;
+
+type Extent = Omit<Slab, "data">;
 
 function planBlocks(extent: Extent, pass: StackPass): Rectangle[] {
   const { size, stride, offset, radius } = pass;
   const [columns, rows] = countStacks(extent, pass).map((stacks) => {
-    const parts = Math.ceil((stacks * stride) / BLOCK_PIXELS);
+    const parts = Math.ceil((stacks * stride) / ((extent.depth ?? 1) > 1 ? DEEP_BLOCK_PIXELS : BLOCK_PIXELS));
     const edge = (part: number): number => Math.round((part * stacks) / parts) * stride;
     return Array.from({ length: parts }, (_, i) => [
       offset + edge(i) - radius,
@@ -27,18 +30,23 @@ function planBlocks(extent: Extent, pass: StackPass): Rectangle[] {
 
 /** Visits the rows that a block and a plane have in common, with where each starts in both. */
 function forSharedRows(
-  { width, height }: Extent,
+  { width, height, depth = 1 }: Extent,
   block: Rectangle,
   visit: (inPlane: number, inBlock: number, length: number) => void,
 ): void {
   const left = Math.max(0, block.left);
   const length = Math.min(width, block.left + block.width) - left;
-  for (let y = Math.max(0, block.top); y < Math.min(height, block.top + block.height); y++)
-    visit(y * width + left, (y - block.top) * block.width + left - block.left, length);
+  for (let z = 0; z < depth; z++)
+    for (let y = Math.max(0, block.top); y < Math.min(height, block.top + block.height); y++)
+      visit(
+        (z * height + y) * width + left,
+        (z * block.height + y - block.top) * block.width + left - block.left,
+        length,
+      );
 }
 
 function cut(plane: Float32Array, extent: Extent, block: Rectangle, outside: number): Float32Array {
-  const part = new Float32Array(block.width * block.height).fill(outside);
+  const part = new Float32Array(block.width * block.height * (extent.depth ?? 1)).fill(outside);
   forSharedRows(extent, block, (from, to, length) => part.set(plane.subarray(from, from + length), to));
   return part;
 }
@@ -51,7 +59,7 @@ function addPart(sum: Float32Array, extent: Extent, block: Rectangle, part: Floa
 
 export async function filterStacksOn(
   pool: Pool,
-  planes: Planes,
+  planes: Slab,
   passes: readonly StackPass[],
 ): Promise<Float32Array[]> {
   const estimates = planes.data.map((plane) => plane.slice());
@@ -67,7 +75,10 @@ export async function filterStacksOn(
       const [data, known] = [planes.data, estimates].map((all) =>
         all.map((plane, c) => cut(plane, planes, blocks[i], c === 0 ? OUTSIDE : 0)),
       );
-      finished.set(i, await pool.run("shrinkStacks", { width, height, data, estimates: known }, pass));
+      finished.set(
+        i,
+        await pool.run("shrinkStacks", { width, height, depth: planes.depth, data, estimates: known }, pass),
+      );
       for (; finished.has(next); finished.delete(next++))
         for (const [c, part] of (finished.get(next) ?? []).entries())
           addPart(sums[c], planes, blocks[next], part);

@@ -1,12 +1,12 @@
 /** A worker's non-local pass on one block of a tile, and its convolutions. */
 
 import type { Planes } from "../engine.js";
-import { countStacks, MOST_REMOVED, type StackPass, windowOf } from "../stacks.js";
+import { countStacks, layersOf, MOST_REMOVED, type Slab, type StackPass, windowOf } from "../stacks.js";
 import { type Machine, VECTOR } from "./machine.js";
 import { blank, type Stored, store, take } from "./matrices.js";
 
 /** Planes with a border `radius` wide. Where it lies outside the tile, the first plane of each kind holds OUTSIDE. */
-export interface Block extends Planes {
+export interface Block extends Slab {
   readonly estimates: readonly Float32Array[];
 }
 
@@ -16,9 +16,10 @@ export const OUTSIDE = 1e17;
 /** Returns what makes a mixture of one plane's estimate and its noisy form, with the noisy one's share. */
 function mixerOf(
   machine: Machine,
-  { width, height, data, estimates }: Block,
+  { width, height: rows, depth = 1, data, estimates }: Block,
   plane: number,
 ): (share: number) => Stored {
+  const height = depth * rows;
   const storeCopy = (source: Float32Array): Stored => {
     const stored = store(machine, { rows: height, columns: width, data: source });
     // A vector may be read from past the last patch.
@@ -42,10 +43,12 @@ function storeWindow(machine: Machine, size: number): number {
 /** Returns the weighted sums of what the stacks remove from each plane, and then the sum of the weights. */
 export function shrinkStacks(machine: Machine, block: Block, pass: StackPass): Float32Array[] {
   const { kernels } = machine;
-  const { width, height } = block;
+  const { width, height: rows, depth = 1 } = block;
+  const { thickness, slices, starts } = layersOf(block, pass);
+  const [height, area] = [depth * rows, pass.size ** 2 * thickness];
   const { size, stride, members, radius } = pass;
   const [across, down] = countStacks(
-    { width: width - 2 * radius, height: height - 2 * radius },
+    { width: width - 2 * radius, height: rows - 2 * radius },
     { ...pass, offset: 0 },
   );
   const cells = size / stride;
@@ -60,32 +63,45 @@ export function shrinkStacks(machine: Machine, block: Block, pass: StackPass): F
     };
   });
   const weights = blank(machine, height + 1, width);
-  const table = radius * radius * VECTOR;
+  const table = slices * radius * radius * VECTOR;
   const tableRow = (across + cells - 1) * table;
   const [tables, matches, patches] = [
     machine.allocate((cells * tableRow) / VECTOR),
     machine.allocate(members),
-    blank(machine, 2 * members, size * size + 4),
+    blank(machine, 2 * members, area + 4),
   ];
   kernels.setMatching(matched.row, stride, cells, radius, machine.allocate(table / VECTOR));
-  kernels.setStacks(size, members, matched.row, patches.at, patches.row, storeWindow(machine, size), matches);
-  const cornerOf = (x: number, y: number): number =>
-    (radius + y * stride) * matched.row + 4 * (radius + x * stride);
-  for (let y = 1 - cells; y < down; y++) {
-    const newest = y + cells - 1;
-    kernels.compareCells(
-      matched.at + cornerOf(0, newest),
-      across + cells - 1,
-      tables + (newest % cells) * tableRow,
-    );
-    for (let x = 0; x < across && y >= 0; x++) {
-      const corner = cornerOf(x, y);
-      kernels.selectMatches(tables + x * table, tableRow, members, matches);
-      for (const { guide, input, sums } of planes) {
-        const factor = kernels.shrinkStack(guide.at + corner, input.at + corner, pass.ridge * size * size);
-        kernels.scatter(sums.at + corner, factor * pass.noise * size * size, MOST_REMOVED);
+  kernels.setStacks(
+    size,
+    members,
+    matched.row,
+    patches.at,
+    patches.row,
+    storeWindow(machine, size),
+    matches,
+    thickness,
+    rows * matched.row,
+  );
+  for (const [z, searched] of starts) {
+    const cornerOf = (x: number, y: number): number =>
+      (z * rows + radius + y * stride) * matched.row + 4 * (radius + x * stride);
+    kernels.setSlices(slices, rows * matched.row, z - searched, thickness);
+    for (let y = 1 - cells; y < down; y++) {
+      const newest = y + cells - 1;
+      kernels.compareCells(
+        matched.at + cornerOf(0, newest),
+        across + cells - 1,
+        tables + (newest % cells) * tableRow,
+      );
+      for (let x = 0; x < across && y >= 0; x++) {
+        const corner = cornerOf(x, y);
+        kernels.selectMatches(tables + x * table, tableRow, members, matches);
+        for (const { guide, input, sums } of planes) {
+          const factor = kernels.shrinkStack(guide.at + corner, input.at + corner, pass.ridge * area);
+          kernels.scatter(sums.at + corner, factor * pass.noise * area, MOST_REMOVED);
+        }
+        kernels.scatter(weights.at + corner, 0, 0);
       }
-      kernels.scatter(weights.at + corner, 0, 0);
     }
   }
   return [...planes.map(({ sums }) => sums), weights].map(

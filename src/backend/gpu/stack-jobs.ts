@@ -1,6 +1,6 @@
 /** Non-local passes and convolutions on the device. A tile is uploaded once, and read back after its last pass. */
 import type { Planes } from "../engine.js";
-import { countStacks, MOST_REMOVED, type StackPass, windowOf } from "../stacks.js";
+import { countStacks, layersOf, MOST_REMOVED, type Slab, type StackPass, windowOf } from "../stacks.js";
 import type { GpuContext } from "./context.js";
 import { runOnPlanes } from "./plane-jobs.js";
 import { THREADS } from "./prox-jobs.js";
@@ -12,10 +12,11 @@ const TILE = 32;
 
 export function filterStacks(
   gpu: GpuContext,
-  tile: Planes,
+  tile: Slab,
   passes: readonly StackPass[],
 ): Promise<Float32Array[]> {
-  const { width, height, data } = tile;
+  const { width, height: rows, depth = 1, data } = tile;
+  const height = depth * rows;
   const [pixels, planes] = [width * height, data.length];
   return gpu.run(planes, pixels, (job) => {
     const [noisy, estimates, sums] = [
@@ -27,12 +28,32 @@ export function filterStacks(
     job.copy(noisy, estimates, 0, planes * pixels);
     for (const pass of passes) {
       const [across, down] = countStacks(tile, pass);
-      const buffers = { noisy, estimates, sums, matches, window: job.upload([windowOf(pass.size)]) };
-      const params = { ...pass, width, height, planes, across, matchShare: pass.match, most: MOST_REMOVED };
-      const sizes = { SIZE: pass.size, MEMBERS: pass.members };
+      const { thickness, slices, starts } = layersOf(tile, pass);
+      const runs = Math.ceil(pass.radius ** 2 / MATCHERS);
+      const stacks = across * down * starts.length;
+      const buffers = {
+        layers: job.upload([Uint32Array.from(starts.flat())]),
+        noisy,
+        estimates,
+        sums,
+        matches,
+        window: job.upload([windowOf(pass.size)]),
+      };
+      const params = {
+        ...pass,
+        width,
+        height,
+        rows,
+        planes,
+        across,
+        down,
+        matchShare: pass.match,
+        most: MOST_REMOVED,
+      };
+      const sizes = { SIZE: pass.size, THICKNESS: thickness, MEMBERS: pass.members };
       job.clear(sums, (planes + 1) * pixels);
-      for (let first = 0; first < across * down; first += STACKS_PER_SUBMISSION) {
-        const count = Math.min(STACKS_PER_SUBMISSION, across * down - first);
+      for (let first = 0; first < stacks; first += STACKS_PER_SUBMISSION) {
+        const count = Math.min(STACKS_PER_SUBMISSION, stacks - first);
         job.dispatch(
           {
             name: "stackMatch",
@@ -40,7 +61,9 @@ export function filterStacks(
               ...sizes,
               THREADS: MATCHERS,
               RADIUS: pass.radius,
-              RUNS: Math.ceil(pass.radius ** 2 / MATCHERS),
+              SLICES: slices,
+              RUNS: runs,
+              KEYS: slices * runs,
             },
           },
           count,

@@ -16,6 +16,15 @@ export interface VolumeFormat extends Holdings {
 const textAt = (head: Buffer, start: number, length: number): string =>
   head.toString("latin1", start, start + length);
 
+/** MP4 and QuickTime but for the still pictures that share their boxes, then Matroska, AVI, Y4M, MPEG, Ogg, FLV, NUT, ASF and MXF. */
+const VIDEO =
+  /^(.{4}(ftyp(?!hei|hev|m[is]f1|avi[fs]|crx)|moov|mdat|wide|free)|.E\xdf\xa3|RIFF.{4}AVI |YUV4MPEG2|\0\0.\xba|OggS|FLV|nut\/multi|0&\xb2u|\cF\cN\+4)/s;
+
+/** Its packets are 188 bytes long, or 192 from a camcorder. */
+function isTransportStream(head: Buffer): boolean {
+  return [188, 192].some((size) => [0, 1, 2, 3].every((i) => head[size - 188 + i * size] === 0x47));
+}
+
 export const ZARR: VolumeFormat = {
   name: "OME-Zarr",
   extensions: ["zarr"],
@@ -79,6 +88,15 @@ const VOLUME_FORMATS: readonly VolumeFormat[] = [
     load: () => import("./mrc.js"),
   },
   ZARR,
+  {
+    name: "video",
+    extensions: ["mkv", "mp4", "mov", "m4v", "avi", "webm", "y4m"],
+    depth: 16,
+    keeps: ["spacing", "alpha"],
+    isVideo: true,
+    recognises: (head) => VIDEO.test(head.toString("latin1", 0, 16)) || isTransportStream(head),
+    load: () => import("./video/index.js"),
+  },
 ];
 
 const ALL_FORMATS = [...PICTURE_CODECS, ...VOLUME_FORMATS];

@@ -47,7 +47,7 @@ async function openAny(path: string, options: OpenOptions): Promise<VolumeSource
     return sourceOfPhoto(await codec.decode(await readFile(path), maxPixels));
   }
   const format = volumeFormatOf(head, path);
-  if (!format) throw refusalOf(head, path);
+  if (!format || (format.isVideo && isGzip(stored))) throw refusalOf(head, path);
   return openAs(format, isGzip(stored) ? await openGzip(path) : openBytes(path), path, options);
 }
 

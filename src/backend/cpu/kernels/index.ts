@@ -8,7 +8,7 @@ export { setDct } from "./dct";
 export { followPath, pursue, setGreedy } from "./greedy";
 export { deinterleave, interleave } from "./interleave";
 export { addShifted, divide, mix } from "./lanes";
-export { compareCells, selectMatches, setMatching } from "./matching";
+export { compareCells, selectMatches, setMatching, setSlices } from "./matching";
 export {
   analyseRow,
   analyseStrip,

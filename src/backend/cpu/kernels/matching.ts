@@ -8,8 +8,14 @@ let row = 0;
 let stride = 0;
 let cells = 0;
 let radius = 0;
-/** The bytes in the distances of one cell, at all (2·radius)² offsets. */
+/** The bytes in the distances of one cell, at all (2·radius)² offsets in each slice that is searched. */
 let table = 0;
+let slices = 0;
+/** The bytes from one slice to the next, and how many of those that are searched come before the patch's own. */
+let slice = 0;
+let before = 0;
+/** The slices that a patch spans. */
+let thickness = 0;
 let keys = 0;
 
 /** The plane has a border of huge values, `radius` wide, so that no match leaves it. */
@@ -18,8 +24,15 @@ export function setMatching(rowBytes: i32, step: i32, cellsAcross: i32, reach: i
   stride = step;
   cells = cellsAcross;
   radius = reach;
-  table = 16 * reach * reach;
   keys = scratch;
+}
+
+export function setSlices(count: i32, sliceBytes: i32, earlier: i32, spanned: i32): void {
+  thickness = spanned;
+  slices = count;
+  slice = sliceBytes;
+  before = earlier;
+  table = 16 * radius * radius * count;
 }
 
 function addGap(sum: v128, at: i32, value: v128): v128 {
@@ -33,28 +46,36 @@ function compareCell(cell: i32, shift: i32, side: i32, pitch: i32, out: i32, out
   let b = zero();
   let c = zero();
   let d = zero();
-  for (let line = cell, last = cell + side * pitch; line !== last; line += pitch) {
-    for (let at = line, end = line + 4 * side; at !== end; at += 4) {
-      const value = v128.load32_splat(at);
-      a = addGap(a, at + shift, value);
-      b = addGap(b, at + shift + V, value);
-      c = addGap(c, at + shift + pitch, value);
-      d = addGap(d, at + shift + pitch + V, value);
+  for (let layer = cell, top = cell + thickness * slice; layer !== top; layer += slice)
+    for (let line = layer, last = layer + side * pitch; line !== last; line += pitch) {
+      for (let at = line, end = line + 4 * side; at !== end; at += 4) {
+        const value = v128.load32_splat(at);
+        a = addGap(a, at + shift, value);
+        b = addGap(b, at + shift + V, value);
+        c = addGap(c, at + shift + pitch, value);
+        d = addGap(d, at + shift + pitch + V, value);
+      }
     }
-  }
   v128.store(out, a);
   v128.store(out, b, V);
   v128.store(out + outRow, c);
   v128.store(out + outRow, d, V);
 }
 
+/** The rows of a table go through one slice after another. */
+function shiftOfRow(y: i32): i32 {
+  const span = 2 * radius;
+  return (y / span - before) * slice + ((y % span) - radius) * row;
+}
+
 /** Fills one table for each of `count` cells along a row. */
 export function compareCells(first: i32, count: i32, tables: i32): void {
   const span = 2 * radius;
   for (let i = 0; i < count; i++) {
-    for (let y = 0; y < span; y += 2) {
+    for (let y = 0; y < slices * span; y += 2) {
+      const down = inline.always(shiftOfRow(y));
       for (let x = 0; x < span; x += 8) {
-        const shift = (y - radius) * row + 4 * (x - radius);
+        const shift = down + 4 * (x - radius);
         inline.always(
           compareCell(
             first + 4 * i * stride,
@@ -105,7 +126,7 @@ function makeKeys(tables: i32, tableRow: i32): void {
     v128.store(out + i, v128.bitselect(index, larger(v128.load(out + i), least), i32x4.splat(2047)));
     index = i32x4.add(index, i32x4.splat(4));
   }
-  store<i32>(out + 4 * (2 * radius + 1) * radius, 0);
+  store<i32>(out + 4 * (2 * radius + 1 + 4 * radius * before) * radius, 0);
 }
 
 /**
@@ -130,7 +151,7 @@ export function selectMatches(tables: i32, tableRow: i32, count: i32, out: i32):
   for (let at = first, to = out; at !== end; at += V) {
     for (let bits = i32x4.bitmask(i32x4.gt_s(bound, v128.load(at))); bits !== 0; bits &= bits - 1, to += 4) {
       const index = ((at - first) >> 2) + ctz(bits);
-      store<i32>(to, (index / span - radius) * row + 4 * ((index % span) - radius));
+      store<i32>(to, inline.always(shiftOfRow(index / span)) + 4 * ((index % span) - radius));
     }
   }
 }

@@ -7,6 +7,10 @@ import { multiply } from "./product";
 const CROSS = memory.data(32 * PITCH, 64);
 
 let side = 0;
+/** The slices that a patch spans, the bytes from one to the next, and the pixels in a patch. */
+let thickness = 0;
+let slice = 0;
+let area = 0;
 let members = 0;
 let row = 0;
 /** The bytes in a row of `patches`, which holds one member a row, and then as many rows again. */
@@ -24,7 +28,12 @@ export function setStacks(
   scratchRow: i32,
   weights: i32,
   matches: i32,
+  spanned: i32,
+  sliceBytes: i32,
 ): void {
+  thickness = spanned;
+  slice = sliceBytes;
+  area = size * size * spanned;
   side = size;
   members = count;
   row = rowBytes;
@@ -42,21 +51,18 @@ function total(x: v128): f32 {
 /** Copies the members, less the mean of them all. A side is even, so a patch is a whole number of vectors. */
 function gather(corner: i32, stack: i32): void {
   const line = 4 * side;
-  const length = line * side;
+  const length = 4 * area;
   const step = row;
   let sum = zero();
   for (let i = 0; i < members; i++) {
     const first = stack + i * pitch;
-    for (
-      let to = first, from = corner + load<i32>(offsets + 4 * i);
-      to < first + length;
-      to += line, from += step
-    )
-      for (let x = 0; x < line; x += V) v128.store(to + x, v128.load(from + x));
+    for (let to = first, layer = corner + load<i32>(offsets + 4 * i); to < first + length; layer += slice)
+      for (let from = layer, end = to + line * side; to < end; to += line, from += step)
+        for (let x = 0; x < line; x += V) v128.store(to + x, v128.load(from + x));
     v128.store(first + length, zero());
     for (let at = first; at < first + length; at += V) sum = add(sum, v128.load(at));
   }
-  const mean = f32x4.splat(total(sum) / <f32>(members * side * side));
+  const mean = f32x4.splat(total(sum) / <f32>(members * area));
   for (let i = 0; i < members; i++)
     for (let at = stack + i * pitch, end = at + length; at < end; at += V)
       v128.store(at, sub(v128.load(at), mean));
@@ -103,20 +109,13 @@ function findGram(): void {
   for (let i = 0; i < count; i += 2) {
     for (let j = i & ~3; j < count; j += 4)
       inline.always(
-        gramBlock(
-          patches + i * pitch,
-          patches + j * pitch,
-          pitch,
-          4 * side * side,
-          <i32>MATRIX + i * PITCH + 4 * j,
-        ),
+        gramBlock(patches + i * pitch, patches + j * pitch, pitch, 4 * area, <i32>MATRIX + i * PITCH + 4 * j),
       );
   }
 }
 
 /** With many small members the other side is cheaper, since r·(GGᵀ + r·I)⁻¹·Y = Y − G·(GᵀG + r·I)⁻¹·GᵀY. */
 function shrinkByPixels(guide: i32, input: i32, ridge: f32): f32 {
-  const area = side * side;
   const guides = patches + members * pitch;
   const cross = <i32>CROSS;
   gather(guide, guides);
@@ -138,27 +137,29 @@ export function scatter(corner: i32, gain: f32, most: f32): void {
   const bottom = f32x4.splat(gain ? -most : 1);
   for (let i = 0; i < members; i++) {
     let from = patches + i * pitch;
-    let to = corner + load<i32>(offsets + 4 * i);
-    for (
-      let weights = window, end = weights + 4 * V * side;
-      weights < end;
-      weights += 4 * V, from += line, to += step
-    )
-      for (let x = 0; x < line; x += V)
-        addTo(
-          to + x,
-          mul(v128.load(weights + x), smaller(top, larger(bottom, mul(scale, v128.load(from + x))))),
-        );
+    for (let layer = 0; layer < thickness; layer++)
+      for (
+        let to = corner + load<i32>(offsets + 4 * i) + layer * slice,
+          weights = window,
+          end = weights + 4 * V * side;
+        weights < end;
+        weights += 4 * V, from += line, to += step
+      )
+        for (let x = 0; x < line; x += V)
+          addTo(
+            to + x,
+            mul(v128.load(weights + x), smaller(top, larger(bottom, mul(scale, v128.load(from + x))))),
+          );
   }
 }
 
 /** Leaves the members of the input, times (GGᵀ + ridge·I)⁻¹, for `scatter`. Returns a factor that they still lack. */
 export function shrinkStack(guide: i32, input: i32, ridge: f32): f32 {
-  if (2 * side * side <= members) return shrinkByPixels(guide, input, ridge);
+  if (2 * area <= members) return shrinkByPixels(guide, input, ridge);
   gather(guide, patches);
   findGram();
   factor(members, ridge);
   if (input !== guide) gather(input, patches);
-  solve(members, patches, pitch, side * side, 1);
+  solve(members, patches, pitch, area, 1);
   return 1;
 }

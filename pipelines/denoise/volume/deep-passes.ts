@@ -1,0 +1,19 @@
+/** The schedules of the non-local denoiser for slices and for frames, whose patches span and search several. */
+import type { StackPass } from "../../../src/backend/stacks.js";
+import { passesOf, rowFor, type Schedule } from "../nonlocal-filter.js";
+import table from "./tuned-deep-passes.json" with { type: "json" };
+
+/** Frames search farther across, for what moves, and slices have thicker patches. */
+export type DeepTable = Record<"t" | "z", Schedule[]>;
+
+/** The best preset has patches closer together in depth, and in its first pass across too. */
+export function deepPassesFor(isBest: boolean, axis: "t" | "z", sigmaOutOf255: number): StackPass[] {
+  const passes = passesOf((table as DeepTable)[axis][rowFor(sigmaOutOf255)]);
+  if (!isBest) return passes;
+  return passes.map((pass, i) => ({
+    ...pass,
+    members: i > 0 ? 60 : pass.members + 8,
+    stride: pass.size > 4 ? pass.size / 2 : pass.stride,
+    step: Math.ceil((pass.thickness ?? 1) / 2),
+  }));
+}
