@@ -19,6 +19,7 @@ export type { DenoiseSettings } from "./denoise/settings.js";
 export { sideBySide } from "./denoise/side-by-side.js";
 export type { VolumeOptions } from "./denoise/volume/denoiser.js";
 export type { DenoisedVolume } from "./denoise/volume/in-memory.js";
+export { type Factorisation, type FactoriseOptions, factorise } from "./factorise/factorise.js";
 export type { Validation } from "./fit/cross-validation.js";
 export { type FitOptions, type FitResult, fit } from "./fit/fit.js";
 export { type Prediction, predict } from "./fit/predict.js";

@@ -7,6 +7,7 @@ export { readDictionary, writeDictionary } from "../src/io/dictionaries.js";
 export type { ImageMetadata, Photo } from "../src/io/images/codec.js";
 export { type ReadImageOptions, readImage } from "../src/io/images/read.js";
 export { type WriteImageOptions, writeImage } from "../src/io/images/write.js";
+export { openBlocks } from "../src/io/matrices/blocks.js";
 export { type MatrixOptions, type NamedMatrix, readMatrix } from "../src/io/matrices/read.js";
 export { readModel, writeModel } from "../src/io/models.js";
 export type { StructureFile } from "../src/io/structures/graphs.js";

@@ -10,6 +10,7 @@ export { DeviceError, InputError, SparseflowError } from "./core/errors.js";
 export type { Image, Samples } from "./core/image.js";
 export type { FloatMatrix, Matrix, MatrixLike, SparseMatrix } from "./core/matrix.js";
 export type { Axis, Step, ValueType, Volume, VolumeLayout } from "./core/volume.js";
+export { blockDesign, type RowBlocks } from "./designs/blocks.js";
 export { denseDesign } from "./designs/dense.js";
 export type { Design } from "./designs/design.js";
 export { type DctShape, dctDesign, waveletDesign } from "./designs/implicit.js";
@@ -74,6 +75,9 @@ export {
   linearisedAdmm,
   type SolverName,
 } from "./solvers/solvers.js";
+export type { StochasticOptions } from "./solvers/stochastic/assess.js";
+export { incrementalProx } from "./solvers/stochastic/incremental.js";
+export { stochasticProx } from "./solvers/stochastic/stochastic.js";
 export { type Arc, Dag, type DagOptions, frequencyDag, gridGraph } from "./structure/dag.js";
 export {
   rowAndColumnGroups,

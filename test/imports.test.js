@@ -9,7 +9,7 @@ const LAYERS = `
   pipelines/cli/
   pipelines/index.ts pipelines/node.ts
   pipelines/files/ pipelines/benchmark/ pipelines/checked-denoise.ts
-  pipelines/background/ pipelines/cur/ pipelines/denoise/ pipelines/fit/ pipelines/inpaint/ pipelines/topics/
+  pipelines/background/ pipelines/cur/ pipelines/denoise/ pipelines/factorise/ pipelines/fit/ pipelines/inpaint/ pipelines/topics/
   pipelines/learn/
   pipelines/charts/ pipelines/watch.ts
   src/index.ts src/io/

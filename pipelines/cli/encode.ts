@@ -13,7 +13,7 @@ import { type EncodeOptions, encode } from "../learn/encode.js";
 import { choice, parseCount, parseNumber, withCommonOptions } from "./options.js";
 import { type CodingFlags, readAtomStructure, withCodingOptions } from "./penalty-options.js";
 import { describeDevice, Reporter } from "./reporter.js";
-import { filesOf, TABLE_FORMATS, tableOptionsOf } from "./table-options.js";
+import { filesOf, TABLE_FORMATS, type TableFlags, tableOptionsOf } from "./table-options.js";
 
 type Flags = CodingFlags &
   Omit<EncodeOptions, "structure" | "mask" | "weights"> & {
@@ -34,10 +34,10 @@ Examples:
   sparseflow encode patches.npy --dictionary flat.npz --non-zeros 10 -o codes.mtx`;
 
 /** The mask goes by the names of the signals' rows and columns, where it has names too. */
-async function readMask(
+export async function readMask(
   path: string,
   { rowNames, columnNames }: NamedMatrix,
-  flags: Flags,
+  flags: TableFlags,
   onWarning: (message: string) => void,
 ): Promise<Matrix> {
   const { header, transpose, missing } = flags;

@@ -6,6 +6,8 @@ import type { Estimate } from "../../src/solvers/problem.js";
 import type { FitResult } from "../fit/fit.js";
 import type { Selection } from "../fit/selection.js";
 
+type Reported = Omit<FitResult, "solver"> & { readonly solver: string };
+
 const SHOWN = 20;
 
 export const short = (value: number): string => String(Number(value.toPrecision(4)));
@@ -29,7 +31,7 @@ function some(names: readonly string[], separator: string): string {
 
 /** With one response the coefficients are one list, and with several a list for each. */
 export function fitJson(
-  { model, path, pathModels = [], ...result }: FitResult,
+  { model, path, pathModels = [], ...result }: Reported,
   { features, ...structure }: Selection,
 ): object {
   const { loss, penalty, classes, featureNames, responseNames, coefficients, intercepts } = model;
@@ -61,7 +63,7 @@ export function fitJson(
   };
 }
 
-export function fitLines(result: FitResult, { features, groups, paths, components }: Selection): string[] {
+export function fitLines(result: Reported, { features, groups, paths, components }: Selection): string[] {
   const { model, validation, path, lambda, objective, gap, measure, iterations, solver, converged } = result;
   const lines = [
     `${model.loss} loss with ${model.penalty} at λ = ${short(lambda)}: objective ${Number(objective.toPrecision(8))}`,

@@ -14,6 +14,7 @@ import { RULES } from "../fit/options.js";
 import { drawFit } from "../fit/plot.js";
 import { describeSelection } from "../fit/selection.js";
 import { fitJson, fitLines } from "./fit-report.js";
+import { fitStream, STREAM_SOLVERS, type StreamFlags } from "./fit-stream.js";
 import { withInterrupt } from "./interrupt.js";
 import { choice, helpList, parseCount, parseNumber, withCommonOptions } from "./options.js";
 import { loadPenalty, type PenaltyFlags, withPenaltyOptions } from "./penalty-options.js";
@@ -68,7 +69,12 @@ async function readSamples(flags: Flags, reporter: Reporter): Promise<Dataset & 
   throw new InputError("There is no response. Name its column with --target, or its file with --y.");
 }
 
-async function run(flags: Flags): Promise<void> {
+async function run(
+  flags: Flags & Partial<Pick<StreamFlags, "stream" | "blockRows">>,
+  command: Command,
+): Promise<void> {
+  if (flags.stream) return fitStream({ ...flags, stream: flags.stream }, command);
+  if (flags.blockRows !== undefined) throw new InputError("--block-rows goes with --stream.");
   const start = performance.now();
   const { output, plot } = flags;
   const reporter = new Reporter(flags);
@@ -186,6 +192,18 @@ export function addFit(program: Command): void {
         "the solver to use (default: one that suits the loss and the penalty)",
         SOLVER_NAMES,
       ),
+    )
+    .addOption(
+      choice(
+        "--stream [solver]",
+        "read a .npy file of features in blocks (default: incremental)",
+        Object.keys(STREAM_SOLVERS),
+      ),
+    )
+    .option(
+      "--block-rows <n>",
+      "with --stream, the rows in a block (default: as many as take 32 MB)",
+      parseCount,
     )
     .option("--tol <t>", "the relative duality gap to stop at (default: 1e-6)", parseNumber)
     .option(

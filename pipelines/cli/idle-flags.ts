@@ -17,6 +17,7 @@ const onOneThread: Reasons = (flags) => ({
 const REASONS: Record<string, Reasons> = {
   background: onOneThread,
   cur: onOneThread,
+  factorise: onCpu,
   predict: onOneThread,
   prox: onCpu,
   info: ({ device }) => ({ device: device !== "auto" && "always reports the choice of --device auto" }),

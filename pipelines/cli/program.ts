@@ -7,6 +7,7 @@ import { addBench } from "./bench.js";
 import { addCur } from "./cur.js";
 import { addDenoise } from "./denoise.js";
 import { addEncode } from "./encode.js";
+import { addFactorise } from "./factorise.js";
 import { addFit } from "./fit.js";
 import { warnOfIdleFlags } from "./idle-flags.js";
 import { addInfo } from "./info.js";
@@ -36,6 +37,7 @@ export function createProgram(): Command {
     addPredict,
     addLearn,
     addEncode,
+    addFactorise,
     addInpaint,
     addBackground,
     addCur,

@@ -42,7 +42,7 @@ function overResponses(spec: PenaltySpec, features: number, responses: number): 
 }
 
 export function penaltyOf(
-  options: FitOptions,
+  options: Omit<FitOptions, "x" | "y">,
   features: number,
   responses: number,
 ): { penalty: PenaltySpec; featureWeights?: Float64Array } {

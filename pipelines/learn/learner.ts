@@ -24,7 +24,7 @@ export type CodeBatch = (
 ) => Promise<Coded>;
 
 /** Step s weighs (s / t) to this power in the statistics at step t: Mairal et al. 2010, section 3.4. */
-const FORGETTING = 15;
+export const FORGETTING = 15;
 /** Rough codes point the atoms the same way as exact ones. Flat codes, being sparser, settle later. */
 const ROUGH = {
   structured: { tolerance: 0.05, maxIterations: 50 },
@@ -33,7 +33,7 @@ const ROUGH = {
 /** An atom is unused if its share of the codes' energy is below this much of an equal share. */
 const UNUSED = 1e-6;
 /** An atom that is replaced after this share of the run would have no time to settle. */
-const LAST_REPLACEMENT = 0.8;
+export const LAST_REPLACEMENT = 0.8;
 
 export function lengthOf({ size, data }: Signals): number {
   return Math.sqrt((sumSquares(data) * size) / data.length);

@@ -1,4 +1,4 @@
-/** Deals the signals of an exact coding out to the pool. Parts have a fixed size, so threads change no digit. */
+/** Deals the signals of an exact coding out to the pool. Each is coded alone, so threads change no digit of a code. */
 import { runLimited } from "../core/concurrency.js";
 import { checkFiniteMatrix, type Matrix, type SparseMatrix } from "../core/matrix.js";
 import { concatenate, sum } from "../core/numbers.js";
@@ -8,7 +8,9 @@ import type { Pool } from "./pool.js";
 
 /** A part finds its own Gram matrix, which costs as much as this many signals for each atom. */
 const SIGNALS_PER_ATOM = 8;
-const FEWEST_SIGNALS = 1024;
+const USUAL_SIGNALS = 1024;
+/** With fewer, a part is not worth its messages. */
+const FEWEST_SIGNALS = 128;
 
 interface Part {
   readonly first: number;
@@ -60,6 +62,7 @@ function problemOf(problem: CodingProblem, part: Part, copies: boolean): CodingP
     typeof limit === "object" ? Array.prototype.slice.call(limit, first, end) : limit;
   return {
     ...problem,
+    sharing: signals.rows,
     signals: rowsOf(signals),
     mask: mask && rowsOf(mask),
     weights: weights && weights.rows > 1 ? rowsOf(weights) : weights,
@@ -80,7 +83,8 @@ export async function exactCodesOn(
   problem: CodingProblem,
   run: ExactCodingRun = {},
 ): Promise<ExactCodes> {
-  const parts = cut(problem, Math.max(FEWEST_SIGNALS, SIGNALS_PER_ATOM * problem.atoms.rows));
+  const share = Math.max(FEWEST_SIGNALS, Math.ceil(problem.signals.rows / pool.threads));
+  const parts = cut(problem, Math.min(share, Math.max(USUAL_SIGNALS, SIGNALS_PER_ATOM * problem.atoms.rows)));
   if (parts.length === 1) return solveCoding(problem);
   const isShared = pool.threads > 1;
   checkFiniteMatrix("the signals", problem.signals);

@@ -26,7 +26,7 @@ vocabulary warmStart warnings wavelet weights whiten whitening width words x xmp
 
 /** A spread of a published object, such as a structure or a penalty, brings these along. */
 const CARRIED =
-  "combineSome compressed coordinates dag engine freeSets greedy guesses hessian ignoresShift kernel latent meter multiplySome order parts plateaus pool quadratic restrict split";
+  "blocks combineSome compressed coordinates dag engine freeSets greedy guesses hessian ignoresShift kernel latent meter multiplySome order parts plateaus pool quadratic restrict split";
 
 export const DOCUMENTED_FIELDS: ReadonlySet<string> = new Set(`${FIELDS} ${CARRIED}`.trim().split(/\s+/));
 

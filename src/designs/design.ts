@@ -16,6 +16,14 @@ export interface Design {
   combineSome?(picks: ArrayLike<number>, weights: ArrayLike<number>, out: Float64Array): void;
   /** @internal The entries of a sparse design. */
   readonly compressed?: CompressedColumns;
+  /** @internal The rows of a design that reads them in blocks. */
+  readonly blocks?: Blocks;
+}
+
+export interface Blocks {
+  readonly count: number;
+  readonly blockRows: number;
+  read(block: number): Float64Array;
 }
 
 /** Column j has the entries from `starts[j]` up to `starts[j + 1]`, with no row twice. */

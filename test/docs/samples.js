@@ -73,6 +73,19 @@ async function writeMatrices(at, random) {
     groups.map((group, g) => `path${g}${gap}${group.map((j) => columnNames[j]).join("\t")}`);
   for (const name of ["genes.csv", "X.csv", "new-samples.csv"]) await writeMatrix(at(name), genes);
   for (const name of ["signals.npy", "patches.npy"]) await writeMatrix(at(name), normal(500));
+  await writeMatrix(at("atoms.npy"), {
+    rows: 100,
+    columns: GENES,
+    data: new Float64Array(100 * GENES).map((_, at) => Math.sin(at * at)),
+  });
+  await writeMatrix(at("X.npy"), { ...genes, columnNames: undefined });
+  await writeMatrix(at("y.npy"), {
+    rows: SAMPLES,
+    columns: 1,
+    data: genes.data.filter((_, at) => at % GENES === 0),
+  });
+  for (const name of ["spectra.csv", "ratings.csv"])
+    await writeMatrix(at(name), { ...genes, data: genes.data.map(Math.abs) });
   for (const name of ["status.csv", "labels.csv"]) writeFileSync(at(name), labels.join("\n"));
   writeFileSync(at("pathways.gmt"), pathways("\ta pathway\t").join("\n"));
   writeFileSync(at("pathways.tsv"), pathways("\t").join("\n"));

@@ -60,6 +60,8 @@ export interface CodingProblem extends Omit<ExactCodingOptions, "weights" | "mas
   readonly start?: SparseMatrix;
   /** Given these squared lengths of the signals, `atoms` is their Gram matrix and `signals` their correlations. */
   readonly energies?: ArrayLike<number>;
+  /** How many signals a Gram matrix would serve, if not all of `signals` and no more. */
+  readonly sharing?: number;
   /** LARS writes the first signal's code at each kink of its path to the rows of this matrix. */
   readonly trace?: Matrix;
 }

@@ -44,14 +44,23 @@ export class Session {
   #nextStart = 0;
 
   constructor(space: Workspace, problem: CodingProblem, band: number) {
-    const { method, atoms, signals, mask, ridge = 0, nonZeros = Infinity, energies } = problem;
+    const {
+      method,
+      atoms,
+      signals,
+      mask,
+      ridge = 0,
+      nonZeros = Infinity,
+      energies,
+      sharing = signals.rows,
+    } = problem;
     const { rows: count, columns: size } = atoms;
     const needsGram = method === "coordinate-descent";
     if (needsGram && count > MOST_FOR_GRAM)
       throw new InputError(
         `Coordinate descent takes at most ${MOST_FOR_GRAM} atoms, but there are ${count}.`,
       );
-    const hasGram = needsGram || (!mask && count <= Math.min(MOST_FOR_GRAM, 2 * USUAL_STEPS * signals.rows));
+    const hasGram = needsGram || (!mask && count <= Math.min(MOST_FOR_GRAM, 2 * USUAL_STEPS * sharing));
     const rank = ridge > 0 ? count : size + Number(method === "simplex");
     this.space = space;
     this.problem = problem;
