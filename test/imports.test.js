@@ -7,7 +7,7 @@ import { expect, test } from "vitest";
 const LAYERS = `
   bench/
   pipelines/cli/
-  pipelines/index.ts pipelines/node.ts
+  pipelines/index.ts pipelines/node.ts pipelines/serve/
   pipelines/files/ pipelines/benchmark/ pipelines/checked-denoise.ts
   pipelines/background/ pipelines/cur/ pipelines/denoise/ pipelines/factorise/ pipelines/fit/ pipelines/inpaint/ pipelines/topics/
   pipelines/learn/

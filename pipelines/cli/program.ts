@@ -15,6 +15,7 @@ import { addInpaint } from "./inpaint.js";
 import { addLearn } from "./learn.js";
 import { addPredict } from "./predict.js";
 import { addProx } from "./prox.js";
+import { addServe } from "./serve.js";
 import { addTopics } from "./topics.js";
 import { addWorker } from "./worker.js";
 
@@ -45,6 +46,7 @@ export function createProgram(): Command {
     addWorker,
     addBench,
     addInfo,
+    addServe,
   ])
     add(program);
   return program;

@@ -26,7 +26,7 @@ export type CodeBatch = (
 /** Step s weighs (s / t) to this power in the statistics at step t: Mairal et al. 2010, section 3.4. */
 export const FORGETTING = 15;
 /** Rough codes point the atoms the same way as exact ones. Flat codes, being sparser, settle later. */
-const ROUGH = {
+export const ROUGH = {
   structured: { tolerance: 0.05, maxIterations: 50 },
   flat: { tolerance: 0.01, maxIterations: 100 },
 };

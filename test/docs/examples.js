@@ -75,7 +75,11 @@ async function runCommands(at, code) {
 const RUNNERS = {
   ts: runTypeScript,
   sh: runCommands,
-  python: (at, code) => promisify(execFile)(process.env.PYTHON ?? "python3", ["-c", code], { cwd: at() }),
+  python: (at, code) =>
+    promisify(execFile)(process.env.PYTHON ?? "python3", ["-c", code], {
+      cwd: at(),
+      env: { ...process.env, PYTHONPATH: resolve("python/src") },
+    }),
 };
 
 test.each(pages)("the examples of %s work", { timeout: 600_000 }, async (_, blocks) => {
