@@ -1,4 +1,4 @@
-/** Prints the benchmarks as Markdown. Usage: npm run bench -- --data <folder> [suite]... */
+/** Prints the benchmarks as Markdown. Usage: npm run bench -- --data <folder> [--threads N] [suite]... */
 import { mkdtempSync, rmSync } from "node:fs";
 import { cpus, tmpdir } from "node:os";
 import { join } from "node:path";
@@ -12,15 +12,18 @@ import { colour, nonlocal, nonlocalGpu, realNoise } from "./denoising/nonlocal.j
 import { methods, presets } from "./denoising/presets.js";
 import { coding } from "./dictionaries/coding.js";
 import { largeLearning, learning } from "./dictionaries/learning.js";
-import { inpainting, pruning, topography } from "./dictionaries/structured-dictionaries.js";
+import { topography } from "./dictionaries/structured-dictionaries.js";
 import { hugeImage, manyImages, queueCost } from "./jobs/large-jobs.js";
 import { NO_HARM } from "./no-harm/parts.js";
 import { largeOverlap, overlap, paths } from "./operators/flows.js";
 import { treeOperators } from "./operators/trees.js";
+import { geneNetwork } from "./papers/gene-network.js";
+import { newsgroups } from "./papers/newsgroups.js";
+import { largePathRecovery, pathRecovery } from "./papers/path-recovery.js";
+import { inpainting, pruning } from "./papers/tree-dictionaries.js";
 import { genes } from "./solvers/genes.js";
 import { glmnetRace } from "./solvers/glmnet-race.js";
 import { fistaGraph, overlapSolvers } from "./solvers/overlap-solvers.js";
-import { pathRecovery } from "./solvers/path-recovery.js";
 import { treeSolvers } from "./solvers/tree-solvers.js";
 import { deepStack, tiledTiff } from "./stacks/streaming.js";
 import { thirdAxis } from "./stacks/third-axis.js";
@@ -46,7 +49,9 @@ const SUITES: Record<string, Suite> = {
   "overlap-solvers": overlapSolvers,
   "tree-solvers": treeSolvers,
   "path-recovery": pathRecovery,
+  "large-path-recovery": largePathRecovery,
   genes,
+  "gene-network": geneNetwork,
   glmnet: glmnetRace,
   csv,
   coding,
@@ -64,14 +69,18 @@ const SUITES: Record<string, Suite> = {
   background,
   cur: curCurve,
   topics: topicCodes,
+  newsgroups,
 };
 
 const { values, positionals } = parseArgs({
-  options: DATA_OPTION,
+  options: { ...DATA_OPTION, threads: { type: "string" } },
   allowPositionals: true,
 });
 const scratch = mkdtempSync(join(tmpdir(), "sparseflow-bench-"));
-const backend = await openBackend({ device: "cpu" });
+const backend = await openBackend({
+  device: "cpu",
+  threads: values.threads ? Number(values.threads) : undefined,
+});
 try {
   const names =
     positionals.length > 0

@@ -1,4 +1,7 @@
-/** Prints the papers' tables as Markdown. Usage: npm run reproduce -- --data <folder> [--sigma N]... [table]... */
+/**
+ * Prints the papers' tables as Markdown.
+ * Usage: npm run reproduce -- --data <folder> [--sigma N]... [--column NAME]... [table]...
+ */
 import { parseArgs } from "node:util";
 import { checkChoice } from "../../src/core/checks.js";
 import { messageOf } from "../../src/core/errors.js";
@@ -34,7 +37,11 @@ async function printTable(
 const backend = await openBackend();
 try {
   const { values, positionals } = parseArgs({
-    options: { ...DATA_OPTION, sigma: { type: "string", multiple: true } },
+    options: {
+      ...DATA_OPTION,
+      sigma: { type: "string", multiple: true },
+      column: { type: "string", multiple: true },
+    },
     allowPositionals: true,
   });
   const names = Object.keys(TABLES);
@@ -44,7 +51,12 @@ try {
   const levels = [...new Set(tables.flatMap(({ sigmas }) => sigmas.map(String)))];
   for (const sigma of values.sigma ?? []) checkChoice("sigma", sigma, levels);
   const materials = { backend, images: await loadSet(values.data, "classic12") };
-  for (const table of tables) await printTable(table, materials, values.sigma);
+  const known = tables.flatMap(({ columns }) => columns.map(({ name }) => name));
+  for (const column of values.column ?? []) checkChoice("column", column, known);
+  for (const table of tables) {
+    const columns = table.columns.filter(({ name }) => values.column?.includes(name) ?? true);
+    await printTable({ ...table, columns }, materials, values.sigma);
+  }
 } catch (error) {
   console.error(messageOf(error));
   process.exitCode = 2;

@@ -2,9 +2,20 @@
 import type { DenoisePenalty, MethodOptions } from "../../pipelines/denoise/settings.js";
 import { psnr } from "../../pipelines/index.js";
 import { mean } from "../../src/core/numbers.js";
-import { inverseWaveletTransform, Tree, treeLinf, waveletTransform, waveletTree } from "../../src/index.js";
+import {
+  inverseWaveletTransform,
+  l1,
+  overlapLinf,
+  type Penalty,
+  Tree,
+  treeLinf,
+  waveletGroups,
+  waveletTransform,
+  waveletTree,
+} from "../../src/index.js";
+import { exempt } from "../../src/penalties/feature-weights.js";
 import { climb, meanPsnr, type Trial, withNoise } from "../support/scoring.js";
-import { type Cell, type Column, firstLambda, type Materials, type Table } from "./table.js";
+import { type Column, firstLambda, type Table } from "./table.js";
 
 const SIGMAS = [5, 10, 25, 50, 100];
 const DRAWS = [0, 1, 2, 3, 4];
@@ -23,19 +34,14 @@ async function tunedPsnr(
   return mean(scores);
 }
 
-/** `together` asks for one λ for all the images. */
-function denoiserColumn(
-  name: string,
-  options: MethodOptions,
-  published: number[],
-  together: boolean,
-): Column {
+/** Each image has its own λ. */
+function denoiserColumn(name: string, options: MethodOptions, published: number[]): Column {
   return {
     name,
     published,
     async measure({ backend, images }, sigma) {
       const draws = DRAWS.map((draw) => withNoise(images, sigma, draw));
-      const searches = together ? [draws] : images.map((_, i) => draws.map((trials) => [trials[i]]));
+      const searches = images.map((_, i) => draws.map((trials) => [trials[i]]));
       const score = (trials: readonly Trial[], lambda: number): Promise<number> =>
         meanPsnr(trials, { ...options, backend, sigma, lambda });
       const start = firstLambda(options, sigma);
@@ -54,27 +60,60 @@ function weightedTree(side: number, rho: number): Tree {
   return Tree.fromParents(parents, { weights });
 }
 
-/** The denoiser's trees have no weights, so this column runs on the exact tier, with periodic edges. */
-async function weightedTreeCell({ images }: Materials, sigma: number): Promise<Cell> {
-  const draws = DRAWS.map((draw) => withNoise(images, sigma, draw));
-  const sides = [...new Set(images.map(({ width }) => width))];
-  const scorer = (rho: number): Parameters<typeof tunedPsnr>[2] => {
-    const penalties = sides.map((side) => treeLinf(weightedTree(side, rho)));
-    return async (trials, lambda) =>
-      mean(
-        trials.map(({ clean, noisy }) => {
-          const shape = { width: noisy.width, height: noisy.height, wavelet: "db3", levels: LEVELS } as const;
-          const shrunk = penalties[sides.indexOf(noisy.width)].prox(
-            waveletTransform(noisy.data, shape),
-            lambda,
+/**
+ * The paper's basis is orthonormal, so its edges are periodic, where the denoiser mirrors them. These columns
+ * therefore take the prox themselves. `penaltyFor` is given the side of an image and the weights' growth ρ.
+ */
+function periodicColumn(
+  name: DenoisePenalty,
+  published: number[],
+  penaltyFor: (side: number, rho: number) => Penalty,
+): Column {
+  return {
+    name,
+    published,
+    async measure({ images }, sigma) {
+      const draws = DRAWS.map((draw) => withNoise(images, sigma, draw));
+      const sides = [...new Set(images.map(({ width }) => width))];
+      const scorer = (rho: number): Parameters<typeof tunedPsnr>[2] => {
+        const penalties = sides.map((side) => penaltyFor(side, rho));
+        return async (trials, lambda) =>
+          mean(
+            trials.map(({ clean, noisy }) => {
+              const shape = {
+                width: noisy.width,
+                height: noisy.height,
+                wavelet: "db3",
+                levels: LEVELS,
+              } as const;
+              const shrunk = penalties[sides.indexOf(noisy.width)].prox(
+                waveletTransform(noisy.data, shape),
+                lambda,
+              );
+              return psnr(
+                { ...noisy, data: new Float32Array(inverseWaveletTransform(shrunk, shape)) },
+                clean,
+              );
+            }),
           );
-          return psnr({ ...noisy, data: new Float32Array(inverseWaveletTransform(shrunk, shape)) }, clean);
-        }),
-      );
+      };
+      const start = firstLambda({ wavelet: "db3", penalty: name }, sigma);
+      const best =
+        name === "l1" ? { value: 1 } : await climb(1, 2, (rho) => tunedPsnr([draws[0]], start, scorer(rho)));
+      return {
+        value: await tunedPsnr(draws, start, scorer(best.value)),
+        choice: name === "l1" ? undefined : `ρ = ${best.value}`,
+      };
+    },
   };
-  const start = firstLambda({ wavelet: "db3", penalty: "tree-linf" }, sigma);
-  const best = await climb(1, 2, (rho) => tunedPsnr(draws, start, scorer(rho)));
-  return { value: best.score, choice: `ρ = ${best.value}` };
+}
+
+/** The ℓ1 norm of the details alone. */
+function detailsL1(side: number): Penalty {
+  return exempt(
+    l1(),
+    Uint8Array.from(weightedTree(side, 1).weights, (weight) => Number(weight === 0)),
+  );
 }
 
 function treeTable(wavelet: "haar" | "db3", rows: Partial<Record<DenoisePenalty, number[]>>): Table {
@@ -82,7 +121,7 @@ function treeTable(wavelet: "haar" | "db3", rows: Partial<Record<DenoisePenalty,
     title: `Jenatton et al., Table 1: PSNR with ${wavelet} wavelets, and the best λ for each image`,
     sigmas: SIGMAS,
     columns: (Object.entries(rows) as [DenoisePenalty, number[]][]).map(([penalty, published]) =>
-      denoiserColumn(penalty, { wavelet, penalty }, published, false),
+      denoiserColumn(penalty, { wavelet, penalty }, published),
     ),
   };
 }
@@ -108,8 +147,12 @@ export const grid: Table = {
   title: "Mairal et al., Table 1: PSNR with db3 wavelets, and one λ for all the images",
   sigmas: SIGMAS,
   columns: [
-    denoiserColumn("l1", { wavelet: "db3", penalty: "l1" }, [35.67, 31, 25.68, 22.37, 19.64], true),
-    { name: "tree-linf", published: [35.98, 31.6, 26.77, 23.84, 21.49], measure: weightedTreeCell },
-    denoiserColumn("overlap-linf", { penalty: "overlap-linf" }, [36.15, 31.88, 27.07, 24.06, 21.56], true),
+    periodicColumn("l1", [35.67, 31, 25.68, 22.37, 19.64], detailsL1),
+    periodicColumn("tree-linf", [35.98, 31.6, 26.77, 23.84, 21.49], (side, rho) =>
+      treeLinf(weightedTree(side, rho)),
+    ),
+    periodicColumn("overlap-linf", [36.15, 31.88, 27.07, 24.06, 21.56], (side, growth) =>
+      overlapLinf(waveletGroups(side, side, LEVELS, { growth })),
+    ),
   ],
 };
