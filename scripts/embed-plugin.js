@@ -73,6 +73,7 @@ const builders = new Map([
   ["embedded:atoms", readAtoms],
   ["embedded:kernels", () => cachedKernels("backend/cpu")],
   ["embedded:flow", () => cachedKernels("flow")],
+  ["embedded:levels", () => cachedKernels("flow/levels")],
   ["embedded:dense", () => cachedKernels("designs")],
   ["embedded:coordinates", () => cachedKernels("solvers/coordinates")],
   ["embedded:algebra", () => cachedKernels("algebra")],

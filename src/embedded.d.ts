@@ -20,6 +20,11 @@ declare module "embedded:flow" {
   export default base64;
 }
 
+declare module "embedded:levels" {
+  const base64: string;
+  export default base64;
+}
+
 declare module "embedded:dense" {
   const base64: string;
   export default base64;

@@ -3,11 +3,9 @@
  * nodes. It can be cut into parts in place, and keeps its flow through that and from one problem to the next.
  */
 import binary from "embedded:flow";
-import { InputError } from "../core/errors.js";
 import { decodeBase64, growTo } from "../core/webassembly.js";
+import { checkNetworkSize } from "./size-limit.js";
 
-/** The kernels use signed 32-bit addresses. */
-const MOST_BYTES = 2 ** 31 - 2 ** 20;
 const [BYTES_PER_NODE, BYTES_PER_ARC] = [57, 24];
 
 type Kernels = Record<
@@ -31,11 +29,7 @@ export class ClosureNetwork {
 
   constructor(nodes: number, tails: ArrayLike<number>, heads: ArrayLike<number>) {
     const arcs = tails.length;
-    if (BYTES_PER_NODE * nodes + BYTES_PER_ARC * arcs > MOST_BYTES) {
-      throw new InputError(
-        `A flow network of ${nodes} nodes and ${arcs} arcs needs more than the limit of 2 GiB. Split the problem.`,
-      );
-    }
+    checkNetworkSize(nodes, arcs, BYTES_PER_NODE * nodes + BYTES_PER_ARC * arcs);
     compiled ??= new WebAssembly.Module(decodeBase64(binary));
     const kernels = new WebAssembly.Instance(compiled).exports as Kernels;
     growTo(kernels.memory, kernels.layOut(nodes, arcs));
