@@ -15,7 +15,8 @@ import { largeLearning, learning } from "./dictionaries/learning.js";
 import { topography } from "./dictionaries/structured-dictionaries.js";
 import { hugeImage, manyImages, queueCost } from "./jobs/large-jobs.js";
 import { NO_HARM } from "./no-harm/parts.js";
-import { largeOverlap, overlap, paths } from "./operators/flows.js";
+import { certificates } from "./operators/certificates.js";
+import { hugeOverlap, largeOverlap, overlap, paths } from "./operators/flows.js";
 import { treeOperators } from "./operators/trees.js";
 import { geneNetwork } from "./papers/gene-network.js";
 import { newsgroups } from "./papers/newsgroups.js";
@@ -36,6 +37,8 @@ const SUITES: Record<string, Suite> = {
   trees: treeOperators,
   overlap,
   "large-overlap": largeOverlap,
+  "huge-overlap": hugeOverlap,
+  certificates,
   paths,
   "large-image": largeImage,
   presets,

@@ -8,7 +8,7 @@ export { checkPenalty } from "./contracts/check-penalty.js";
 export type { CheckOptions } from "./contracts/trials.js";
 export { DeviceError, InputError, SparseflowError } from "./core/errors.js";
 export type { Image, Samples } from "./core/image.js";
-export type { FloatMatrix, Matrix, MatrixLike, SparseMatrix } from "./core/matrix.js";
+export type { FloatMatrix, FloatSparseMatrix, Matrix, MatrixLike, SparseMatrix } from "./core/matrix.js";
 export type { Axis, Step, ValueType, Volume, VolumeLayout } from "./core/volume.js";
 export { blockDesign, type RowBlocks } from "./designs/blocks.js";
 export { denseDesign } from "./designs/dense.js";

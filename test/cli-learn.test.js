@@ -91,6 +91,23 @@ test("a matrix gives the same dictionary streamed or held, and a NaN in it is na
   expect((await cli(at, "learn bad.npy -o bad.npz")).stderr).toMatch(/bad.npy: row 4000, column 7/);
 });
 
+test.each(["--lambda 1", "--max-error 2"])(
+  "encode %s writes the same codes to sparse files",
+  async (flags) => {
+    const [at, random] = [scratch(), new Random(2)];
+    await writeMatrix(at("x.npy"), { rows: 7, columns: 6, data: normals(random, 42).fill(0, 12, 18) });
+    await writeMatrix(at("atoms.npy"), { rows: 9, columns: 6, data: normals(random, 54) });
+    const [dense, ...sparse] = await Promise.all(
+      ["codes.npy", "codes.npz", "codes.mtx"].map(async (name) => {
+        await cli(at, `encode x.npy --dictionary atoms.npy ${flags} -o ${name}`);
+        return (await readMatrix(at(name))).data;
+      }),
+    );
+    expect(new Set(dense.map((value) => Math.sign(value) + 0))).toEqual(new Set([-1, 0, 1]));
+    for (const codes of sparse) expectClose(codes, dense, 0);
+  },
+);
+
 test("encode takes plain atoms, and missing samples under a mask", async () => {
   const at = scratch();
   writeFileSync(at("atoms.csv"), "1,0,0\n0,0.6,0.8\n");

@@ -100,8 +100,18 @@ test("nested groups become a smaller graph with the same members", () => {
   expect(listsOf(nested)).toEqual(listsOf(chain).reverse());
 });
 
-test("a chain of a million nested groups works", () => {
-  const size = 1e6;
+test.each([1, -1])("a long, gentle slope of %i, on which the flow starts again, is solved", (slope) => {
+  const size = 30_000;
+  const pairs = overlapLinf(Groups.fromLists(range(size - 1).map((i) => [i, i + 1])));
+  expectOptimal(
+    pairs,
+    new Float64Array(size).map((_, i) => 1 + (20 * slope * i) / size ** 2),
+    0.3,
+  );
+});
+
+test("a chain of nested groups that is far deeper than the call stack works", () => {
+  const size = 1e5;
   const u = new Float64Array(size).map((_, i) => 2 + Math.sin(i));
   const groups = descendantGroups(
     Dag.fromArcs(

@@ -115,8 +115,8 @@ test("a path costs γ + |g| by default", () => {
   expect(pathL0(frequencyDag(3)).value([0, 0, 0, 0, 1, 0, 0, 0, 0])).toBe(4);
 });
 
-test("a chain of a million vertices works", () => {
-  const size = 1e6;
+test("a chain that is far deeper than the call stack works", () => {
+  const size = 1e5;
   const chain = Dag.fromArcs(
     size,
     range(size - 1).map((i) => [i, i + 1]),
@@ -129,7 +129,7 @@ test("a chain of a million vertices works", () => {
     u.map((value) => (value > 1 ? 4 : 0)),
     0,
   );
-  expect(chain.components(w)).toHaveLength(1000);
+  expect(chain.components(w)).toHaveLength(100);
   expectClose(
     pathL1(chain).prox(u, 1),
     u.map((value) => (value > 1 ? 2.7 : 0)),

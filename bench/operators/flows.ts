@@ -5,7 +5,7 @@ import { Random } from "../../src/core/random.js";
 import {
   type Dag,
   frequencyDag,
-  type Groups,
+  Groups,
   l0,
   overlapLinf,
   pathL0,
@@ -26,57 +26,105 @@ function normals(size: number): Float64Array {
   return new Float64Array(size).map(() => random.normal());
 }
 
+function timeProx(
+  groups: Groups,
+  input: Float64Array,
+  lambda: number,
+): { seconds: number; prox: Float64Array } {
+  const penalty = overlapLinf(groups, { warmStart: false });
+  const prox = new Float64Array(input.length);
+  const [runs, warmUps] = input.length >= 1e6 ? [1, 0] : input.length > 2e4 ? [3, 1] : [15, 10];
+  return { seconds: timeOf(() => penalty.prox(input, lambda, prox), runs, warmUps), prox };
+}
+
 function raceOverlap(
   scratch: string,
   workload: string,
   groups: Groups,
   input: Float64Array,
   lambda: number,
-  recorded: number,
+  target: number,
 ): Row {
-  const penalty = overlapLinf(groups, { warmStart: false });
-  const prox = new Float64Array(input.length);
-  const isLarge = input.length >= 1e6;
-  const seconds = timeOf(() => penalty.prox(input, lambda, prox), isLarge ? 1 : 3, isLarge ? 0 : 1);
   const peer = {
-    penalty: penalty.name,
+    penalty: "overlap-linf",
     lambda,
-    runs: 1,
+    runs: input.length > 2e4 ? 1 : 5,
     arrays: { input, weights: groups.weights, ...groups.parts },
   };
-  return raceRow(scratch, { workload, seconds, prox, peer, recorded, target: 5 });
+  return raceRow(scratch, { workload, ...timeProx(groups, input, lambda), peer, target });
 }
 
-function raceSquares(scratch: string, side: number, recorded: number): Row {
-  return raceOverlap(
-    scratch,
-    `3×3 squares, ${side}²`,
-    squareGroups(side, side, 3, { cyclic: true }),
-    normals(side * side),
-    0.7,
-    recorded,
-  );
+const squaresOf = (side: number): Groups => squareGroups(side, side, 3, { cyclic: true });
+
+function raceSquares(scratch: string, side: number): Row {
+  return raceOverlap(scratch, `3×3 squares, ${side}²`, squaresOf(side), normals(side * side), 0.7, 15);
+}
+
+async function readPgp(data: string): Promise<Dag> {
+  const path = dataPath(data, "dimacs10", "PGPgiantcompo.graph");
+  return (await readStructure(path, { kind: "dag", size: 10680 })).structure as Dag;
+}
+
+/** A group for each vertex and its neighbours. */
+function neighbourhoods({ size, tails, heads }: Dag): Groups {
+  const lists = Array.from({ length: size }, (_, vertex) => [vertex]);
+  for (const [arc, tail] of tails.entries()) {
+    lists[tail].push(heads[arc]);
+    lists[heads[arc]].push(tail);
+  }
+  return Groups.fromLists(lists);
 }
 
 export async function* overlap({ data, scratch }: Context): AsyncIterable<Row> {
   const wavelets = await noisyLenaWavelets(data);
-  yield raceOverlap(scratch, "wavelet grid, λ = 20", waveletGroups(512, 512, 5), wavelets, 20, 5.1);
-  yield raceOverlap(scratch, "wavelet grid, λ = 25", waveletGroups(512, 512, 5), wavelets, 25, 2.1);
-  yield raceSquares(scratch, 100, 0.24);
-  yield raceSquares(scratch, 316, 6.6);
+  for (const lambda of [20, 25])
+    yield raceOverlap(
+      scratch,
+      `wavelet grid, λ = ${lambda}`,
+      waveletGroups(512, 512, 5),
+      wavelets,
+      lambda,
+      20,
+    );
+  for (const side of [100, 316]) yield raceSquares(scratch, side);
+  const pathways = await readStructure(dataPath(data, "p53-pathways", "pathways.tsv"), {
+    kind: "groups",
+    size: 4301,
+  });
+  for (const [name, groups, lambdas] of [
+    ["p53 pathways", pathways.structure as Groups, [1, 8]],
+    ["PGP neighbourhoods", neighbourhoods(await readPgp(data)), [0.2, 0.7]],
+  ] as const) {
+    for (const lambda of lambdas)
+      yield raceOverlap(scratch, `${name}, λ = ${lambda}`, groups, normals(groups.size), lambda, 10);
+  }
 }
 
 export async function* largeOverlap({ scratch }: Context): AsyncIterable<Row> {
-  yield raceSquares(scratch, 1000, 131);
+  yield raceSquares(scratch, 1000);
   const script = `import { overlapLinf, squareGroups } from "../dist/index.js";
     const normal = () => Math.sqrt(-2 * Math.log(1 - Math.random())) * Math.cos(2 * Math.PI * Math.random());
-    overlapLinf(squareGroups(1000, 1000, 3, { cyclic: true })).prox(new Float64Array(1e6).map(normal), 0.7);`;
+    const u = new Float64Array(1e6);
+    for (let j = 0; j < u.length; j++) u[j] = normal();
+    overlapLinf(squareGroups(1000, 1000, 3, { cyclic: true })).prox(u, 0.7, u);`;
   const { megabytes } = measureProcess(process.execPath, ["--input-type=module", "-e", script]);
   yield {
     workload: "the same, whole process",
     measured: `${megabytes.toFixed(0)} MB`,
-    target: "under 1 GB",
-    met: megabytes < 1000,
+    target: "250 MB",
+    met: megabytes <= 250,
+  };
+}
+
+export async function* hugeOverlap(): AsyncIterable<Row> {
+  const [small, large] = [1000, 3163].map(
+    (side) => timeProx(squaresOf(side), normals(side * side), 0.7).seconds,
+  );
+  yield {
+    workload: "3×3 squares, ten million variables",
+    measured: `${formatTime(large)}, ${(large / small).toFixed(1)}× the ${formatTime(small)} of a million`,
+    target: "at most 15×",
+    met: large <= 15 * small,
   };
 }
 
@@ -110,13 +158,11 @@ export async function* paths({ data }: Context): AsyncIterable<Row> {
     yield {
       workload: `${penalty.name}, 8×8 patches`,
       measured: `${rate.toFixed(0)} patches/s, ${ratio.toFixed(0)}× SPAMS, scaled`,
-      target: "10×",
-      met: ratio >= 10,
+      target: "50×",
+      met: ratio >= 50,
     };
   }
-  const graph = (
-    await readStructure(dataPath(data, "dimacs10", "PGPgiantcompo.graph"), { kind: "dag", size: 10680 })
-  ).structure as Dag;
+  const graph = await readPgp(data);
   const input = normals(graph.size);
   for (const [build, lambdas] of [
     [pathL0, [2, 0.5, 0.1]],

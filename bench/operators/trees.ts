@@ -6,30 +6,26 @@ import { treeL2, treeLinf, waveletTransform, waveletTree } from "../../src/index
 import { type SpamsJob, spamsProx } from "../peers/spams.js";
 import { dataPath } from "../support/data.js";
 import type { Context, Row } from "../support/suite.js";
-import { formatTime, scaled, timeOf } from "../support/timing.js";
+import { formatTime, timeOf } from "../support/timing.js";
 
 export interface Race {
   readonly workload: string;
   readonly seconds: number;
   readonly prox: Float64Array;
   readonly peer: SpamsJob;
-  /** SPAMS's time on the machine of the yardstick. */
-  readonly recorded: number;
   readonly target: number;
 }
 
-export function raceRow(scratch: string, { workload, seconds, prox, peer, recorded, target }: Race): Row {
+export function raceRow(scratch: string, { workload, seconds, prox, peer, target }: Race): Row {
   const live = spamsProx(scratch, peer);
-  const against = (theirs: number): string =>
-    `${(theirs / seconds).toFixed(1)}× SPAMS's ${formatTime(theirs)}`;
-  const gap = live && maxAbs(prox.map((value, j) => value - live.prox[j])).toExponential(0);
-  const here = live ? `${against(live.seconds)} here, with results ${gap} apart; ` : "";
-  const measured = `${formatTime(seconds)}: ${here}${against(scaled(recorded))}, scaled`;
+  if (!live) return { workload, measured: `${formatTime(seconds)}; SPAMS is not installed` };
+  const ratio = live.seconds / seconds;
+  const gap = maxAbs(prox.map((value, j) => value - live.prox[j])).toExponential(0);
   return {
     workload,
-    measured,
+    measured: `${formatTime(seconds)}: ${ratio.toFixed(1)}× SPAMS's ${formatTime(live.seconds)}, with results ${gap} apart`,
     target: `${target}×`,
-    met: Math.min(scaled(recorded), live?.seconds ?? Infinity) / seconds >= target,
+    met: ratio >= target,
   };
 }
 
@@ -42,9 +38,9 @@ export async function* treeOperators({ data, scratch }: Context): AsyncIterable<
   const input = await noisyLenaWavelets(data);
   const tree = waveletTree(512, 512, 5);
   const arrays = { input, parents: tree.parents, weights: tree.weights };
-  for (const [penalty, lambda, recorded, target] of [
-    [treeL2(tree), 20, 8.3e-3, 2],
-    [treeLinf(tree), 30, 17e-3, 1.5],
+  for (const [penalty, lambda] of [
+    [treeL2(tree), 20],
+    [treeLinf(tree), 30],
   ] as const) {
     const prox = new Float64Array(input.length);
     const seconds = timeOf(() => penalty.prox(input, lambda, prox), 41, 5);
@@ -54,8 +50,7 @@ export async function* treeOperators({ data, scratch }: Context): AsyncIterable<
       seconds,
       prox,
       peer,
-      recorded,
-      target,
+      target: 5,
     });
   }
 }

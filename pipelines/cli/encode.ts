@@ -6,6 +6,7 @@ import type { Matrix } from "../../src/core/matrix.js";
 import { readDictionary } from "../../src/io/dictionaries.js";
 import { type NamedMatrix, readMatrix } from "../../src/io/matrices/read.js";
 import { checkMatrixName, writeMatrix } from "../../src/io/matrices/write.js";
+import { isSparseName, writeSparseMatrix } from "../../src/io/matrices/write-sparse.js";
 import { checkOutputs } from "../files/outputs.js";
 import { denseRows } from "../fit/samples.js";
 import { CODING_SOLVERS, DEFAULT_LIMITS } from "../learn/coder.js";
@@ -31,7 +32,7 @@ It solves argmin ½‖x − Dα‖² + λ·Ω(α) for each row x, in float32.
 Examples:
   sparseflow encode patches.npy --dictionary tree.npz -o codes.npy
   sparseflow encode patches.npy --dictionary atoms.npy --penalty tree-linf --structure tree.json --lambda 0.06 -o codes.npy
-  sparseflow encode patches.npy --dictionary flat.npz --non-zeros 10 -o codes.mtx`;
+  sparseflow encode patches.npy --dictionary flat.npz --non-zeros 10 -o codes.npz`;
 
 /** The mask goes by the names of the signals' rows and columns, where it has names too. */
 export async function readMask(
@@ -59,7 +60,8 @@ async function run(input: string, flags: Flags): Promise<void> {
   const { output } = flags;
   const reporter = new Reporter(flags);
   const onWarning = reporter.warn;
-  checkMatrixName(output);
+  const sparse = isSparseName(output);
+  if (!sparse) checkMatrixName(output);
   const inputs = filesOf(input, flags.dictionary, flags.structure, flags.mask, flags.weights);
   checkOutputs([{ path: output, source: input }], inputs, flags.overwrite ?? false);
   const dictionary = await readDictionary(flags.dictionary, { onWarning });
@@ -83,13 +85,15 @@ async function run(input: string, flags: Flags): Promise<void> {
         structure,
         mask,
         weights,
+        sparse,
         tolerance: flags.tol,
         backend,
         onProgress,
       }),
     )
     .finally(() => backend.close());
-  await writeMatrix(output, { ...codes, rowNames: signals.rowNames, isVector: signals.isVector });
+  if ("rowOf" in codes) await writeSparseMatrix(output, codes);
+  else await writeMatrix(output, { ...codes, rowNames: signals.rowNames, isVector: signals.isVector });
   if (!facts.converged)
     onWarning(
       `${facts.unconverged} of ${codes.rows} signals ran out of iterations${flags.maxError === undefined ? ". Raise --max-iterations or --tol" : ", or cannot come within --max-error"}.`,
@@ -115,7 +119,10 @@ export function addEncode(program: Command): void {
       "--dictionary <file>",
       "an .npz dictionary, or a matrix with one atom a row; named columns are matched by name",
     )
-    .requiredOption("-o, --output <file>", "a .npy, .csv, .tsv or .mtx file")
+    .requiredOption(
+      "-o, --output <file>",
+      "a .npy, .csv or .tsv file, or for sparse codes .mtx or SciPy's .npz",
+    )
     .option("--mask <file>", "a matrix of the signals' shape, with 0 where a sample is missing")
     .option("--overwrite", "replace the output if it exists");
   withCodingOptions(command, "(default: the dictionary's, or l1)")

@@ -1,8 +1,9 @@
 /** The forms of `encode` that only the float64 coder has: bounds, weights, groups of signals and the simplex. */
 import type { Pool } from "../../src/backend/pool.js";
 import { exactCodesOn } from "../../src/backend/pool-exact-coding.js";
+import { identity } from "../../src/core/adjacency.js";
 import { InputError } from "../../src/core/errors.js";
-import type { FloatMatrix, MatrixLike } from "../../src/core/matrix.js";
+import type { FloatMatrix, FloatSparseMatrix, MatrixLike } from "../../src/core/matrix.js";
 import type { PenaltySpec } from "../../src/penalties/catalogue.js";
 import {
   type CodingProblem,
@@ -26,7 +27,10 @@ export const EXACT_CHOICES = ["maxError", "maxNorm", "weights", "together", "sim
 
 type Options = ExactChoices &
   Watch &
-  Pick<ExactCodingOptions, "mask" | "nonZeros" | "tolerance" | "maxIterations"> & { solver?: CodingSolver };
+  Pick<ExactCodingOptions, "mask" | "nonZeros" | "tolerance" | "maxIterations"> & {
+    solver?: CodingSolver;
+    sparse?: boolean;
+  };
 
 export function needsExactCoder(options: Options): boolean {
   return (
@@ -61,6 +65,23 @@ function penaltyOf(
   return total;
 }
 
+function toDense({ rows, columns, rowOf, columnOf, values }: SparseCodes): FloatMatrix {
+  const data = new Float32Array(rows * columns);
+  for (let at = 0; at < values.length; at++) data[rowOf[at] * columns + columnOf[at]] = values[at];
+  return { rows, columns, data };
+}
+
+function inOrder({ rows, columns, rowOf, columnOf, values }: SparseCodes): FloatSparseMatrix {
+  const order = identity(values.length).sort((a, b) => rowOf[a] - rowOf[b] || columnOf[a] - columnOf[b]);
+  return {
+    rows,
+    columns,
+    rowOf: order.map((at) => rowOf[at]),
+    columnOf: order.map((at) => columnOf[at]),
+    values: new Float32Array(order.length).map((_, i) => values[order[i]]),
+  };
+}
+
 export async function encodeExactly(
   pool: Pool,
   signals: MatrixLike & { rows: number },
@@ -86,11 +107,9 @@ export async function encodeExactly(
     groupSizes: sizesOf(together, signals.rows),
   });
   const { codes, squaredResidual, iterations, unconverged } = await exactCodesOn(pool, problem, options);
-  const { rows, columns, rowOf, columnOf, values } = codes;
-  const data = new Float32Array(rows * columns);
-  for (let at = 0; at < values.length; at++) data[rowOf[at] * columns + columnOf[at]] = values[at];
+  const { rows, values } = codes;
   return {
-    codes: { rows, columns, data },
+    codes: options.sparse ? inOrder(codes) : toDense(codes),
     penalty: name,
     lambda,
     solver: problem.method,

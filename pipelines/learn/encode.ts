@@ -5,7 +5,12 @@ import { type Batch, partOfBatch } from "../../src/backend/coding.js";
 import { checkChoice, checkInteger, checkNonNegative } from "../../src/core/checks.js";
 import { runLimited } from "../../src/core/concurrency.js";
 import { InputError } from "../../src/core/errors.js";
-import { type FloatMatrix, type MatrixLike, toMatrix } from "../../src/core/matrix.js";
+import {
+  type FloatMatrix,
+  type FloatSparseMatrix,
+  type MatrixLike,
+  toMatrix,
+} from "../../src/core/matrix.js";
 import { sumSquares } from "../../src/core/numbers.js";
 import { checkOptions } from "../../src/core/options.js";
 import {
@@ -26,6 +31,7 @@ import {
 import { kindOf } from "../../src/structure/kinds.js";
 import type { Watch } from "../watch.js";
 import { CODING_SOLVERS, type CodingLimits, type CodingSolver, openCoder } from "./coder.js";
+import { denseCollector, sparseCollector } from "./collect-codes.js";
 import { EXACT_CHOICES, type ExactChoices, encodeExactly, needsExactCoder } from "./encode-exactly.js";
 import { type Measures, measure } from "./measure.js";
 import { preprocess } from "./preprocess.js";
@@ -48,9 +54,9 @@ export interface EncodeOptions extends PenaltyChoice, CodingLimits, ExactChoices
 }
 
 /** The result of {@link encode}. Its figures are means over the signals. */
-export interface Encoded {
+export interface Encoded<Codes = FloatMatrix> {
   /** The codes, with one row for each signal and one column for each atom. */
-  readonly codes: FloatMatrix;
+  readonly codes: Codes;
   readonly penalty: PenaltyName;
   readonly lambda: number;
   readonly solver: CodingSolver | "simplex";
@@ -118,17 +124,34 @@ function checkLimits({ nonZeros, tolerance, maxIterations, solver }: EncodeOptio
 }
 
 /** Finds the sparse code α of each row x, by minimising ½‖x − Dα‖² + λ·Ω(α) in float32. */
+export function encode(
+  signals: MatrixLike,
+  dictionaryLike: DictionaryLike,
+  options?: EncodeOptions & { sparse?: false },
+): Promise<Encoded>;
+/** With `sparse`, only the non-zeros of the codes are kept, so that their memory does not grow with the atoms. */
+export function encode(
+  signals: MatrixLike,
+  dictionaryLike: DictionaryLike,
+  options: EncodeOptions & { sparse: true },
+): Promise<Encoded<FloatSparseMatrix>>;
+export function encode(
+  signals: MatrixLike,
+  dictionaryLike: DictionaryLike,
+  options: EncodeOptions & { sparse: boolean },
+): Promise<Encoded<FloatMatrix | FloatSparseMatrix>>;
 export async function encode(
   signals: MatrixLike,
   dictionaryLike: DictionaryLike,
-  options: EncodeOptions = {},
-): Promise<Encoded> {
+  options: EncodeOptions & { sparse?: boolean } = {},
+): Promise<Encoded<FloatMatrix | FloatSparseMatrix>> {
   checkOptions("encode", options, [
     ...PENALTY_CHOICES,
     ...EXACT_CHOICES,
     "nonZeros",
     "mask",
     "preprocess",
+    "sparse",
     "solver",
     "tolerance",
     "maxIterations",
@@ -173,7 +196,7 @@ export async function encode(
       masked: batch.mask !== undefined,
     });
     const penalty = buildPenalty(spec);
-    const codes = new Float32Array(rows * atoms.rows);
+    const codes = (options.sparse ? sparseCollector : denseCollector)(rows, atoms.rows);
     const perPart = Math.ceil(NUMBERS_PER_PART / (atoms.rows + atoms.columns));
     const count = Math.ceil(rows / perPart);
     const parts: (Measures & Record<"iterations" | "unconverged", number>)[] = [];
@@ -182,7 +205,7 @@ export async function encode(
       options.signal?.throwIfAborted();
       const part = partOfBatch(batch, i * perPart, perPart);
       const coded = await coder.code(part, { codes: true, estimates: true });
-      codes.set(coded.codes as Float32Array, i * perPart * atoms.rows);
+      codes.add(i * perPart, coded.codes as Float32Array);
       parts[i] = {
         ...measure(part, coded, penalty),
         iterations: coded.iterations,
@@ -193,7 +216,7 @@ export async function encode(
     const total = (key: keyof (typeof parts)[number]): number =>
       parts.reduce((sum, part) => sum + part[key], 0);
     return {
-      codes: { rows, columns: atoms.rows, data: codes },
+      codes: codes.finish(),
       penalty: spec.name,
       lambda,
       solver: coder.solver,

@@ -28,6 +28,13 @@ export interface SparseMatrix {
   readonly values: ArrayLike<number>;
 }
 
+/** A sparse matrix in float32, whose entries are in order of row and then of column, with no position twice. */
+export interface FloatSparseMatrix extends SparseMatrix {
+  readonly rowOf: Int32Array;
+  readonly columnOf: Int32Array;
+  readonly values: Float32Array;
+}
+
 /** A matrix, or a list of its rows. */
 export type MatrixLike =
   (Omit<Matrix, "data"> & { readonly data: ArrayLike<number> }) | readonly ArrayLike<number>[];

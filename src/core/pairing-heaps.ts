@@ -24,7 +24,8 @@ export class PairingHeaps {
   merge(a: number, b: number): number {
     if (a === EMPTY) return b;
     if (b === EMPTY) return a;
-    const top = this.keys[a] >= this.keys[b] ? a : b;
+    // A branch here could not be predicted.
+    const top = b ^ ((a ^ b) & -Number(this.keys[a] >= this.keys[b]));
     const other = a + b - top;
     this.#sibling[other] = this.#child[top];
     this.#child[top] = other;

@@ -26,6 +26,8 @@ export class MinCostFlow {
   /** Move 2a goes along arc a, and move 2a + 1 goes back. These give each move's ends and unit price. */
   readonly #origins: Int32Array;
   readonly #prices: Float64Array;
+  /** The linear prices when there is no flow. */
+  readonly #emptyPrices: Float64Array;
   readonly #starts: Int32Array;
   readonly #moves: Int32Array;
   readonly #targets: Int32Array;
@@ -48,6 +50,7 @@ export class MinCostFlow {
     this.potential = new Float64Array(nodes);
     this.#origins = new Int32Array(2 * arcs).map((_, move) => (move & 1 ? heads : tails)[move >> 1]);
     this.#prices = new Float64Array(2 * arcs);
+    this.#emptyPrices = new Float64Array(2 * arcs).fill(Infinity);
     ({ starts: this.#starts, items: this.#moves } = positionsByKey(this.#origins, nodes));
     this.#targets = this.#moves.map((move) => this.#origins[move ^ 1]);
     this.#excess = new Float64Array(nodes);
@@ -57,15 +60,18 @@ export class MinCostFlow {
     this.#heap = new MinHeap(2 * arcs + 1);
   }
 
-  /** Exact, with curvatures ignored. An arc that the potentials leave profitable needs a finite capacity. */
-  solveLinear(): void {
-    const { cost, capacity, flow } = this;
+  /**
+   * Exact, with curvatures ignored. An arc that the potentials leave profitable needs a finite capacity. Only the
+   * first `changed` arcs may be profitable, or have another cost or capacity than in the last call.
+   */
+  solveLinear(changed = this.flow.length): void {
+    const { cost, capacity } = this;
+    const empty = this.#emptyPrices;
     this.#reset(0);
-    for (let arc = 0; arc < flow.length; arc++) {
-      this.#prices[2 * arc] = capacity[arc] > 0 ? cost[arc] : Infinity;
-      this.#prices[2 * arc + 1] = Infinity;
+    for (let arc = 0; arc < changed; arc++) empty[2 * arc] = capacity[arc] > 0 ? cost[arc] : Infinity;
+    this.#prices.set(empty);
+    for (let arc = 0; arc < changed; arc++)
       if (capacity[arc] < Infinity && this.#reducedPrice(2 * arc) < 0) this.#apply(2 * arc, capacity[arc]);
-    }
     this.#balance();
   }
 

@@ -35,6 +35,10 @@ export function unpackNpz(
   }
 }
 
+export function writeZip(path: string, files: Record<string, Uint8Array>): Promise<void> {
+  return writeAtomically(path, [zipSync(files, { level: 0, mtime: DATE })]);
+}
+
 export function writeNpz(
   path: string,
   arrays: Record<string, NpyArray | undefined>,
@@ -46,7 +50,7 @@ export function writeNpz(
       array ? [[`${name}.npy`, Buffer.concat(encodeNpy(array))]] : [],
     ),
   ];
-  return writeAtomically(path, [zipSync(Object.fromEntries(files), { level: 0, mtime: DATE })]);
+  return writeZip(path, Object.fromEntries(files));
 }
 
 type Vectors = Record<string, Float32Array | undefined>;

@@ -3,7 +3,7 @@
  * with linear costs: Mairal and Yu 2013, Propositions 1 and 3.
  */
 
-import { unitScale } from "../core/numbers.js";
+import { maxAbs, unitScale } from "../core/numbers.js";
 import type { Dag } from "../structure/dag.js";
 import { checkStructure } from "../structure/kinds.js";
 import type { PenaltyDeclaration } from "./declaration.js";
@@ -23,10 +23,12 @@ export function pathL0(dag: Dag, options: PenaltyOptions = {}): Penalty & PathSe
   const rewards = new Float64Array(dag.size);
   const support = (w: Float64Array): Float64Array => w.map((value) => Number(value !== 0));
   const shrink = (w: Float64Array, lambda: number): void => {
-    const scale = unitScale(w);
-    for (let j = 0; j < w.length; j++) rewards[j] = 0.5 * (w[j] * scale) ** 2;
-    const found = network.select(rewards, Math.min(lambda * scale * scale, 1e150));
-    for (let j = 0; j < w.length; j++) if (!found || network.through(j) === 0) w[j] = 0;
+    // Ordinary values are not scaled, so that the network's costs stay the same from call to call.
+    const largest = maxAbs(w);
+    const scale = largest > 1e-30 && largest < 1e30 ? 1 : unitScale(w);
+    for (let j = 0; j < w.length; j++) rewards[j] = 0.5 * (w[j] * scale) * (w[j] * scale);
+    if (!network.select(rewards, Math.min(lambda * scale * scale, 1e150))) w.fill(0);
+    else for (let j = 0; j < w.length; j++) if (network.through(j) === 0) w[j] = 0;
   };
   return {
     ...definePenalty(

@@ -25,6 +25,24 @@ function shrinkUpward({ nodes, parents, weights }: SortedTree, work: Float64Arra
   }
 }
 
+/** For an aligned tree: all that `sumOwnSquares` and `shrinkUpward` do, with `work` at zero to start with. */
+function shrinkAlignedUpward(
+  { nodes, parents, weights }: SortedTree,
+  work: Float64Array,
+  w: Float64Array,
+  scale: number,
+  lambda: number,
+): void {
+  for (let k = nodes - 1; k >= 0; k--) {
+    const own = w[k] * scale;
+    const norm = Math.sqrt(work[k] + own * own);
+    const radius = lambda * weights[k];
+    const left = positivePart(norm - radius);
+    work[parents[k]] += left * left;
+    work[k] = norm > 0 ? left / norm : Number(radius === 0);
+  }
+}
+
 function sumNorms({ nodes, parents, weights }: SortedTree, squares: Float64Array): number {
   let sum = 0;
   for (let k = nodes - 1; k >= 0; k--) {
@@ -51,8 +69,12 @@ export function treeL2(tree: Tree, options: NormOptions = {}): Norm {
       },
       shrink(w, lambda) {
         const scale = unitScale(w);
-        sumOwnSquares(sorted, w, scale, work);
-        shrinkUpward(sorted, work, Math.min(lambda * scale, 1e150));
+        const radius = Math.min(lambda * scale, 1e150);
+        if (sorted.isAligned) shrinkAlignedUpward(sorted, work.fill(0), w, scale, radius);
+        else {
+          sumOwnSquares(sorted, w, scale, work);
+          shrinkUpward(sorted, work, radius);
+        }
         scaleDownward(sorted, work, w);
       },
       dualNorm: (magnitudes) => treeDualNorm(sorted, magnitudes, 2),

@@ -45,32 +45,38 @@ class TreeClipper {
 
   shrink(w: Float64Array, lambda: number): void {
     this.#sumUpward(w, lambda);
-    const nodes = this.#findLiveNodes();
-    const variables = this.#findLiveVariables(w);
+    const nodes = this.#findLiveNodes(w);
+    const variables = this.#tree.isAligned ? nodes : this.#findLiveVariables(w);
     this.#fillHeaps(nodes, variables, w);
-    for (let i = nodes.length - 1; i >= 0; i--) this.#clipGroup(nodes[i], lambda);
+    this.#clipUpward(nodes, lambda);
     this.#clipDownward(nodes, variables, w);
   }
 
   #sumUpward(w: Float64Array, lambda: number): void {
-    const { nodes, parents, weights, owners } = this.#tree;
+    const { nodes, parents, weights, owners, isAligned } = this.#tree;
     const sums = this.#levels.fill(0);
-    for (let j = 0; j < w.length; j++) sums[owners[j]] += Math.abs(w[j]);
+    if (!isAligned) for (let j = 0; j < w.length; j++) sums[owners[j]] += Math.abs(w[j]);
     for (let k = nodes - 1; k >= 0; k--) {
-      sums[k] -= lambda * weights[k];
-      sums[parents[k]] += positivePart(sums[k]);
+      const left = sums[k] + (isAligned ? Math.abs(w[k]) : 0) - lambda * weights[k];
+      sums[k] = left;
+      sums[parents[k]] += positivePart(left);
     }
   }
 
-  #findLiveNodes(): Int32Array {
-    const { nodes, parents } = this.#tree;
-    const [sums, alive, live] = [this.#levels, this.#alive, this.#liveNodes];
+  /** In an aligned tree, this also does the work of `#findLiveVariables`. */
+  #findLiveNodes(w: Float64Array): Int32Array {
+    const { nodes, parents, isAligned } = this.#tree;
+    const sums = this.#levels;
+    const alive = this.#alive;
+    const live = this.#liveNodes;
     let count = 0;
     alive[nodes] = 1;
     for (let k = 0; k < nodes; k++) {
-      alive[k] = alive[parents[k]] & +(sums[k] > 0);
+      const keep = alive[parents[k]] & Number(sums[k] > 0);
+      alive[k] = keep;
+      if (isAligned) w[k] = w[k] * keep + 0;
       live[count] = k;
-      count += alive[k];
+      count += keep;
     }
     return live.subarray(0, count);
   }
@@ -99,24 +105,30 @@ class TreeClipper {
     }
   }
 
-  #clipGroup(node: number, lambda: number): void {
+  #clipUpward(nodes: Int32Array, lambda: number): void {
+    const { parents, weights } = this.#tree;
     const heaps = this.#heaps;
-    const top = this.#heapOf[node];
-    let heap = top;
-    let excess = -lambda * this.#tree.weights[node];
-    let count = 0;
-    let level = 0;
-    while (heap !== EMPTY && heaps.keys[heap] >= level) {
-      excess += heaps.keys[heap] * this.#counts[heap];
-      count += this.#counts[heap];
-      level = positivePart(excess / count);
-      heap = heaps.pop(heap);
+    const heapOf = this.#heapOf;
+    const counts = this.#counts;
+    const { keys } = heaps;
+    for (let i = nodes.length - 1; i >= 0; i--) {
+      const node = nodes[i];
+      const top = heapOf[node];
+      let heap = top;
+      let excess = -lambda * weights[node];
+      let count = 0;
+      // A product tests each item against the level so far, and only the last level needs a division.
+      while (heap !== EMPTY && keys[heap] * count >= (count > 0 ? excess : 0)) {
+        excess += keys[heap] * counts[heap];
+        count += counts[heap];
+        heap = heaps.pop(heap);
+      }
+      const level = top === EMPTY ? 0 : positivePart(excess / count);
+      this.#levels[node] = weights[node] === 0 ? Infinity : level;
+      if (top === EMPTY) continue;
+      counts[top] = count;
+      heapOf[parents[node]] = heaps.merge(heapOf[parents[node]], heaps.push(heap, top, level));
     }
-    this.#levels[node] = this.#tree.weights[node] === 0 ? Infinity : level;
-    if (top === EMPTY) return;
-    this.#counts[top] = count;
-    const parent = this.#tree.parents[node];
-    this.#heapOf[parent] = heaps.merge(this.#heapOf[parent], heaps.push(heap, top, level));
   }
 
   #clipDownward(nodes: Int32Array, variables: Int32Array, w: Float64Array): void {

@@ -2,7 +2,10 @@
 import { execFileSync } from "node:child_process";
 import { readdirSync } from "node:fs";
 import { expect, test } from "vitest";
+import { encode } from "../../pipelines/index.js";
 import { denoiseFiles } from "../../pipelines/node.js";
+import { writeMatrix } from "../../src/io/matrices/write.js";
+import { writeSparseMatrix } from "../../src/io/matrices/write-sparse.js";
 import { scratch } from "../support/files.js";
 
 const FOLDER = "test/fixtures/volumes";
@@ -70,4 +73,25 @@ test("a volume keeps its values and its spacing in another format", async () => 
   expect(nifti).toMatchObject({ shape: [20, 18, 3], units: ["micron", "unknown"] });
   expect(dicom.tags.PixelSpacing).toMatch(/1\.25e-0?7/);
   for (const [i, size] of [1.25, 1.25, 2.5].entries()) expect(back.voxel[i]).toBeCloseTo(size, 5);
+});
+
+test("SciPy reads sparse codes, also when they were coded in several parts", async () => {
+  const at = scratch();
+  const atoms = { rows: 600, columns: 2, data: new Float32Array(1200).map((_, i) => Math.sin(i * i)) };
+  const signals = { rows: 8000, columns: 2, data: new Float32Array(16_000).map((_, i) => Math.cos(i * i)) };
+  const [dense, sparse] = await Promise.all(
+    [false, true].map(async (sparse) => (await encode(signals, atoms, { nonZeros: 1, sparse })).codes),
+  );
+  await writeMatrix(at("dense.npy"), dense);
+  await writeSparseMatrix(at("sparse.npz"), sparse);
+  const script = `import sys, numpy, scipy.sparse
+codes = scipy.sparse.load_npz(sys.argv[1])
+print(codes.nnz, codes.has_canonical_format, numpy.array_equal(codes.toarray(), numpy.load(sys.argv[2])))`;
+  const printed = execFileSync(process.env.PYTHON ?? "python3", [
+    "-c",
+    script,
+    at("sparse.npz"),
+    at("dense.npy"),
+  ]);
+  expect(String(printed)).toBe("8000 True True\n");
 });

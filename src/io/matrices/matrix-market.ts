@@ -85,8 +85,12 @@ export function parseMatrixMarket(text: string): Entries {
   return entries;
 }
 
+export function matrixMarketHeader(rows: number, columns: number, entries: number): string {
+  return `%%MatrixMarket matrix coordinate real general\n${rows} ${columns} ${entries}\n`;
+}
+
 export function* formatMatrixMarket({ rows, columns, data }: Matrix | FloatMatrix): Generator<string> {
-  yield `%%MatrixMarket matrix coordinate real general\n${rows} ${columns} ${data.filter((value) => value !== 0).length}\n`;
+  yield matrixMarketHeader(rows, columns, data.filter((value) => value !== 0).length);
   for (let row = 0; row < rows; row++) {
     const values = data.subarray(row * columns, (row + 1) * columns);
     yield Array.from(values, (value, column) =>

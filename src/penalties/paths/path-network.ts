@@ -30,6 +30,8 @@ export class PathNetwork {
   readonly #dag: Dag;
   readonly #solver: MinCostFlow;
   readonly #costs: Float64Array;
+  /** The λ of the last problem, if that was a selection. */
+  #selectedAt = Number.NaN;
 
   constructor(dag: Dag) {
     const { size } = dag;
@@ -75,8 +77,11 @@ export class PathNetwork {
   /** Proposition 3: each vertex pays its reward once. Returns false, at once, if no path pays its way. */
   select(rewards: Float64Array, lambda: number): boolean {
     if (this.paths.search(rewards, lambda, true) >= 0) return false;
-    this.#prepare(rewards, lambda, 1);
-    this.#solver.solveLinear();
+    const isRepeated = lambda === this.#selectedAt;
+    if (isRepeated) this.#reward(rewards, 1);
+    else this.#prepare(rewards, lambda, 1);
+    this.#solver.solveLinear(isRepeated ? rewards.length : undefined);
+    this.#selectedAt = lambda;
     return true;
   }
 
@@ -122,11 +127,17 @@ export class PathNetwork {
     return selected.sort((a, b) => b.flow - a.flow);
   }
 
-  /** Sets the costs, and takes the potentials from the last search. */
   #prepare(rewards: Float64Array, lambda: number, rewarded: number): void {
+    const { cost } = this.#solver;
+    for (let arc = START * rewards.length; arc < cost.length; arc++) cost[arc] = lambda * this.#costs[arc];
+    this.#selectedAt = Number.NaN;
+    this.#reward(rewards, rewarded);
+  }
+
+  /** Sets the arcs that pay, and takes the potentials from the last search. */
+  #reward(rewards: Float64Array, rewarded: number): void {
     const { cost, capacity, potential } = this.#solver;
     const { entering, leaving } = this.paths;
-    for (let arc = START * rewards.length; arc < cost.length; arc++) cost[arc] = lambda * this.#costs[arc];
     for (let vertex = 0; vertex < rewards.length; vertex++) {
       cost[vertex] = -rewards[vertex];
       capacity[vertex] = rewards[vertex] > 0 ? rewarded : 0;

@@ -3,12 +3,15 @@
  * have just as much above it as its groups can take. If a max-flow moves all of that, the level is the answer there.
  * Otherwise the minimum cut splits the part into a higher and a lower one, which keep their trees.
  */
-import { GROUPS, limitOf, QUEUE, valueAt } from "./forest";
+import { GROUPS, limitOf, PARENT, QUEUE, valueAt } from "./forest";
 import { split, takePart } from "./parts";
-import { hasCut, moveExcess, startFlow } from "./pseudoflow";
+import { hasCut, moveExcess, startFlow, work } from "./pseudoflow";
 
 /** Flows this far below a part's largest are rounding. */
 const ROUNDING: f64 = 1 / 70368744177664;
+
+/** The work for each node after which a max-flow starts again. Grids of ten million variables take less than half. */
+const PATIENCE: i64 = 256;
 
 /** The part in hand: its bounds, where its variables end, and its level. */
 let first = 0;
@@ -16,6 +19,7 @@ let middle = 0;
 let end = 0;
 let level: f64 = 0;
 let isFlowing = false;
+let restarts = 0;
 
 function magnitudeOf(node: i32): f64 {
   return load<f64>(valueAt(node));
@@ -78,11 +82,7 @@ function chooseLevel(): void {
     largest = greater(largest, magnitude);
   }
   let capacity: f64 = 0;
-  for (let at = middle; at < end; at += 4) {
-    const value = load<f64>(valueAt(load<i32>(at)));
-    store<f64>(load<i32>(at), -value);
-    capacity += value;
-  }
+  for (let at = middle; at < end; at += 4) capacity += load<f64>(valueAt(load<i32>(at)));
   const exact = most <= capacity ? 0 : findLevel(capacity, total);
   level = exact > ROUNDING * largest ? exact : 0;
 }
@@ -95,7 +95,20 @@ function offerExcess(): void {
     store<f64>(node, amount);
     largest = greater(largest, amount);
   }
-  startFlow(first, end, ROUNDING * largest);
+  for (let at = middle; at < end; at += 4) store<f64>(load<i32>(at), -load<f64>(valueAt(load<i32>(at))));
+  startFlow(first, end, ROUNDING * largest, (restarts & 1) === 1);
+}
+
+/**
+ * On a long chain, an unlucky order sends many small amounts down the same path, in quadratic time. So a slow
+ * max-flow drops its trees, and takes the roots in the other order, with more patience each time.
+ */
+function restartIfSlow(): void {
+  if (work >> restarts < PATIENCE * ((end - first) >> 2)) return;
+  restarts++;
+  // One store clears both the parent and the first child.
+  for (let at = first; at < end; at += 4) store<i64>(load<i32>(at), 0, PARENT);
+  offerExcess();
 }
 
 function clip(): void {
@@ -113,7 +126,10 @@ function clip(): void {
 export function advance(isPlain: bool): bool {
   for (let steps = 0; steps < 64; steps++) {
     if (isFlowing) {
-      if (!moveExcess(4096)) return true;
+      if (!moveExcess(256)) {
+        restartIfSlow();
+        return true;
+      }
       isFlowing = false;
       if (hasCut()) split(first, end);
       else clip();
@@ -122,6 +138,7 @@ export function advance(isPlain: bool): bool {
     if (part === 0) return false;
     first = load<i32>(part);
     end = load<i32>(part, 4);
+    restarts = 0;
     chooseLevel();
     // One group can serve its variables in any proportion, and so can plain groups one variable.
     isFlowing = middle - first > 4 * <i32>isPlain && end - middle > 4;

@@ -26,7 +26,9 @@ let highest = 0;
 let top = 0;
 let deficits = 0;
 /** How many nodes can reach no deficit. */
-export let closed = 0;
+let closed = 0;
+/** The nodes that have risen, and the arcs that excess has crossed. */
+export let work: i64 = 0;
 
 function bucket(label: i32): i32 {
   return BUCKETS + (label << 3);
@@ -40,11 +42,12 @@ function activate(root: i32): void {
 }
 
 /** Lists a part's nodes in the queue, each after its parent, and returns the end of the list. */
-function listDownward(first: i32, end: i32): i32 {
+function listDownward(first: i32, end: i32, isReversed: bool): i32 {
   let tail = QUEUE;
   for (let at = first; at < end; at += 4) {
-    store<i32>(tail, load<i32>(at));
-    tail += 4 * <i32>(load<i32>(load<i32>(at), PARENT) === 0);
+    const node = load<i32>(isReversed ? end - 4 - (at - first) : at);
+    store<i32>(tail, node);
+    tail += 4 * <i32>(load<i32>(node, PARENT) === 0);
   }
   for (let head = QUEUE; head < tail; head += 4) {
     for (let child = load<i32>(load<i32>(head), CHILD); child; child = load<i32>(child, NEXT), tail += 4)
@@ -54,8 +57,8 @@ function listDownward(first: i32, end: i32): i32 {
 }
 
 /** Each node of the part holds its own excess. This sends them up the old trees, as far as the arcs' directions allow. */
-export function startFlow(first: i32, end: i32, rounding: f64): void {
-  const tail = listDownward(first, end);
+export function startFlow(first: i32, end: i32, rounding: f64, isReversed: bool): void {
+  const tail = listDownward(first, end, isReversed);
   for (let at = tail - 4; at >= QUEUE; at -= 4) {
     const node = load<i32>(at);
     const parent = load<i32>(node, PARENT);
@@ -70,6 +73,7 @@ export function startFlow(first: i32, end: i32, rounding: f64): void {
   tolerance = rounding;
   highest = deficits = closed = 0;
   top = 1;
+  work = 0;
   store<v128>(BUCKETS, i32x4.splat(0));
   let strong = 0;
   for (let at = QUEUE; at < tail; at += 4) {
@@ -105,7 +109,12 @@ function rehang(node: i32, target: i32): void {
 function pushUp(from: i32, excess: f64): void {
   let node = from;
   let amount = excess;
-  for (let parent = load<i32>(node, PARENT); parent; parent = load<i32>(node, PARENT)) {
+  let steps = 0;
+  for (
+    let parent = load<i32>(node, PARENT);
+    parent && amount > 0;
+    parent = load<i32>(node, PARENT), steps++
+  ) {
     const flow = load<f64>(node);
     const left = flow + amount * <f64>(((parent - node) >> 31) | 1);
     store<f64>(node, abs(left));
@@ -113,10 +122,10 @@ function pushUp(from: i32, excess: f64): void {
       inline.always(detach(node));
       if (-left > tolerance) inline.always(activate(node));
       amount = flow;
-      if (amount === 0) return;
     }
     node = parent;
   }
+  work += steps;
   const before = load<f64>(node);
   const after = before + amount;
   store<f64>(node, after);
@@ -156,6 +165,7 @@ function search(root: i32, label: i32): void {
     }
     if (node) node = next;
   }
+  work += risen;
   const here = bucket(label);
   if (label === top) store<i64>(bucket(++top), 0);
   store<i32>(here, load<i32>(here, COUNT) - risen, COUNT);
