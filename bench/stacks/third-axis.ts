@@ -76,8 +76,8 @@ async function* compare(name: string, clean: Volume, backend: Backend, gain: num
   const [blur, ghost] = [apart, together].map((result) => ghostOf(clean, result));
   yield {
     workload: `${name}, share of a neighbouring frame at moving edges`,
-    measured: `${(100 * ghost).toFixed(1)}%`,
-    target: `the ${(100 * blur).toFixed(1)}% that blur gives frame by frame`,
+    measured: `${(100 * ghost).toFixed(2)}%`,
+    target: `the ${(100 * blur).toFixed(2)}% that blur gives frame by frame`,
     met: ghost <= blur,
   };
 }

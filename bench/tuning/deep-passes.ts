@@ -11,40 +11,57 @@ import type { StackPass } from "../../src/backend/stacks.js";
 import { mean } from "../../src/core/numbers.js";
 import { Random } from "../../src/core/random.js";
 import { openBackend, type Volume } from "../../src/index.js";
-import { madeVideo, madeVolume } from "../stacks/scenes.js";
+import { mixPlanes } from "../../src/transforms/colour.js";
+import { dctBasis } from "../../src/transforms/dct.js";
+import { type Motion, madeVideo, madeVolume } from "../stacks/scenes.js";
 import { DATA_OPTION, dataPath } from "../support/data.js";
 import { tuneSchedule, writeTable } from "./schedule.js";
 
 const TABLE = "pipelines/denoise/volume/tuned-deep-passes.json";
 /** No grid of patches leaves more than the border uncovered. */
-const [DEPTH, SIDE, BORDER] = [12, 64, 6];
+const BORDER = 6;
 const { values } = parseArgs({ options: DATA_OPTION });
-const videoOf = async (name: string, speed: number, sway: number): Promise<Volume> =>
-  madeVideo(await readImage(dataPath(values.data, "cc0", `${name}.png`)), DEPTH, SIDE, speed, sway);
+const videoOf = async (name: string, motion: Motion): Promise<Volume> =>
+  madeVideo(await readImage(dataPath(values.data, "cc0", `${name}.png`)), 32, 48, motion);
 const scenes = {
   t: await Promise.all([
-    videoOf("camera", 0, 0),
-    videoOf("astronaut", 1.6, 0),
-    videoOf("chelsea", 0, 1.2),
-    videoOf("gravel", 0, 1),
+    videoOf("astronaut", { speed: 0, sway: 0 }),
+    videoOf("coffee", { speed: 3.3, sway: 0 }),
+    videoOf("chelsea", { speed: 0, sway: 1.2 }),
+    videoOf("gravel", { speed: 0, sway: 1 }),
   ]),
-  z: [madeVolume(DEPTH, SIDE, 1, 1), madeVolume(DEPTH, SIDE, 2, 2)],
+  z: [madeVolume(12, 64, 1, 1), madeVolume(12, 64, 2, 2)],
 };
 const backend = await openBackend({ device: "cpu" });
 
-async function score({ data }: Volume, sigma: number, passes: readonly StackPass[]): Promise<number> {
-  const random = new Random(1);
-  const noisy = Float32Array.from(data, (value) => value / sigma + random.normal());
-  const [result] = await backend.engine.filterStacks(
-    { width: SIDE, height: SIDE, depth: DEPTH, data: [noisy] },
+/** The decorrelated planes that the filter would be given, in units of the noise. */
+function planesOf({ data, sizes: { C } }: Volume, sigma: number): Float32Array[] {
+  const channels = Array.from({ length: C }, (_, c) =>
+    new Float32Array(data.length / C).map((_, at) => data[at * C + c] / sigma),
+  );
+  const basis = dctBasis(C);
+  return mixPlanes(
+    channels,
+    channels.map((_, plane) => Array.from(basis.slice(plane * C, (plane + 1) * C))),
+  );
+}
+
+async function score(scene: Volume, sigma: number, passes: readonly StackPass[]): Promise<number> {
+  const [{ T, Z, X: side }, clean, random] = [scene.sizes, planesOf(scene, sigma), new Random(1)];
+  const data = clean.map((plane) => plane.map((value) => value + random.normal()));
+  const results = await backend.engine.filterStacks(
+    { width: side, height: side, depth: T * Z, data },
     passes,
   );
-  const isInside = (place: number): boolean => place % SIDE >= BORDER && place % SIDE < SIDE - BORDER;
-  const squares = result.map((value, at) => (sigma * value - data[at]) ** 2);
-  return (
-    10 *
-    Math.log10(255 ** 2 / mean(squares.filter((_, at) => isInside(at) && isInside(Math.floor(at / SIDE)))))
+  const isInside = (place: number): boolean => place % side >= BORDER && place % side < side - BORDER;
+  const errors = results.map((result, plane) =>
+    mean(
+      result
+        .map((value, at) => (value - clean[plane][at]) ** 2)
+        .filter((_, at) => isInside(at) && isInside(Math.floor(at / side))),
+    ),
   );
+  return 10 * Math.log10((255 / sigma) ** 2 / mean(errors));
 }
 
 const table: DeepTable = JSON.parse(readFileSync(TABLE, "utf8"));

@@ -3,7 +3,10 @@ import type { StackPass } from "../../../src/backend/stacks.js";
 import { passesOf, rowFor, type Schedule } from "../nonlocal-filter.js";
 import table from "./tuned-deep-passes.json" with { type: "json" };
 
-/** Frames search farther across, for what moves, and slices have thicker patches. */
+/**
+ * Slices have thick patches. Frames alternate between a narrow search of many, for what stays or comes back, and a
+ * wide search of a few, for what moves. Their later patches are one frame thick, which leaves the least ghost.
+ */
 export type DeepTable = Record<"t" | "z", Schedule[]>;
 
 /** The best preset has patches closer together in depth, and in its first pass across too. */

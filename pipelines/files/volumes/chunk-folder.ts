@@ -17,7 +17,7 @@ import type { FileTask } from "../plan.js";
 /** A smaller volume is denoised in memory, and starts again if it is stopped. */
 const MOST_HELD = 2 ** 24;
 /** It goes up whenever the same chunk would get another result. */
-const VERSION = 1;
+const VERSION = 2;
 
 export function isLarge(volume: VolumeReader, plan: ChunkPlan): boolean {
   const { width, height } = plan.chunks[0];
