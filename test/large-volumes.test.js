@@ -10,10 +10,12 @@ import {
   writeFileSync,
 } from "node:fs";
 import { expect, test } from "vitest";
+import { parseJob } from "../pipelines/files/queue/formats.js";
 import { sourceOfFiles } from "../pipelines/files/signal-files.js";
 import { denoiseFiles, readVolume, writeVolume } from "../pipelines/node.js";
 import { Random } from "../src/core/random.js";
 import { decodeNpy, encodeNpy } from "../src/io/npy.js";
+import chunkJob from "./fixtures/queue-v1-chunk.json" with { type: "json" };
 import { cli, npyBytes, scratch, startCli, until } from "./support/files.js";
 import { hasRedis, startRedis } from "./support/redis.js";
 
@@ -57,6 +59,21 @@ test("a large file that is killed goes on from its chunks, here or on a queue", 
   expect(new Set(middles.filter((value) => value !== 7)).size).toBe(1);
   expect(hiddenIn(at("out"))).toEqual([]);
   expect(statSync(at("out/clean.npy")).size).toBe(statSync(at("large.npy")).size);
+});
+
+test("the version 1 job of a chunk and record of a stack are still read", async () => {
+  expect(parseJob("denoise", chunkJob)).toEqual(chunkJob);
+  const at = scratch();
+  cpSync("test/fixtures/job-v1-stack", at(), { recursive: true });
+  const { files } = await denoiseFiles([at("in")], {
+    output: at("out"),
+    axes: "ZYXC",
+    separately: true,
+    sigma: 5,
+  });
+  expect(files).toMatchObject([
+    { skipped: true, sizes: { Z: 2, C: 2 }, channelNoise: [{ sigma: 5 }, { sigma: 5 }] },
+  ]);
 });
 
 test("in a folder, a Zarr store is one image and a DICOM file needs no extension", async () => {

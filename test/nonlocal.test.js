@@ -113,8 +113,9 @@ describe.each([backend, gpu])("the $device.kind engine", ({ engine }) => {
       { ...first, size: 6, stride: 6, members: 12, radius: 4, slices: 3, thickness: 3, step: 2, offset: 1 },
     ],
     [3, { ...first, size: 4, stride: 2, members: 8, slices: 7, thickness: 2, step: 2 }],
+    [33, { ...first, size: 6, stride: 6, members: 12, radius: 4, slices: 31 }],
   ])("a pass through %i slices follows its formula", async (depth, pass) => {
-    const [extent, random] = [{ width: depth > 3 ? 91 : 21, height: 14, depth }, new Random(3)];
+    const [extent, random] = [{ width: depth === 6 ? 91 : 21, height: 14, depth }, new Random(3)];
     const noisy = range(2).map(() =>
       Float32Array.from(normals(random, extent.width * extent.height * depth, 1.5)),
     );

@@ -6,6 +6,7 @@ import { denoiseFiles, readVolume, writeVolume } from "../pipelines/node.js";
 import { mean } from "../src/core/numbers.js";
 import { Random } from "../src/core/random.js";
 import { decodeFrame, encodeFrame, frameBytes, pixelsOf } from "../src/io/volumes/video/pixels.js";
+import { expectClose } from "./support/arrays.js";
 import { cli, scratch } from "./support/files.js";
 
 const isAbsent = spawnSync("ffmpeg", ["-version"]).status !== 0 && !process.env.CI;
@@ -92,6 +93,28 @@ if (!isAbsent)
       expect(Math.max(...video.data.map((value, i) => Math.abs(value - rgb[i])))).toBeLessThan(2);
       await writeVolume(at("a.mp4"), video, { onWarning: (message) => warnings.push(message) });
       expect(warnings).toEqual([expect.stringMatching(/exact values/)]);
+    });
+
+    test("YUV that an AVI cannot label keeps its colours there", async () => {
+      const at = scratch();
+      ffmpeg(
+        "-f lavfi -i gradients=32x24:d=0.04:c0=0x203040:c1=0xe0c0a0:seed=1 -pix_fmt yuvj420p -c:v mjpeg",
+        at("a.avi"),
+      );
+      const video = await readVolume(at("a.avi"));
+      await writeVolume(at("b.avi"), video);
+      expectClose((await readVolume(at("b.avi"))).data, video.data, 0.51);
+    });
+
+    test("an interlaced video stays marked so, or its output says that it is not", async () => {
+      const [at, warnings] = [scratch(), []];
+      ffmpeg("-f lavfi -i testsrc=32x32:25:d=0.08 -vf setfield=bff -pix_fmt yuv420p", at("a.y4m"));
+      const video = await readVolume(at("a.y4m"));
+      for (const name of ["b.mkv", "b.avi"])
+        await writeVolume(at(name), video, { onWarning: (message) => warnings.push(message) });
+      const words = "-v error -show_entries frame=interlaced_frame,top_field_first -of csv".split(" ");
+      expect(String(execFileSync("ffprobe", [...words, at("b.mkv")]))).toMatch(/^frame,1,0/);
+      expect(warnings).toEqual([expect.stringMatching(/b\.avi.*interlaced/)]);
     });
 
     test("background finds what moves in a video, and writes a video and a folder", async () => {

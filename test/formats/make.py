@@ -2,7 +2,7 @@
 
 It needs the readers of compare.py, Pillow, and libtiff's tiffcp.
 """
-import os, shutil, struct, subprocess, sys
+import io, os, shutil, struct, subprocess, sys
 import mrcfile, nibabel, numcodecs, numpy as np, pydicom, tifffile, zarr
 from astropy.io import fits
 from PIL import Image, PngImagePlugin
@@ -123,4 +123,9 @@ picture.save("caption.jpg", dpi=(300, 150))
 picture.save("caption.tiff", dpi=(300, 150))
 for name in ("caption.jpg", "caption.tiff"):
     subprocess.run(["exiftool", "-q", "-overwrite_original", "-IPTC:Caption-Abstract=A caption", "-ExposureTime=1/50", "-GPSLatitude=12.5", "-Copyright=Public domain", "-XMP:Title=A title", "-Comment=A comment", name], check=True)
+
+# A JPEG of red, green and blue themselves, with no mark that says so. Flat blocks decode exactly.
+data, frame = values("YXS", "u1", Y=3, X=3).repeat(8, 0).repeat(8, 1)[:18, :20], io.BytesIO()
+Image.frombytes("YCbCr", (20, 18), data.tobytes()).save(frame, "JPEG", quality=100, subsampling=0)
+dicom("jpeg-rgb.dcm", "YXS", data, pydicom.uid.JPEGBaseline8Bit, SamplesPerPixel=3, PlanarConfiguration=0, PhotometricInterpretation="RGB", PixelData=pydicom.encaps.encapsulate([b"\xff\xd8" + frame.getvalue()[20:]]))
 np.savez_compressed("truth.npz", **truth)

@@ -2,6 +2,7 @@
 import type { ImageMetadata, NativeMetadata } from "./codec.js";
 
 const [JFIF, EXIF, PHOTOSHOP, COMMENT, SCAN] = [0xe0, 0xe1, 0xed, 0xfe, 0xda];
+const [BASELINE_FRAME, ADOBE] = [0xc0, 0xee];
 const NAMES: Record<number, string> = { [PHOTOSHOP]: "IPTC data", [COMMENT]: "comments" };
 const MOST_BYTES = 65533;
 
@@ -23,6 +24,19 @@ function segment(marker: number, ...parts: Uint8Array[]): Buffer {
   const bytes = Buffer.concat([Buffer.of(0xff, marker, 0, 0), ...parts]);
   bytes.writeUInt16BE(bytes.length - 2, 2);
   return bytes;
+}
+
+/**
+ * For a JPEG whose container says that it stores red, green and blue. A decoder would take them for YCbCr, so they
+ * are marked, unless the JPEG has a mark of its own or subsamples its colour, which only YCbCr does.
+ */
+export function markedAsRgb(jpeg: Buffer): Buffer {
+  const segments = segmentsOf(jpeg);
+  const frame = segments.find((part) => part[1] === BASELINE_FRAME);
+  const isFull = frame?.[9] === 3 && frame[11] === frame[14] && frame[11] === frame[17];
+  if (!isFull || segments.some((part) => isJfif(part) || part[1] === ADOBE)) return jpeg;
+  const mark = segment(ADOBE, Buffer.from("Adobe"), Buffer.of(0, 100, 0, 0, 0, 0, 0));
+  return Buffer.concat([jpeg.subarray(0, 2), mark, jpeg.subarray(2)]);
 }
 
 export function nativeOfJpeg(jpeg: Buffer): NativeMetadata {

@@ -2,6 +2,7 @@
 import parser from "dicom-parser";
 import { InputError, messageOf } from "../../../core/errors.js";
 import { bytesOf } from "../../files.js";
+import { markedAsRgb } from "../../images/jpeg-segments.js";
 import { decodeWithSharp } from "../../images/sharp-decode.js";
 import { checkPiece } from "../byte-file.js";
 import { type Parsed, PIXELS, SYNTAX } from "./header.js";
@@ -52,12 +53,13 @@ export async function decodeFrames(
       `its header promises ${frames * length} bytes of pixels, which the file is too small to hold`,
     );
   checkPiece(frames * length);
+  const isRgb = parsed.set.string("x00280004") === "RGB";
   const bytes = Buffer.alloc(frames * length);
   for (let i = 0; i < frames; i++) {
     const [frame, out] = [storedFrame(parsed, i, frames), bytes.subarray(i * length, (i + 1) * length)];
     if (parsed.syntax === SYNTAX.rle) undoRle(frame, out, samples, width);
     else {
-      const { data } = await decodeWithSharp(frame, pixels);
+      const { data } = await decodeWithSharp(isRgb ? markedAsRgb(frame) : frame, pixels);
       if (data.byteLength !== length)
         throw new InputError(`its frame ${i + 1} is not of the size that its header states`);
       out.set(bytesOf(data));

@@ -22,6 +22,8 @@ interface Yuv {
   readonly isFullRange: boolean;
 }
 
+export const BT601 = [0.299, 0.114] as const;
+
 /** Each subsampling's shifts, its tag for 8 bits, and its letter in the tag for more. */
 const SUBSAMPLINGS = {
   420: [[1, 1], "I420", "\x0b"],
@@ -67,7 +69,7 @@ export function pixelsOf(format: string, space = "", range = ""): Pixels {
       ? ([0.2126, 0.0722] as const)
       : space.startsWith("bt2020")
         ? ([0.2627, 0.0593] as const)
-        : ([0.299, 0.114] as const);
+        : BT601;
   return {
     name: `yuv${full}${sampling}p${bits > 8 ? `${bits}le` : ""}`,
     tag: bits > 8 ? `Y3${letter}${String.fromCharCode(bits)}` : tag,

@@ -16,6 +16,7 @@ export interface Stream {
   readonly time_base?: string;
   readonly r_frame_rate?: string;
   readonly sample_aspect_ratio?: string;
+  readonly field_order?: string;
   readonly color_space?: string;
   readonly color_range?: string;
   readonly color_primaries?: string;

@@ -6,7 +6,7 @@ import { extensionOf } from "../../files.js";
 import { SPACING, sizeIn } from "../axes.js";
 import type { Target, VolumeSource } from "../source.js";
 import { everyFrame, fileUrl, inputOf, start } from "./ffmpeg.js";
-import { encodeFrame, type Pixels, plainPixels } from "./pixels.js";
+import { BT601, encodeFrame, type Pixels, plainPixels } from "./pixels.js";
 import { type Fraction, fractionOf, USUAL_RATE, type Video } from "./probe.js";
 
 interface Container {
@@ -15,20 +15,35 @@ interface Container {
   readonly isLossy?: boolean;
   /** Whether its frames must be evenly spaced in time. */
   readonly isSteady?: boolean;
+  /** Whether it has no place for the range and the matrix of YUV, and players assume those of television. */
+  readonly isUntagged?: boolean;
+  /** The flags that mark its frames as interlaced, if it can be marked. */
+  readonly interlacing?: string;
   /** The kinds of sound that it can hold, and the encoder for any other. */
   readonly sound?: readonly [RegExp, string];
 }
 
-const H264 = { encoder: "libx264 -crf 16", isLossy: true, sound: [/^(aac|mp3|e?ac3|alac)$/, "aac"] } as const;
+const H264 = {
+  encoder: "libx264 -crf 16",
+  isLossy: true,
+  interlacing: "-flags:0 +ildct",
+  sound: [/^(aac|mp3|e?ac3|alac)$/, "aac"],
+} as const;
 const CONTAINERS: Record<string, Container> = {
-  mkv: { muxer: "matroska", encoder: "ffv1", sound: [/./, "flac"] },
+  mkv: { muxer: "matroska", encoder: "ffv1", interlacing: "-field_order:0 ORDER", sound: [/./, "flac"] },
   avi: {
     muxer: "avi",
     encoder: "ffv1",
     isSteady: true,
+    isUntagged: true,
     sound: [/^(pcm_\w+le|pcm_u8|mp[23]|ac3)$/, "pcm_s16le"],
   },
-  y4m: { muxer: "yuv4mpegpipe", encoder: "wrapped_avframe -strict -1", isSteady: true },
+  y4m: {
+    muxer: "yuv4mpegpipe",
+    encoder: "wrapped_avframe -strict -1",
+    isSteady: true,
+    interlacing: "-field_order:0 ORDER",
+  },
   webm: {
     muxer: "webm",
     encoder: "libvpx-vp9 -crf 18 -b:v 0",
@@ -124,9 +139,17 @@ function carriedFrom({ path, others }: Video, { sound }: Container, target: Targ
 }
 
 /** The flags that say how the frames are to be shown. */
-function lookOf({ stream, isTurned, pixels }: Video): string[] {
+function lookOf({ stream, isTurned, pixels }: Video, { interlacing }: Container, lost: string[]): string[] {
+  // FFmpeg shows the top field first for "tt" and "tb" alike.
+  const field = /^([tb])[tb]$/.exec(stream.field_order ?? "")?.[1];
+  const isMarked = field && interlacing && !isTurned;
+  if (field && !isMarked) lost.push("mark that it is interlaced");
   const aspect = fractionOf(stream.sample_aspect_ratio) ?? [1, 1];
-  const filters = `setsar=${(isTurned ? aspect.toReversed() : aspect).join("/")}:max=65535${pixels.yuv?.isFullRange ? ",setparams=range=pc" : ""}`;
+  const filters = [
+    `setsar=${(isTurned ? aspect.toReversed() : aspect).join("/")}:max=65535`,
+    ...(pixels.yuv?.isFullRange ? ["setparams=range=pc"] : []),
+    ...(isMarked ? [`setfield=${field}ff`] : []),
+  ];
   const known = Object.entries(COLOUR_FLAGS).flatMap(([field, flag]) => {
     const value = stream[field as keyof typeof COLOUR_FLAGS];
     return value &&
@@ -136,7 +159,12 @@ function lookOf({ stream, isTurned, pixels }: Video): string[] {
       ? [flag, value]
       : [];
   });
-  return ["-vf", filters, ...known];
+  return [
+    "-vf",
+    filters.join(),
+    ...known,
+    ...(isMarked ? interlacing.replace("ORDER", field + field).split(" ") : []),
+  ];
 }
 
 export function objectionTo({ sizes, isRgb, alpha = [] }: VolumeSource): string | false {
@@ -150,7 +178,13 @@ export async function writeVideo(source: VolumeSource, target: Target): Promise<
   const { sizes, type } = source;
   const container = CONTAINERS[extensionOf(target.path)];
   const video = source.metadata.native?.header as Video | undefined;
-  const isAsStored = video?.pixels.channels === sizes.C && source.range === 2 ** video.pixels.bits - 1;
+  const { yuv } = video?.pixels ?? {};
+  const hasOtherMatrix = yuv !== undefined && yuv.weights !== BT601;
+  // Such YUV would be shown in other colours, so it is written as RGB.
+  const isMisread = container.isUntagged && (hasOtherMatrix || yuv?.isFullRange);
+  const isAsStored =
+    video?.pixels.channels === sizes.C && source.range === 2 ** video.pixels.bits - 1 && !isMisread;
+  if (isAsStored && hasOtherMatrix && container.muxer === "yuv4mpegpipe") lost.push("colour matrix");
   const pixels = isAsStored
     ? video.pixels
     : plainPixels(sizes.C, bytesIn(type) > 1 && source.range !== 255 ? 16 : 8);
@@ -172,7 +206,9 @@ export async function writeVideo(source: VolumeSource, target: Target): Promise<
     ...["-copyts", "-f", "ivf", "-c:v", "rawvideo", "-i", "pipe:0"],
     ...(video ? inputOf(video.path) : []),
     ...["-map", "0:0", "-c:0", ...container.encoder.split(" "), "-enc_time_base:0", timing.tick.join(":")],
-    ...(video ? [...carriedFrom(video, container, target), ...lookOf({ ...video, pixels })] : []),
+    ...(video
+      ? [...carriedFrom(video, container, target), ...lookOf({ ...video, pixels }, container, lost)]
+      : []),
     ...(isConverted ? [...conversion, ...(pixels.yuv ? [] : ["-colorspace", "smpte170m"])] : []),
     ...(await everyFrame()),
     ...["-f", container.muxer, fileUrl(target.temporary)],
