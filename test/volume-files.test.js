@@ -7,7 +7,7 @@ import { readImage, readVolume, writeImage, writeVolume } from "../pipelines/nod
 import { cutRegion, planeOf, readAll, readerOf } from "../src/core/volume.js";
 import { decodeNpy } from "../src/io/npy.js";
 import { withVolume } from "../src/io/volumes/open.js";
-import { encodeSmallTiff, LONG, numberEntry } from "../src/io/volumes/tiff/directory.js";
+import { encodeSmallTiff, LONG, numberEntry, textEntry } from "../src/io/volumes/tiff/directory.js";
 import { decodeValues, encodeValues } from "../src/io/volumes/values.js";
 import { expectClose } from "./support/arrays.js";
 import { npyBytes, scratch } from "./support/files.js";
@@ -107,6 +107,25 @@ test.each([
   const [path, photo] = [scratch()(`copy.${extension}`), await readImage(fixture(name))];
   expect(await warningsOf((options) => writeImage(path, photo, options))).toMatch(lost || /^$/);
   expect(kept.filter((text) => !readFileSync(path, "latin1").includes(text))).toEqual([]);
+});
+
+test("a TIFF that is turned upright does not keep a description of its old shape", async () => {
+  const at = scratch();
+  const tags = { 256: 3, 257: 2, 258: 8, 262: 1, 273: 0, 274: 6, 279: 6 };
+  const header = (start) =>
+    encodeSmallTiff(
+      [
+        ...Object.entries({ ...tags, 273: start }).map(([tag, value]) =>
+          numberEntry(Number(tag), LONG, [value], false),
+        ),
+        textEntry(270, '{"shape": [2, 3]}'),
+      ].sort((a, b) => a.tag - b.tag),
+      false,
+    );
+  writeFileSync(at("a.tif"), Buffer.concat([header(header(0).length), Buffer.of(1, 2, 3, 4, 5, 6)]));
+  await writeVolume(at("b.tif"), await readVolume(at("a.tif")), { onWarning: expect.unreachable });
+  expect([...(await readVolume(at("b.tif"))).data]).toEqual([4, 1, 5, 2, 6, 3]);
+  expect(readFileSync(at("b.tif"), "latin1")).not.toMatch(/shape/);
 });
 
 test("TIFFs that are shown in other colours than they store look the same, and Lab keeps 16 bits", async () => {

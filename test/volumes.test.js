@@ -92,6 +92,16 @@ test("separately, each plane is what it would be as an image of its own", async 
   expect(data.slice(1600)).toEqual(second.data);
 });
 
+test.each([
+  [[10, 10, 10], []],
+  [[6, 12, 24], [expect.stringMatching(/differ between its planes.*--separately/)]],
+])("slices with noise of %j get a warning only if it differs", async (sigmas, expected) => {
+  const [random, warnings] = [new Random(1), []];
+  const noisy = volumeOf({ Z: 3, Y: 64, X: 64 }, (x, _, z) => 100 + x + sigmas[z] * random.normal());
+  await denoiseVolume(noisy, { backend, quality: "fast", onWarning: (message) => warnings.push(message) });
+  expect(warnings).toEqual(expected);
+});
+
 test("each channel has its own noise, and only the one that is called alpha is left", async () => {
   const sigmas = [5, 20, 10, 10];
   const clean = volumeOf(

@@ -14,6 +14,8 @@ import {
 import type { Diagnosis } from "../diagnosis.js";
 import { type FoundNoise, foundNoise, warningsOf } from "../findings.js";
 import type { DenoiseSettings } from "../settings.js";
+import { driftWarning } from "./drift.js";
+import type { Sample } from "./sample.js";
 
 export interface SharedModel extends PreparedFilter {
   readonly diagnosis: Diagnosis;
@@ -47,7 +49,7 @@ async function checked(
 /** `extent` is that of the planes that the model is for. */
 export async function modelOf(
   backend: Backend,
-  sample: Image,
+  sample: Sample,
   extent: Extent,
   settings: DenoiseSettings,
   options: DenoiseOptions,
@@ -55,9 +57,14 @@ export async function modelOf(
   const range = rangeOf(sample);
   const diagnosis = await checked(backend, diagnoseFor({ ...sample, range }, options), settings, options);
   const noise = foundNoise(diagnosis, diagnosis.model.sensors ? undefined : options.sigma);
-  if (options.strength !== 0)
-    for (const warning of warningsOf(diagnosis, noise, diagnosis.image, options))
+  if (options.strength !== 0) {
+    const drift = driftWarning(sample, diagnosis.model, options);
+    for (const warning of [
+      ...warningsOf(diagnosis, noise, diagnosis.image, options),
+      ...(drift ? [drift] : []),
+    ])
       options.onWarning?.(warning);
+  }
   return { ...(await prepareFilter(diagnosis, backend, settings, options, extent)), diagnosis, noise, range };
 }
 

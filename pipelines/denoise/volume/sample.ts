@@ -10,6 +10,13 @@ const MOST_ROUNDS = 4;
 /** The steps of a sequence that covers a cube evenly from its start (Roberts' R₃). */
 const STEPS = [0.8191725134, 0.6710436067, 0.5497004779];
 
+type Window = Image & { readonly plane: number };
+
+export interface Sample extends Image {
+  /** The number of the plane that each window is from. */
+  readonly planes: readonly number[];
+}
+
 export function imageOf({ width, height, channels }: Region, data: Image["data"], range?: number): Image {
   return { width, height, channels, data, ...(range !== undefined && { range }) };
 }
@@ -33,7 +40,7 @@ export async function sampleOf(
   volume: VolumeReader,
   band: Band,
   only?: Pick<Region, "t" | "z">,
-): Promise<Image> {
+): Promise<Sample> {
   const { X, Y } = volume.sizes;
   const [width, height] = [X, Y].map((side) => (side <= 1.5 * SIDE ? side : SIDE));
   const planes = only ? 1 : countPlanes(volume);
@@ -51,21 +58,22 @@ export async function sampleOf(
       height,
     };
   };
-  const windows: Image[] = [];
-  let last: Image | undefined;
+  const windows: Window[] = [];
+  let last: Window | undefined;
   for (let round = 0; round < (count < distinct ? MOST_ROUNDS : 1) && windows.length < count / 2; round++) {
     const regions = Array.from({ length: count }, (_, i) => windowAt(round * count + i));
-    const found = new Map<Region, Image>();
+    const found = new Map<Region, Window>();
     // They are read in the file's order, and kept in their own, so that any first few are well spread.
     for (const region of regions.toSorted((a, b) => a.t - b.t || a.z - b.z || a.top - b.top)) {
-      last = withoutHoles(imageOf(region, (await volume.read(region)).slice()), volume.filler);
+      const image = withoutHoles(imageOf(region, (await volume.read(region)).slice()), volume.filler);
+      last = { ...image, plane: region.t * volume.sizes.Z + region.z };
       if (!isBlank(last)) found.set(region, last);
     }
     windows.push(...regions.flatMap((region) => found.get(region) ?? []));
   }
-  const chosen = windows.length > 0 ? windows.slice(0, count) : [last as Image];
+  const chosen = windows.length > 0 ? windows.slice(0, count) : [last as Window];
   const mosaic = { ...windowAt(0), height: chosen.length * height };
   const data = new volume.array(lengthOf(mosaic));
   for (const [i, window] of chosen.entries()) data.set(window.data, i * window.data.length);
-  return imageOf(mosaic, data, volume.range);
+  return { ...imageOf(mosaic, data, volume.range), planes: chosen.map(({ plane }) => plane) };
 }

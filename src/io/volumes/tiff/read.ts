@@ -21,6 +21,8 @@ const { whiteIsZero, rgb, palette, cmyk, ycbcr, lab } = PHOTOMETRIC;
 const [INCH, CENTIMETRE] = [2, 3];
 /** ExtraSamples calls a sample associated alpha, unassociated alpha, or with 0, something else. */
 const ALPHAS = [1, 2];
+/** The description that tifffile gives an array with no metadata. */
+const ONLY_SHAPE = /^\{"shape": [^"]*("axes": "\w+")?\}$/;
 /** The tags that other formats can hold, or that say nothing about the picture. */
 const COMMON_TAGS = [
   ...EXIF_TAGS,
@@ -35,9 +37,7 @@ const COMMON_TAGS = [
 
 function metadataOf(contents: Contents, { kind }: Arrangement, plan: TiffPlan): ImageMetadata {
   const { first, tags, dropped } = contents;
-  const isOwnText =
-    kind === "plain" ||
-    (kind === "shaped" && !/^\{"shape": [^"]*("axes": "\w+")?\}$/.test(first.text(TAG.description)));
+  const isOwnText = kind === "plain" || (kind === "shaped" && !ONLY_SHAPE.test(first.text(TAG.description)));
   const exif = tags[0].filter(({ tag }) => EXIF_TAGS.includes(tag) && (tag !== TAG.description || isOwnText));
   const isUpright = first.number(TAG.orientation, 1) === 1;
   const isSpecial = ({ tag }: { tag: number }): boolean =>
@@ -88,7 +88,7 @@ const isWhole = ({ type, bits }: Page): boolean => type === `uint${bits}` && bit
 /** Pages that libtiff turns into grey or RGB, one whole page at a time. */
 async function renderedSource(
   file: ByteFile,
-  { numbers, pages: [page] }: Contents,
+  { first, numbers, pages: [page] }: Contents,
   metadata: ImageMetadata,
   options: OpenOptions & { readonly path: string },
 ): Promise<VolumeSource> {
@@ -101,9 +101,15 @@ async function renderedSource(
   const layout = layoutOfPhoto(photo);
   const plan = metadata.native?.header as TiffPlan;
   // The profile and the XMP are those of the colours and the orientation that are shown.
-  const stale = [...TYPE_TAGS, TAG.orientation, TAG.icc, TAG.xmp, 332, 333, 334, 336];
+  const stale: number[] = [...TYPE_TAGS, TAG.orientation, TAG.icc, TAG.xmp, 332, 333, 334, 336];
+  // Readers would fold the samples into the shape that the description states.
+  const isReshaped =
+    plan.structure?.kind !== "plain" && (photo.width !== page.width || photo.channels !== page.samples);
+  if (isReshaped) stale.push(TAG.description);
+  const described = isReshaped && !ONLY_SHAPE.test(first.text(TAG.description)) ? ["description"] : [];
   const tags = plan.tags.map((entries) => entries.filter(({ tag }) => !stale.includes(tag)));
-  const converted = { [cmyk]: ["CMYK values"], [lab]: ["Lab values"] }[page.photometric] ?? [];
+  const converted =
+    { [cmyk]: ["CMYK values"], [lab]: ["Lab values"], [palette]: ["palette"] }[page.photometric] ?? [];
   return {
     ...layout,
     sizes: { ...layout.sizes, Z: numbers.length },
@@ -119,7 +125,7 @@ async function renderedSource(
         names: metadata.native?.names.filter((name) => name !== "TIFF tags") ?? [],
         header: { isBigEndian: plan.isBigEndian, tags },
       },
-      dropped: [...(metadata.dropped ?? []), ...(options.keepsColours ? converted : [])],
+      dropped: [...(metadata.dropped ?? []), ...described, ...(options.keepsColours ? converted : [])],
     },
     read: async (region) => cutRegion((await decode(region.z)).data, planeOf(layout), region),
     close: () => file.close(),
