@@ -95,26 +95,23 @@ if (!isAbsent)
       expect(warnings).toEqual([expect.stringMatching(/exact values/)]);
     });
 
-    test("YUV that an AVI cannot label keeps its colours there", async () => {
-      const at = scratch();
-      ffmpeg(
-        "-f lavfi -i gradients=32x24:d=0.04:c0=0x203040:c1=0xe0c0a0:seed=1 -pix_fmt yuvj420p -c:v mjpeg",
-        at("a.avi"),
-      );
-      const video = await readVolume(at("a.avi"));
-      await writeVolume(at("b.avi"), video);
-      expectClose((await readVolume(at("b.avi"))).data, video.data, 0.51);
-    });
-
-    test("an interlaced video stays marked so, or its output says that it is not", async () => {
+    test("full-range, interlaced YUV keeps its look, or the output says what it cannot mark", async () => {
       const [at, warnings] = [scratch(), []];
-      ffmpeg("-f lavfi -i testsrc=32x32:25:d=0.08 -vf setfield=bff -pix_fmt yuv420p", at("a.y4m"));
+      const frame = Buffer.alloc(16 * 24, 128).map((value, i) => (i < 256 ? 20 + (i % 200) : value + 9));
+      const header = "YUV4MPEG2 W16 H16 F25:1 Ib C420jpeg XCOLORRANGE=FULL\nFRAME\n";
+      writeFileSync(at("a.y4m"), Buffer.concat([Buffer.from(header), frame]));
       const video = await readVolume(at("a.y4m"));
       for (const name of ["b.mkv", "b.avi"])
         await writeVolume(at(name), video, { onWarning: (message) => warnings.push(message) });
       const words = "-v error -show_entries frame=interlaced_frame,top_field_first -of csv".split(" ");
       expect(String(execFileSync("ffprobe", [...words, at("b.mkv")]))).toMatch(/^frame,1,0/);
       expect(warnings).toEqual([expect.stringMatching(/b\.avi.*interlaced/)]);
+      const shown = execFileSync("ffmpeg", [
+        "-i",
+        at("b.avi"),
+        ..."-v error -pix_fmt rgb24 -f rawvideo -".split(" "),
+      ]);
+      expectClose(shown, video.data, 0.51);
     });
 
     test("background finds what moves in a video, and writes a video and a folder", async () => {

@@ -1,5 +1,5 @@
 /** Reading and writing stacks and volumes. test/formats/make.py wrote the fixtures with other libraries. */
-import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { unzipSync } from "fflate";
 import sharp from "sharp";
 import { expect, test } from "vitest";
@@ -233,6 +233,13 @@ test.each([
   writeFileSync(path, await make());
   const onWarning = (message) => expect.fail(message);
   await expect(readVolume(path, { onWarning, maxPixels: 2 ** 50 })).rejects.toThrow(cause);
+});
+
+test("an OME-Zarr with a scale that is not a number is refused with the place", async () => {
+  const store = scratch()("a.zarr");
+  cpSync(fixture("cells.zarr"), store, { recursive: true });
+  writeFileSync(`${store}/.zattrs`, readFileSync(`${store}/.zattrs`, "utf8").replace("1.5", '"1.5"'));
+  await expect(readVolume(store)).rejects.toThrow(/multiscales are not valid at .*scale\.1/);
 });
 
 test("a Zarr store is replaced whole, and leaves nothing beside it", async () => {

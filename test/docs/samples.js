@@ -57,6 +57,9 @@ async function writeImages(at) {
     data: Uint8Array.from(slices.flatMap((slice) => [...slice])),
   };
   for (const name of ["cells.ome.tif", "volume.npy"]) await writeVolume(at(name), volume);
+  const frames = [0, 1, 2, 3].map((i) => intruded(24 * i).data);
+  const street = { sizes: { ...volume.sizes, T: 4, Z: 1, C: 3 }, isRgb: true, data: Buffer.concat(frames) };
+  await writeVolume(at("street.mp4"), street);
 }
 
 async function writeMatrices(at, random) {

@@ -81,7 +81,12 @@ function refuse(error: unknown): never {
 }
 
 function multiscaleOf(attributes: zarr.Attributes): Multiscale {
-  const { success, output } = v.safeParse(Multiscales, Object(attributes.ome ?? attributes).multiscales);
+  const { multiscales } = Object(attributes.ome ?? attributes);
+  const { success, output, issues } = v.safeParse(Multiscales, multiscales);
+  if (issues && multiscales !== undefined)
+    throw new InputError(
+      `its multiscales are not valid at ${v.getDotPath(issues[0]) ?? "the top"} (${issues[0].message})`,
+    );
   if (!success)
     throw unsupported(
       "a Zarr group that is not one OME-Zarr image, such as a plate or a series",
