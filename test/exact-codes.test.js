@@ -86,6 +86,35 @@ test("the lasso meets its optimality conditions, with weights, masks and depende
   });
 });
 
+test("coordinate descent meets the optimality conditions of a group, from any start", () => {
+  forRandomCases(100, 12, ({ random, size, scale, nonNegative }) => {
+    const { dictionary, x } = randomProblem(random, size, scale);
+    const start = random.integer(2)
+      ? x.map(() => dictionary.map(() => scale * random.integer(2)))
+      : undefined;
+    const lambda = scale * [0.3, 1, 100][random.integer(3)];
+    const found = exactCodes(x, dictionary, {
+      ...descent,
+      lambda,
+      nonNegative,
+      start,
+      groupSizes: [x.length],
+    });
+    const codes = denseOf(found.codes);
+    const residuals = codes.map((code, i) => residualOf(x[i], dictionary, code));
+    expect(found.unconverged).toBe(0);
+    const faults = dictionary.map((atom, j) => {
+      const length = Math.hypot(...codes.map((code) => code[j]));
+      const misses = codes.map((code, i) => {
+        const miss = dot(atom, residuals[i]) - (length && (lambda * code[j]) / length);
+        return nonNegative && code[j] === 0 ? Math.max(0, miss) : miss;
+      });
+      return Math.hypot(...misses) - (length > 0 ? 0 : lambda);
+    });
+    expect(Math.max(...faults)).toBeLessThan(1e-4 * scale);
+  });
+});
+
 test("no atom pulls harder on a convex combination than those it uses", () => {
   forRandomCases(100, 12, ({ random, size }) => {
     const { dictionary, x } = randomProblem(random, size, 1);

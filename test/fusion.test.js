@@ -81,9 +81,13 @@ test("singular values twelve orders of magnitude apart are all found", () => {
       sigmas.reduce((sum, value, k) => sum + value * wave(k, at >> 3, 11) * wave(k, at & 7, 8), 0),
     );
   expectClose(singularValues(build(values), 11).sort().reverse(), values, 1e-13);
-  const shrunk = build(values.map((value) => Math.max(0, value - 5e-10)));
-  expectClose(traceNorm({ matrixRows: 11 }).prox(build(values), 5e-10), shrunk, 1e-12);
-  expect(rank({ matrixRows: 11 }).value(shrunk)).toBe(5);
+  const shrunk = (lambda) => build(values.map((value) => Math.max(0, value - lambda)));
+  const wide = (tall) => tall.map((_, at) => tall[8 * (at % 11) + Math.floor(at / 11)]);
+  for (const lambda of [5e-10, 0.1, 2]) {
+    expectClose(traceNorm({ matrixRows: 11 }).prox(build(values), lambda), shrunk(lambda), 1e-12);
+    expectClose(traceNorm({ matrixRows: 8 }).prox(wide(build(values)), lambda), wide(shrunk(lambda)), 1e-12);
+  }
+  expect(rank({ matrixRows: 11 }).value(shrunk(5e-10))).toBe(5);
 });
 
 test("a projection lies in its ball, and no other point of the ball makes an acute angle with it", () => {
@@ -166,6 +170,8 @@ test.each([
   [/5 variables do not make a matrix of 2 rows/, () => rank({ matrixRows: 2 }).prox([1, 2, 3, 4, 5], 1)],
   [/sign constraint/, () => traceNorm({ matrixRows: 2, nonNegative: true })],
   [/needs the number of tasks/, () => sparseflow.multiTaskTree(tree)],
+  [/overflows/, () => projectOnBall([1e200, 1], { l1: 1, squares: 1 })],
+  [/overflows/, () => projectOnBall([1e200, 1], { squares: 1 })],
   [/at least one of l1/, () => projectOnBall([1], { radius: 2 })],
   [/convex penalty/, () => bounded(sparseflow.l0(), 1)],
 ])("it says %s", (message, run) => expect(run).toThrow(message));

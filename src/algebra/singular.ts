@@ -24,12 +24,23 @@ function pickRows(space: Workspace, block: Block, picks: readonly number[]): Blo
   return out;
 }
 
-/** Values below `floor` need not be told apart. */
-function decompose(space: Workspace, matrix: Block, floor: number): Decomposition {
-  const { rows, columns } = matrix;
-  const [gram, vectors, scratch] = [space.gram(matrix), space.zeros(rows, rows), space.zeros(3, rows)];
+/** The eigenvectors of a Gram matrix as rows, and the roots of its eigenvalues. */
+function diagonalise(space: Workspace, gram: Block): Omit<Decomposition, "parts"> {
+  const { rows } = gram;
+  const [vectors, scratch] = [space.zeros(rows, rows), space.zeros(3, rows)];
   if (!space.kernels.diagonalise(rows, gram.at, gram.pitch, vectors.at, scratch.at))
     throw new SparseflowError("The singular value decomposition did not converge.");
+  return { vectors, values: space.row(scratch, 0).map((square) => Math.sqrt(Math.max(0, square))) };
+}
+
+/** Values below `floor` need not be told apart. */
+function decompose(
+  space: Workspace,
+  matrix: Block,
+  floor: number,
+  { vectors } = diagonalise(space, space.gram(matrix)),
+): Decomposition {
+  const { rows, columns } = matrix;
   const parts = space.product(vectors, matrix);
   const values = new Float64Array(rows).map((_, i) => {
     const at = parts.at + i * parts.pitch;
@@ -49,20 +60,20 @@ function decompose(space: Workspace, matrix: Block, floor: number): Decompositio
   return { vectors, parts, values };
 }
 
-function wideForm(space: Workspace, w: Float64Array, rows: number, scale: number): Block {
-  const stored = space.store(rows, w.length / rows, scaled(w, scale));
-  return rows > stored.columns ? space.transposed(stored) : stored;
+function store(space: Workspace, w: Float64Array, rows: number, scale: number): Block {
+  const block = space.store(rows, w.length / rows, w);
+  space.kernels.shrink(block.at, (rows * block.pitch) / 8, 0, false, scale);
+  return block;
 }
 
 /** Of a row-major matrix, in no order. With `isLargestOnly`, the others may be rough. */
 export function singularValues(w: Float64Array, rows: number, isLargestOnly = false): Float64Array {
   const scale = unitScale(w);
-  return withWorkspace((space) =>
-    scaled(
-      decompose(space, wideForm(space, w, rows, scale), isLargestOnly ? Infinity : NEGLIGIBLE).values,
-      1 / scale,
-    ),
-  );
+  return withWorkspace((space) => {
+    const stored = store(space, w, rows, scale);
+    const wide = rows > stored.columns ? space.transposed(stored) : stored;
+    return scaled(decompose(space, wide, isLargestOnly ? Infinity : NEGLIGIBLE).values, 1 / scale);
+  });
 }
 
 /** In place, drops the singular values up to `threshold`, and multiplies each other one by `factorOf` it. */
@@ -74,13 +85,27 @@ export function scaleSingularValues(
 ): void {
   const scale = unitScale(w);
   withWorkspace((space) => {
-    const matrix = wideForm(space, w, rows, scale);
-    const { vectors, parts, values } = decompose(space, matrix, Math.max(NEGLIGIBLE, threshold * scale));
+    const stored = store(space, w, rows, scale);
+    const isWide = rows <= stored.columns;
+    const [wide, tall] = isWide ? [stored, space.transposed(stored)] : [space.transposed(stored), stored];
+    const first = diagonalise(space, space.gram(wide, tall));
+    const isResolved = threshold * scale >= RESOLVED * maxAbs(first.values);
+    const { vectors, values, parts } = isResolved
+      ? { ...first, parts: undefined }
+      : decompose(space, wide, Math.max(NEGLIGIBLE, threshold * scale), first);
     const kept = [...values.keys()].filter((i) => values[i] / scale > threshold);
-    const left = pickRows(space, vectors, kept);
+    const [basis, weighted] = [pickRows(space, vectors, kept), pickRows(space, vectors, kept)];
     for (const [k, i] of kept.entries())
-      space.row(left, k).set(scaled(space.row(left, k), factorOf(values[i] / scale) / scale));
-    const result = space.product(space.transposed(left), pickRows(space, parts, kept));
-    space.read(matrix.rows === rows ? result : space.transposed(result), w);
+      space.row(weighted, k).set(scaled(space.row(basis, k), factorOf(values[i] / scale) / scale));
+    if (isWide) {
+      const right = parts ? pickRows(space, parts, kept) : space.product(basis, wide);
+      space.product(space.transposed(weighted), right, stored);
+    } else {
+      const left = parts
+        ? space.transposed(pickRows(space, parts, kept))
+        : space.product(tall, space.transposed(basis));
+      space.product(left, weighted, stored);
+    }
+    space.read(stored, w);
   });
 }

@@ -11,20 +11,23 @@ const BAND = 32;
 
 /** The exports of kernels/index.ts, where their arguments are described. */
 type KernelName =
-  | `set${"Atoms" | "Mask" | "Path"}`
+  | `set${"Atoms" | "Descent" | "Mask" | "Path"}`
   | "addScaled"
   | "chosenCount"
   | "combine"
   | "descend"
   | "diagonalise"
   | "dot"
+  | "findMultiplier"
   | "fitSimplex"
   | "followPath"
   | "heapBase"
+  | "magnitudes"
   | "mirror"
   | "multiply"
   | "outcomeAt"
   | "pursue"
+  | "shrink"
   | "transpose";
 
 /** A matrix in the kernels' memory, padded with zeros to a multiple of 4 rows and of 16 columns. */
@@ -34,6 +37,10 @@ export interface Block {
   readonly columns: number;
   /** The bytes from one row to the next. */
   readonly pitch: number;
+}
+
+function tooLarge(what: string): never {
+  throw new InputError(`With ${what}, the problem needs more than the limit of 2 GiB. Split it.`);
 }
 
 let compiled: WebAssembly.Module | undefined;
@@ -64,22 +71,30 @@ export class Workspace {
     }
   }
 
-  /** An odd number of cache lines a row keeps a column from falling into a few sets of the cache. */
-  zeros(rows: number, columns: number): Block {
-    const pitch = 8 * roundUp(columns, 16) + 64;
-    const [at, end] = [this.#free, this.#free + roundUp(rows, 4) * pitch];
-    if (end > MOST_BYTES)
-      throw new InputError(
-        `With a matrix of ${rows} × ${columns}, the problem needs more than the limit of 2 GiB. Split it.`,
-      );
+  /** The address of this many bytes, which hold anything. It is undefined if they do not fit. */
+  #take(bytes: number): number | undefined {
+    const [at, end] = [this.#free, this.#free + bytes];
+    if (end > MOST_BYTES) return undefined;
     if (end > this.numbers.byteLength) {
       growTo(this.#memory, Math.min(MOST_BYTES, 1.25 * end));
       this.numbers = new Float64Array(this.#memory.buffer);
       this.words = new Int32Array(this.#memory.buffer);
     }
     this.#free = end;
-    this.numbers.fill(0, at / 8, end / 8);
+    return at;
+  }
+
+  /** An odd number of cache lines a row keeps a column from falling into a few sets of the cache. */
+  zeros(rows: number, columns: number): Block {
+    const pitch = 8 * roundUp(columns, 16) + 64;
+    const at = this.#take(roundUp(rows, 4) * pitch) ?? tooLarge(`a matrix of ${rows} × ${columns}`);
+    this.numbers.fill(0, at / 8, this.#free / 8);
     return { at, rows, columns, pitch };
+  }
+
+  /** The address of room for a vector and its padding, which is not cleared. */
+  vector(length: number): number {
+    return this.#take(8 * roundUp(length, 8)) ?? tooLarge(`a vector of ${length} numbers`);
   }
 
   /** A view, which the next allocation may invalidate. */

@@ -61,8 +61,18 @@ export function checkLength(name: string, values: ArrayLike<unknown>, length: nu
   }
 }
 
+/** It is false if an entry is not finite, or if their sum overflows. With no branch, it is faster than testing each. */
+function hasFiniteSum(values: Float64Array): boolean {
+  let sum = 0;
+  let i = 0;
+  for (; i + 3 < values.length; i += 4) sum += values[i] + values[i + 1] + (values[i + 2] + values[i + 3]);
+  for (; i < values.length; i++) sum += values[i];
+  return Number.isFinite(sum);
+}
+
 /** The index of the first entry that is not a finite number, or -1. */
 export function findNonFinite(values: ArrayLike<number>): number {
+  if (values instanceof Float64Array && hasFiniteSum(values)) return -1;
   for (let i = 0; i < values.length; i++) if (!Number.isFinite(values[i])) return i;
   return -1;
 }

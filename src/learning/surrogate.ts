@@ -54,13 +54,15 @@ export function absorb(
       for (let at = first; at < end; at++) {
         const scaled = weight * values[at];
         const row = columnOf[at] * count;
-        for (let other = first; other < end; other++)
-          products[row + columnOf[other]] += scaled * values[other];
+        for (let other = at; other < end; other++) products[row + columnOf[other]] += scaled * values[other];
         space.kernels.addScaled(sums.at + columnOf[at] * sums.pitch, scaled, stored.at, signals.columns);
       }
     }
     space.read(sums, pulls);
   });
+  // A code's atoms are in order, so only the upper triangle has grown.
+  for (let i = 1; i < count; i++)
+    for (let j = 0; j < i; j++) products[i * count + j] = products[j * count + i];
 }
 
 /** Moves each atom in turn to its best place, and has `settle` bring it back among those allowed. Unused ones stay. */

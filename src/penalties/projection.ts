@@ -2,6 +2,7 @@
  * Euclidean projections on the simplex, and on the balls a‖w‖₁ + b‖w‖² + c·Σ|w_{j+1} − w_j| ≤ r. The projection on
  * a ball is the prox of its left side at the multiplier t that meets the bound: Mairal et al. 2010, appendix B.
  */
+import { withWorkspace } from "../algebra/workspace.js";
 import { checkNonNegative } from "../core/checks.js";
 import { InputError } from "../core/errors.js";
 import { dot, mean, positivePart, softThreshold, sumAbs } from "../core/numbers.js";
@@ -27,31 +28,6 @@ function copyOf(values: Float64Array): Float64Array {
   if (scratch.length < values.length) scratch = new Float64Array(values.length);
   scratch.set(values);
   return scratch.subarray(0, values.length);
-}
-
-/**
- * The root t of a·‖w‖₁ + b·‖w‖² = radius for w = (values − a·t)₊ / (1 + 2b·t), which is a quadratic once the entries
- * that stay are known. With too many of them the root is too low, so dropping those below it climbs to the answer
- * (Michelot 1986). The values are overwritten.
- */
-function findMultiplier(values: Float64Array, a: number, b: number, radius: number): number {
-  for (let count = values.length, t = -Infinity; ; ) {
-    const floor = a * t;
-    let [kept, sum, squares] = [0, 0, 0];
-    for (let i = 0; i < count; i++) {
-      const value = values[i];
-      const stays = Number(!(value <= floor));
-      values[kept] = value;
-      kept += stays;
-      sum += stays * value;
-      squares += stays * value * value;
-    }
-    count = kept;
-    const [excess, slope] = [a * sum + (b && b * squares) - radius, count * a * a + 4 * b * radius];
-    const root = (2 * excess) / (slope + Math.sqrt(slope * slope + 4 * b * slope * excess));
-    if (!(root > t && count > 0)) return t;
-    t = root;
-  }
 }
 
 function clip(w: Float64Array): void {
@@ -112,17 +88,27 @@ function rateOfFall(w: Float64Array, l1: number, fusion: number): number {
   return rate;
 }
 
-function projectSeparably(w: Float64Array, { l1 = 0, squares = 0, radius = 1, nonNegative }: Ball): void {
-  if (nonNegative) clip(w);
-  const power = squares && squares * dot(w, w);
-  if ((l1 && l1 * sumAbs(w)) + power <= radius) return;
-  const magnitudes = copyOf(w);
-  for (let j = 0; j < w.length; j++) magnitudes[j] = Math.abs(w[j]);
-  const t =
-    l1 > 0
-      ? findMultiplier(magnitudes, l1, squares, radius)
-      : (Math.sqrt(power / radius) - 1) / (2 * squares);
-  shrinkSeparably(w, t, { l1, squares });
+function checkMultiplier(t: number): void {
+  if (!Number.isFinite(t))
+    throw new InputError("The vector is so large that its projection overflows. Rescale it.");
+}
+
+function projectSeparably(w: Float64Array, ball: Ball): void {
+  const { l1 = 0, squares = 0, radius = 1, nonNegative = false } = ball;
+  withWorkspace((space) => {
+    const { kernels } = space;
+    const [values, sizes] = [space.vector(w.length), space.vector(w.length)];
+    space.numbers.set(w, values / 8);
+    kernels.magnitudes(values, w.length, nonNegative, sizes);
+    const t =
+      l1 > 0
+        ? kernels.findMultiplier(sizes, w.length, l1, squares, radius, 0)
+        : Math.max(0, Math.sqrt((squares * kernels.dot(sizes, sizes, w.length)) / radius) - 1) /
+          (2 * squares);
+    checkMultiplier(t);
+    kernels.shrink(values, w.length, l1 * t, nonNegative, 1 / (1 + 2 * squares * t));
+    w.set(space.numbers.subarray(values / 8, values / 8 + w.length));
+  });
 }
 
 /** In place, on arguments that are already checked. */
@@ -156,10 +142,19 @@ export function projectOnBall(u: ArrayLike<number>, ball: Ball): Float64Array {
 export function projectOnSimplex(u: ArrayLike<number>, total = 1): Float64Array {
   const given = checkedVector("u", u, undefined);
   if (given.length === 0) throw new InputError("u must have at least one entry.");
+  checkNonNegative("total", total);
   // Measured from the largest entry, the sum stays exact however far away u is.
-  const top = given.reduce((most, value) => Math.max(most, value));
-  const w = given.map((value) => value - top);
-  const level = findMultiplier(copyOf(w), 1, 0, checkNonNegative("total", total));
+  let top = -Infinity;
+  for (let j = 0; j < given.length; j++) if (given[j] > top) top = given[j];
+  const w = new Float64Array(given.length);
+  for (let j = 0; j < w.length; j++) w[j] = given[j] - top;
+  const level = withWorkspace((space) => {
+    const values = space.vector(w.length);
+    space.numbers.set(w, values / 8);
+    // The largest entry alone would reach the total at this level.
+    return space.kernels.findMultiplier(values, w.length, 1, 0, total, -total);
+  });
+  checkMultiplier(level);
   for (let j = 0; j < w.length; j++) w[j] = positivePart(w[j] - level);
   return w;
 }

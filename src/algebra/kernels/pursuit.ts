@@ -79,12 +79,31 @@ function findBest(correlations: i32, coordinate: f64, least: f64, isShared: bool
   }
 }
 
-function addSquares(correlations: i32, coordinate: f64): void {
-  const along = f64x2.splat(-coordinate);
-  for (let at = 0, end = atoms << 3, rates = RATES, scores = SCORES; at < end; at += 16) {
-    const correlation = addProduct(v128.load(correlations + at), along, v128.load(rates + at));
-    v128.store(correlations + at, correlation);
-    v128.store(scores + at, addProduct(v128.load(scores + at), correlation, correlation));
+function addSquare(sum: v128, c: i32, r: i32, along: v128): v128 {
+  const correlation = addProduct(v128.load(c), along, v128.load(r));
+  v128.store(c, correlation);
+  return addProduct(sum, correlation, correlation);
+}
+
+/** Takes a new direction out of the correlations of all signals but the last, and sums their squares in registers. */
+function sumSquares(correlations: i32, coordinates: i32, last: i32): void {
+  for (let at = 0, end = atoms << 3, rates = RATES, scores = SCORES, step = pitch; at < end; at += 64) {
+    let a = f64x2.splat(0);
+    let b = a;
+    let c = a;
+    let d = a;
+    for (let row = 0; row < last; row += step) {
+      const along = f64x2.neg(v128.load64_splat(coordinates + row));
+      const own = correlations + row + at;
+      a = inline.always(addSquare(a, own, rates + at, along));
+      b = inline.always(addSquare(b, own + 16, rates + at + 16, along));
+      c = inline.always(addSquare(c, own + 32, rates + at + 32, along));
+      d = inline.always(addSquare(d, own + 48, rates + at + 48, along));
+    }
+    v128.store(scores + at, a);
+    v128.store(scores + at, b, 16);
+    v128.store(scores + at, c, 32);
+    v128.store(scores + at, d, 48);
   }
 }
 
@@ -120,8 +139,8 @@ export function pursue(
     if (signals === 1) {
       inline.always(findBest(correlations, k < 0 ? 0 : get(codes, k), least, false));
     } else {
-      memory.fill(SCORES, 0, pitch);
-      for (let at = 0; at < last; at += pitch) addSquares(correlations + at, k < 0 ? 0 : get(codes + at, k));
+      // Before the first atom the rates are 0, so the coordinates do not matter.
+      sumSquares(correlations, codes + (max(k, 0) << 3), last);
       findBest(correlations + last, k < 0 ? 0 : get(codes + last, k), least, true);
     }
     if (best < 0 || !enter(best)) break;

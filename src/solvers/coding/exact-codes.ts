@@ -14,7 +14,7 @@ export interface ExactCodes {
   readonly codes: SparseCodes;
   /** The sum of ‖x − Dα‖² over the signals' known samples, with any ridge term. */
   readonly squaredResidual: number;
-  /** The total number of steps or sweeps. */
+  /** The total number of steps or rounds. */
   readonly iterations: number;
   /** The number of signals that ran out of them, or that could not be brought within `maxError`. */
   readonly unconverged: number;

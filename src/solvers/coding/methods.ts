@@ -72,11 +72,14 @@ function omp(session: Session, largest: number): CodeGroup {
 function coordinateDescent(session: Session, largest: number): CodeGroup {
   const { space, correlations, problem } = session;
   const { nonNegative = false, tolerance = 1e-6, maxIterations = 20_000 } = problem;
-  const [codes, pulls] = [
-    space.zeros(largest, correlations.columns),
-    space.zeros(largest, correlations.columns),
-  ];
-  const changes = space.zeros(largest, 8);
+  const atoms = correlations.columns;
+  const codes = space.zeros(largest, atoms);
+  space.kernels.setDescent(
+    space.zeros(3 * largest, atoms).at,
+    largest,
+    space.zeros(atoms, atoms).at,
+    nonNegative,
+  );
   const outcome = space.kernels.outcomeAt() / 8;
   const longest = Math.sqrt(Math.max(...space.row(session.wide, 2)));
   return (first, slot, count, energy) => {
@@ -85,12 +88,9 @@ function coordinateDescent(session: Session, largest: number): CodeGroup {
       space.kernels.descend(
         rowAt(correlations, slot),
         codes.at,
-        pulls.at,
-        changes.at,
         count,
         energy,
         lambda,
-        nonNegative,
         tolerance,
         maxIterations,
       );
@@ -106,9 +106,9 @@ function coordinateDescent(session: Session, largest: number): CodeGroup {
       };
       lambda += findCrossing(excessAt, 0.1 * highest * Math.sqrt(allowed / energy), tolerance * allowed);
     }
-    const sweeps = solve(lambda);
+    const rounds = solve(lambda);
     for (let i = 0; i < count; i++) session.keep(first + i, rowAt(codes, i), true);
-    return sweeps;
+    return rounds;
   };
 }
 

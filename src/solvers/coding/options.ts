@@ -46,7 +46,7 @@ export interface ExactCodingOptions {
   start?: MatrixLike | SparseMatrix;
   /** The relative duality gap at which coordinate descent stops. The default is 1e-6. */
   tolerance?: number;
-  /** The most sweeps of coordinate descent. The default is 20,000. */
+  /** The most rounds of coordinate descent, each of which sweeps a working set a few times. The default is 20,000. */
   maxIterations?: number;
 }
 
