@@ -221,3 +221,19 @@ test.each([1e-60, 1, 1e60])(
     }
   },
 );
+
+test("coordinate descent at λ = 0 is least squares", () => {
+  const design = [
+    [1, 0],
+    [0, 2],
+    [1, 0],
+  ];
+  const found = coordinateDescent({
+    design,
+    loss: sparseflow.square([1, 4, 3]),
+    penalty: sparseflow.l1(),
+    lambda: 0,
+  });
+  expect(found.converged).toBe(true);
+  expect(found.objective).toBeCloseTo(1, 5);
+});

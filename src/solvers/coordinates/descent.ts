@@ -256,7 +256,8 @@ export const runCoordinateDescent: SolverRun = (problem, lambda, start, stopping
     throw new InputError(
       "Coordinate descent needs a built-in loss, and the penalty l1, elastic-net or ridge.",
     );
-  const certificate = Certificate.for(problem, lambda);
+  // At λ = 0 the certificate's dual point has no pulls, so no variable would ever join.
+  const certificate = lambda > 0 && Certificate.for(problem, lambda);
   if (!certificate) return runFista(problem, lambda, start, stopping);
   const descent = descents.get(problem) ?? new Descent(problem, problem.penalty.coordinates as Coordinates);
   descents.set(problem, descent);
