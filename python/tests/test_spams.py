@@ -9,6 +9,7 @@ from numpy.testing import assert_allclose
 from spams_calls import CALLS, flatten, inputs
 
 import sparseflow.spams as spams
+from sparseflow import SparseflowWarning
 
 RESULTS = json.loads((Path(__file__).parent / "spams_results.json").read_text())
 SIGNALS = spams.normalize(np.random.default_rng(0).random((8, 200)) ** 4)
@@ -18,6 +19,13 @@ SIGNALS = spams.normalize(np.random.default_rng(0).random((8, 200)) ** 4)
 def test_it_agrees_with_spams(call):
     tolerance = 1e-5 if "tol=" in call else 1e-8
     assert_allclose(flatten(eval(call, inputs(spams))), RESULTS[call], rtol=0, atol=tolerance)
+
+
+def test_an_intercept_in_a_group_is_left_free_with_a_warning():
+    given = inputs(spams)
+    with pytest.warns(SparseflowWarning, match="intercept"):
+        V = spams.proximalGraph(given["U"], given["graph"], regul="graph", intercept=True)
+    assert_allclose(V[-1], given["U"][-1])
 
 
 def error_of(D):

@@ -1,12 +1,13 @@
 """Proximal operators, projections, and the solvers that use them."""
 
+import warnings
 from dataclasses import fields
 from typing import Any
 
 import numpy as np
 
 from .._arrays import Array, design, real
-from .._errors import InputError
+from .._errors import InputError, SparseflowWarning
 from .._process import call
 from ._arguments import check_others, chosen, columns, type_of
 from ._regularisers import ON_MATRICES, Regulariser
@@ -29,6 +30,9 @@ def _regulariser(arguments: dict[str, Any], idle: str, rows: int, intercept: boo
     check_others(arguments, idle, _FIXED)
     # A graph may count the intercept among its variables.
     if intercept and "graph" in own and own["graph"]["groups_var"].shape[0] == rows:
+        if own["graph"]["groups_var"][-1].sum() > 0:
+            message = "The graph has the intercept in a group. It is left free here, where SPAMS penalises it."
+            warnings.warn(message, SparseflowWarning, stacklevel=4)
         own["graph"] = {**own["graph"], "groups_var": own["graph"]["groups_var"][:-1]}
     return Regulariser(**own)
 

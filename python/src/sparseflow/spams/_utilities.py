@@ -62,14 +62,16 @@ def bayer(X: Any, offset: int) -> Array:
     side = math.isqrt(out.size // 3)
     outer, inner = np.indices((side, side))
     colours = (outer + offset) % 2 + (inner + offset // 2) % 2
-    out[: 3 * side * side][(colours != np.arange(3).reshape(3, 1, 1)).ravel()] = 0
+    for colour in range(3):
+        out[colour * (out.size // 3) :][: side * side][(colours != colour).ravel()] = 0
     return out
 
 
 def im2col_sliding(A: Any, m: int, n: int, RGB: bool = False) -> Array:
     """Every m × n patch as a column. With RGB, interleaved channels are first laid side by side."""
     image = np.hstack([A[:, channel::3] for channel in range(3)]) if RGB else A
-    return np.array(sliding_window_view(image.T, (n, m))).reshape(-1, m * n).T
+    windows = sliding_window_view(np.ascontiguousarray(image.T), (n, m))
+    return np.array(windows, order="C").reshape(-1, m * n).T
 
 
 def displayPatches(D: Any) -> Array:
