@@ -17,6 +17,7 @@ import { hugeImage, manyImages, queueCost } from "./jobs/large-jobs.js";
 import { NO_HARM } from "./no-harm/parts.js";
 import { certificates } from "./operators/certificates.js";
 import { hugeOverlap, largeOverlap, overlap, paths } from "./operators/flows.js";
+import { SPAMS_FUNCTIONS } from "./operators/spams-functions.js";
 import { treeOperators } from "./operators/trees.js";
 import { geneNetwork } from "./papers/gene-network.js";
 import { newsgroups } from "./papers/newsgroups.js";
@@ -40,6 +41,7 @@ const SUITES: Record<string, Suite> = {
   "huge-overlap": hugeOverlap,
   certificates,
   paths,
+  ...SPAMS_FUNCTIONS,
   "large-image": largeImage,
   presets,
   methods,

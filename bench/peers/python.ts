@@ -11,6 +11,14 @@ export function hasModule(name: string): boolean {
   return isInstalled(PYTHON, "-c", `import ${name}`);
 }
 
+/** The lines that a script of this folder prints. */
+export function printedBy(script: string, ...args: string[]): string[] {
+  const env = { ...process.env, OMP_NUM_THREADS: "1", OPENBLAS_NUM_THREADS: "1" };
+  return execFileSync(PYTHON, [`bench/peers/${script}`, ...args], { encoding: "utf8", env })
+    .trim()
+    .split("\n");
+}
+
 /** The script is given the folder. It writes result.npy there, and prints its time last. */
 export function runPython(
   scratch: string,
@@ -19,10 +27,8 @@ export function runPython(
 ): { seconds: number; result: ArrayLike<number> } {
   for (const [name, array] of Object.entries(arrays))
     writeFileSync(join(scratch, `${name}.npy`), Buffer.concat(encodeNpy(array)));
-  const env = { ...process.env, OMP_NUM_THREADS: "1", OPENBLAS_NUM_THREADS: "1" };
-  const output = execFileSync(PYTHON, [`bench/peers/${script}`, scratch], { encoding: "utf8", env });
   return {
-    seconds: Number(output.trim().split("\n").at(-1)),
+    seconds: Number(printedBy(script, scratch).at(-1)),
     result: decodeNpy(readFileSync(join(scratch, "result.npy"))).data,
   };
 }
