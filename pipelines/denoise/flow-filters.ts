@@ -17,6 +17,8 @@ import type { TileRule } from "./tiles.js";
 const GROWTH = 1.3;
 /** Soft shrinkage of the lowest frequencies costs 0.4 dB, so under a convex penalty a path starts there for free. */
 const FREE_LOWEST = { lowest: 0 };
+/** A count does better if a start there costs as much as one at the mean than if it is free. Tuned on bsd-train. */
+const CHEAP_LOWEST = { lowest: 1 };
 /** A tile's patches are all held, so it has only about this many coefficients. */
 const TILE_COEFFICIENTS = 2 ** 21;
 
@@ -29,7 +31,7 @@ async function shrinkAll(
 }
 
 export function frequencyPenalty(name: PenaltyName, size: number): PenaltySpec {
-  return { name, structure: frequencyDag(size, declarationOf(name).convex ? FREE_LOWEST : {}) };
+  return { name, structure: frequencyDag(size, declarationOf(name).convex ? FREE_LOWEST : CHEAP_LOWEST) };
 }
 
 /** Path coding on the DAG of frequencies: Mairal and Yu 2013, section 4.2. `lambda` is for noise of level 1. */
