@@ -126,8 +126,12 @@ function runOnce(
   const bestOnPath = (penalty: Penalty): number => {
     const problem = new Problem({ design, loss: square(y), penalty });
     const lambdas = Array.from({ length: 80 }, (_, i) => startOfPath(problem).lambda * step ** i);
-    const solver = penalty.dag ? "fista" : chooseSolver(problem, true);
-    const stopping = stoppingOf({ tolerance: 1e-3, maxIterations: 500, onWarning() {} });
+    const solver = penalty.dag ? "active-set" : chooseSolver(problem, true);
+    const stopping = stoppingOf({
+      tolerance: 1e-3,
+      maxIterations: penalty.convex ? 5000 : 500,
+      onWarning() {},
+    });
     let best = { error: Infinity, lambda: 0 };
     for (const { coefficients, lambda } of followPath(problem, solver, lambdas, stopping)) {
       if (l0().value(coefficients) >= 0.7 * rows) break;

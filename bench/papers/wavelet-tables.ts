@@ -98,12 +98,18 @@ function periodicColumn(
           );
       };
       const start = firstLambda({ wavelet: "db3", penalty: name }, sigma);
-      const best =
-        name === "l1" ? { value: 1 } : await climb(1, 2, (rho) => tunedPsnr([draws[0]], start, scorer(rho)));
-      return {
-        value: await tunedPsnr(draws, start, scorer(best.value)),
-        choice: name === "l1" ? undefined : `ρ = ${best.value}`,
+      const lambdas = new Map<number, number>();
+      const tuned = async (rho: number): Promise<number> => {
+        const score = scorer(rho);
+        const found = await climb(start, RATIO, (lambda) => score(draws[0], lambda));
+        lambdas.set(rho, found.value);
+        return found.score;
       };
+      const best = name === "l1" ? { value: 1, score: await tuned(1) } : await climb(1, 2, tuned);
+      const [score, scores] = [scorer(best.value), [best.score]];
+      for (const trials of draws.slice(1))
+        scores.push(await score(trials, lambdas.get(best.value) as number));
+      return { value: mean(scores), choice: name === "l1" ? undefined : `ρ = ${best.value}` };
     },
   };
 }
