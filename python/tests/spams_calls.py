@@ -45,6 +45,7 @@ CALLS = [
     "spams.decompSimplex(X, D)",
     "tuple(spams.bayer(np.arange(1.0, 28), offset) for offset in range(4))",
     "spams.bayer(np.arange(1.0, 21), 0)",
+    "spams.displayPatches(fortran(np.sin(np.arange(64.0)) + 40 * np.eye(1, 64)).reshape(16, 4))",
     "spams.im2col_sliding(D, 3, 2), spams.im2col_sliding(D, 2, 2, True)",
     "spams.calcXAt(U, sparse(X)), spams.calcXtY(X, D), spams.sort(X[:, 0].copy(), False)",
     "spams.treeOfGroupStruct(spams.simpleGroupTree(np.array([2, 2], np.int32)))[0]",

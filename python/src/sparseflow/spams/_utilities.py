@@ -81,6 +81,8 @@ def displayPatches(D: Any) -> Array:
     side, across = math.isqrt(size // channels), math.isqrt(count - 1) + 1
     if channels * side * side != size:
         raise InputError(f"A column of {size} numbers is neither a square nor three squares.")
+    # A few outliers would otherwise take up the range.
+    D = np.clip(D, D.mean() - 4.5 * D.std(), D.mean() + 4.5 * D.std())
     tiles = ((D - D.min()) / (np.ptp(D) or 1)).T.reshape(count, channels, side, side)
     out = np.zeros(((side + 1) * across + 1,) * 2 + (channels,))
     for k, tile in enumerate(tiles):
