@@ -163,3 +163,10 @@ test.each([
   [() => Dag.fromArcs(2, [[0, 1, -1]]), /cost of arc 0.*-1/],
   [() => Dag.fromArcs(2, [], { stop: [1] }), /stop has 1 entries, but 2/],
 ])("bad input %# names its cause", (call, message) => expect(call).toThrow(message));
+
+test("a graph counts as many paths as can be listed", () => {
+  forRandomCases(30, 7, ({ random, size }) => {
+    const dag = randomDag(random, size);
+    expect(dag.countPaths()).toBe(allPaths(dag).length);
+  });
+});

@@ -1,5 +1,5 @@
 /** What a tree does for a dictionary: Jenatton et al. 2011, section 5.4, and Mairal et al. 2011, section 5.6. */
-import { type EncodeOptions, encode, type Learned, type LearnOptions, learn } from "../../pipelines/index.js";
+import { encode, type Learned, type LearnOptions, learn } from "../../pipelines/index.js";
 import { identity } from "../../src/core/adjacency.js";
 import { selectRows } from "../../src/core/matrix.js";
 import { sumSquares } from "../../src/core/numbers.js";
@@ -37,9 +37,6 @@ const PAPER = new Map([
   [0.9, "72.1 and 65.9"],
 ]);
 
-/** Coding that stops far short of the optimum, as a solver with a fixed budget does at a small λ. */
-const EARLY = { solver: "fista", maxIterations: 30 } as const;
-
 interface Trial {
   readonly clean: FloatMatrix;
   readonly given: FloatMatrix;
@@ -60,14 +57,11 @@ async function errorOf(
   dictionary: Learned,
   { clean, given, mask }: Trial,
   lambda: number,
-  limits?: EncodeOptions,
 ): Promise<number> {
   const { atoms, structure } = dictionary;
   let data: Float32Array = new Float32Array(clean.rows * atoms.rows);
-  if (structure || limits) {
-    ({ data } = (
-      await encode(given, dictionary, { backend, lambda, mask, tolerance: 0.01, ...limits })
-    ).codes);
+  if (structure) {
+    ({ data } = (await encode(given, dictionary, { backend, lambda, mask, tolerance: 0.01 })).codes);
   } else {
     const { rowOf, columnOf, values } = exactCodes(given, atoms, { lambda, mask }).codes;
     for (const [at, value] of values.entries()) data[rowOf[at] * atoms.rows + columnOf[at]] = value;
@@ -167,6 +161,29 @@ async function finish(
   return found.map(bestOf);
 }
 
+/** Brief learning favours too large a λ for flat atoms, which would flatter the tree. So theirs is searched again in full. */
+async function refine(
+  backend: Backend,
+  learnOne: Learner,
+  winners: Scored[],
+  trials: Trial[],
+): Promise<Scored[]> {
+  const learned = new Map<string, Learned>();
+  const refined: Scored[] = [];
+  for (const [i, { shape, dictionary, lambda: start }] of winners.entries()) {
+    const found: Scored[] = [];
+    await climb(dictionary.lambda, 0.5, async (lambda) => {
+      if (lambda >= 1) return -Infinity;
+      const full = learned.get(`${shape} ${lambda}`) ?? (await learnOne(shape, lambda));
+      learned.set(`${shape} ${lambda}`, full);
+      found.push(await scored(backend, full, shape, trials[i], start, Math.SQRT2));
+      return -found[found.length - 1].error;
+    });
+    refined.push(bestOf(found));
+  }
+  return refined;
+}
+
 export async function* inpainting(context: Context): AsyncIterable<Row> {
   const { backend } = context;
   const { learners, sets } = await prepare(context, true);
@@ -181,6 +198,7 @@ export async function* inpainting(context: Context): AsyncIterable<Row> {
   const winners: Scored[][] = [];
   for (const { brief, full } of learners)
     winners.push(await finish(backend, full, await search(backend, brief, validation), validation));
+  winners[0] = await refine(backend, learners[0].full, winners[0], validation);
   for (const [i, [missing, paper]] of [...PAPER].entries()) {
     const [errors, facts]: [number[], string[]] = [[], []];
     for (const [kind, { dictionary, shape, lambda }] of winners.map((all) => all[i]).entries()) {
@@ -195,13 +213,6 @@ export async function* inpainting(context: Context): AsyncIterable<Row> {
       met: errors[1] < errors[0],
     };
   }
-  const early = [];
-  for (const all of winners)
-    early.push(await errorOf(backend, all[4].dictionary, test[4], LAMBDAS[0], EARLY));
-  yield {
-    workload: "90% missing, FISTA stopped early at λ = 2^-10",
-    measured: `flat ${early[0].toFixed(1)}, tree ${early[1].toFixed(1)}`,
-  };
 }
 
 export async function* pruning(context: Context): AsyncIterable<Row> {

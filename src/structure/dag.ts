@@ -108,6 +108,15 @@ export class Dag {
     return new Dag(size, arcs, options);
   }
 
+  /** The number of paths, a lone vertex included. It is rounded beyond 2⁵³, and is Infinity beyond 10³⁰⁸. */
+  countPaths(): number {
+    const arcsInto = positionsByKey(this.heads, this.size);
+    const ending = new Float64Array(this.size).fill(1);
+    for (const vertex of this.order)
+      for (const arc of listAt(arcsInto, vertex)) ending[vertex] += ending[this.tails[arc]];
+    return ending.reduce((total, count) => total + count, 0);
+  }
+
   /** The connected components of the non-zeros of w, whatever the directions, the largest first. */
   components(w: ArrayLike<number>): number[][] {
     checkLength("w", w, this.size);
