@@ -42,12 +42,20 @@ def operators(_):
         return lambda m: m.proximalFlat(U, **options, **ONE)
 
     def projection(name, U, pos=False, **options):
-        return Case(name, lambda m: m.sparseProject(U, pos=pos, **options, **ONE), lambda V: np.square(U - V).sum())
+        def project(m, V=U):
+            return m.sparseProject(V, pos=pos, **options, **ONE)
+
+        # A result that lies outside the ball is brought into it before it is scored.
+        return Case(name, project, lambda V: np.square(U - project(ours, V)).sum())
 
     yield Case("fused lasso, 100 × 1,000", prox(normal(1000, 100), regul="fused-lasso", lambda1=0.5, lambda2=0.1, lambda3=0.1))
     yield Case("trace norm, 300 × 300", prox(square, regul="trace-norm", lambda1=15.0))
     yield Case("trace norm, 2,000 × 50", prox(tall, regul="trace-norm", lambda1=45.0))
-    yield Case("rank, 2,000 × 50", prox(tall, regul="rank", lambda1=45.0**2))
+    yield Case(
+        "rank, 2,000 × 50",
+        prox(tall, regul="rank", lambda1=45.0**2),
+        lambda V: np.square(tall - V).sum() + 45.0**2 * np.linalg.matrix_rank(V, 1e-6),
+    )
     tree = ours.treeOfGroupStruct(ours.simpleGroupTree(np.array([10, 5, 3, 3], np.int32)))[1]
     graph, weights = runs_of_three(1000), {"lambda1": 0.3, "lambda2": 0.5, **ONE}
     nodes, variables = normal(len(tree["eta_g"]), 50), normal(1000, 50)
@@ -105,7 +113,7 @@ def coding(folder):
 def learning(folder):
     X, _ = patches(folder)
     positive, few = ours.normalize(X - X.min(axis=0)), fortran(X[:, :2000])
-    steps = {"K": 49, "iter": 50, "batchsize": 512, **ONE}
+    shape = {"K": 49, "batchsize": 512, **ONE}
 
     def objective(signals, lambda1, pos):
         def of(D):
@@ -117,11 +125,24 @@ def learning(folder):
     def hull_error(Z):
         return np.square(few - Z @ ours.decompSimplex(few, Z, **ONE)).sum() / 2000
 
-    yield Case("NMF", lambda m: m.nmf(positive, **steps), objective(positive, 0, True))
-    yield Case("non-negative sparse coding", lambda m: m.nnsc(positive, lambda1=0.1, **steps), objective(positive, 0.1, True))
-    yield Case(
+    def online(name, learn, score):
+        """The same number of steps, and then as few of ours as reach the objective of SPAMS's."""
+        import spams
+
+        yield Case(f"{name}, 50 steps", lambda m: learn(m, 50), score)
+        goal = score(learn(spams, 50))
+        enough = next((steps for steps in range(5, 50, 5) if score(learn(ours, steps)) <= goal), 50)
+        yield Case(f"{name}, {enough} steps against 50", lambda m: learn(m, enough if m is ours else 50), score)
+
+    yield from online("NMF", lambda m, steps: m.nmf(positive, iter=steps, **shape), objective(positive, 0, True))
+    yield from online(
+        "non-negative sparse coding",
+        lambda m, steps: m.nnsc(positive, lambda1=0.1, iter=steps, **shape),
+        objective(positive, 0.1, True),
+    )
+    yield from online(
         "sparse PCA",
-        lambda m: m.trainDL(X, lambda1=0.15, modeD=1, gamma1=0.3, verbose=False, **steps),
+        lambda m, steps: m.trainDL(X, lambda1=0.15, modeD=1, gamma1=0.3, verbose=False, iter=steps, **shape),
         objective(X, 0.15, False),
     )
     yield Case(

@@ -39,10 +39,13 @@ export interface OnlineSettings extends Watch {
   readonly keepsUnused?: boolean;
 }
 
-function pickRows({ columns, data }: Matrix, picks: ArrayLike<number>): Matrix {
-  const out = new Float64Array(picks.length * columns);
-  for (let i = 0; i < picks.length; i++) out.set(blockOf(data, picks[i], columns), i * columns);
-  return { rows: picks.length, columns, data: out };
+/** Each call overwrites the rows that the last one returned. */
+function rowPicker({ columns, data }: Matrix, rows: number): (picks: Int32Array) => Matrix {
+  const out = new Float64Array(rows * columns);
+  return (picks) => {
+    for (let i = 0; i < rows; i++) out.set(blockOf(data, picks[i], columns), i * columns);
+    return { rows, columns, data: out };
+  };
 }
 
 /** A signal at length 1, or noise in place of one that has nothing allowed in it, brought into the ball. */
@@ -104,6 +107,7 @@ export async function learnOnline(
     performance.now(),
   ];
   const isWhole = batchSize === signals.rows && state.step === 0;
+  const [pickSignals, pickMask] = [rowPicker(signals, batchSize), mask && rowPicker(mask, batchSize)];
   let order: Int32Array = new Int32Array();
   let step = state.step;
   for (let done = 0; done < 1; step++) {
@@ -111,7 +115,7 @@ export async function learnOnline(
     if (order.length < batchSize) order = random.permutation(signals.rows);
     const picks = order.subarray(0, batchSize);
     order = order.subarray(batchSize);
-    const [batch, known] = [pickRows(signals, picks), mask && pickRows(mask, picks)];
+    const [batch, known] = [pickSignals(picks), pickMask?.(picks)];
     const codes = await settings.code(batch, state.atoms, known);
     if (known) {
       const { data } = estimatesOf(codes, state.atoms);

@@ -15,7 +15,7 @@ export interface SparseCodes {
 
 /** Beyond this, a Gram matrix takes over 128 MB. */
 const MOST_FOR_GRAM = 4096;
-/** The atoms that a code is guessed to use, in weighing a Gram matrix against products on demand. */
+/** The atoms that a code is guessed to use, in making room for it and in weighing a Gram matrix against products on demand. */
 const USUAL_STEPS = 20;
 
 function grown<T extends Int32Array | Float64Array>(array: T, length: number): T {
@@ -37,9 +37,9 @@ export class Session {
   readonly wide: Block;
   readonly #columns: Block;
   readonly #correlates: boolean;
-  #rowOf = new Int32Array(1024);
-  #columnOf = new Int32Array(1024);
-  #values = new Float64Array(1024);
+  #rowOf: Int32Array;
+  #columnOf: Int32Array;
+  #values: Float64Array;
   #entries = 0;
   #nextStart = 0;
 
@@ -65,6 +65,10 @@ export class Session {
     this.space = space;
     this.problem = problem;
     this.capacity = Math.min(count, rank, problem.weights ? Infinity : nonZeros);
+    const expected = signals.rows * Math.min(this.capacity, USUAL_STEPS);
+    this.#rowOf = new Int32Array(expected);
+    this.#columnOf = new Int32Array(expected);
+    this.#values = new Float64Array(expected);
     const stored = space.store(count, size, atoms.data);
     this.#columns = space.transposed(stored);
     const gram = energies ? stored : hasGram ? space.gram(stored, this.#columns) : undefined;
