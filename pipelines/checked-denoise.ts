@@ -12,6 +12,7 @@ const OPTIONS = [
   "method",
   "penalty",
   "dictionary",
+  "model",
   "lambda",
   "wavelet",
   "spins",

@@ -5,7 +5,9 @@
 
 export type { Checkpoint } from "../src/learning/checkpoint.js";
 export type { Corpus } from "../src/learning/corpus.js";
+export type { Denoiser } from "../src/learning/denoiser.js";
 export type { Dictionary, DictionaryLike, PatchShape, Preprocessing } from "../src/learning/dictionary.js";
+export type { CurvePoint, Training } from "../src/learning/training.js";
 export type { Category, FeatureCoding, FittedModel } from "../src/solvers/fitted-model.js";
 export { BackgroundModel, type BackgroundOptions, type Separation } from "./background/background.js";
 export { type MaskScore, scoreMask } from "./background/masks.js";
@@ -39,3 +41,4 @@ export {
   topicWeights,
   topWords,
 } from "./topics/topics.js";
+export { type LearnDenoiserOptions, type LearnedDenoiser, learnDenoiser } from "./train/train.js";

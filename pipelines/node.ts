@@ -3,6 +3,7 @@
  * @module sparseflow/node
  */
 
+export { readDenoiser, writeDenoiser } from "../src/io/denoisers.js";
 export { readDictionary, writeDictionary } from "../src/io/dictionaries.js";
 export type { ImageMetadata, Photo } from "../src/io/images/codec.js";
 export { type ReadImageOptions, readImage } from "../src/io/images/read.js";

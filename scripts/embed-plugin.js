@@ -1,5 +1,5 @@
 /**
- * A Vite plugin that embeds the WebAssembly kernels, the worker's script and the shipped atoms as strings.
+ * A Vite plugin that embeds the WebAssembly kernels, the worker's script and the shipped models as strings.
  * The built library then needs no file beside it, and works unchanged under any bundler.
  */
 
@@ -10,6 +10,7 @@ import { dirname } from "node:path";
 import { fileURLToPath } from "node:url";
 import { unzipSync } from "fflate";
 import { build } from "vite";
+import { buildNative } from "./native.js";
 
 const source = (path) => fileURLToPath(new URL(`../src/${path}`, import.meta.url));
 
@@ -63,20 +64,29 @@ async function bundleWorker() {
   return `"use strict";\n${output[0].code}`;
 }
 
-/** The float32 numbers of the shipped dictionary, without their .npy header. */
-async function readAtoms() {
-  const npy = Buffer.from(unzipSync(await readFile(source("../assets/photographs.npz")))["atoms.npy"]);
-  return npy.subarray(10 + npy.readUInt16LE(8)).toString("base64");
+/** The files of a shipped .npz, and the numbers of one of its arrays, without their .npy header. */
+async function readAsset(name, array) {
+  const files = unzipSync(await readFile(source(`../assets/${name}.npz`)));
+  const npy = Buffer.from(files[`${array}.npy`]);
+  return { files, base64: npy.subarray(10 + npy.readUInt16LE(8)).toString("base64") };
+}
+
+async function readDenoiser(kind) {
+  const { files, base64 } = await readAsset(`denoiser-${kind}`, "weights");
+  return JSON.stringify({ shape: JSON.parse(Buffer.from(files["meta.json"])), halves: base64 });
 }
 
 const builders = new Map([
-  ["embedded:atoms", readAtoms],
+  ["embedded:atoms", async () => (await readAsset("photographs", "atoms")).base64],
+  ["embedded:grey-denoiser", () => readDenoiser("grey")],
+  ["embedded:colour-denoiser", () => readDenoiser("colour")],
   ["embedded:kernels", () => cachedKernels("backend/cpu")],
   ["embedded:flow", () => cachedKernels("flow")],
   ["embedded:levels", () => cachedKernels("flow/levels")],
   ["embedded:dense", () => cachedKernels("designs")],
   ["embedded:coordinates", () => cachedKernels("solvers/coordinates")],
   ["embedded:algebra", () => cachedKernels("algebra")],
+  ["embedded:native", buildNative],
   ["embedded:worker", bundleWorker],
 ]);
 

@@ -49,3 +49,20 @@ declare module "*.png" {
   const url: string;
   export default url;
 }
+
+/** JSON, with the model's shape and its weights as 16-bit floats in base64. */
+declare module "embedded:grey-denoiser" {
+  const json: string;
+  export default json;
+}
+
+declare module "embedded:colour-denoiser" {
+  const json: string;
+  export default json;
+}
+
+/** The name of the file of native kernels, or "" if none was built. */
+declare module "embedded:native" {
+  const file: string;
+  export default file;
+}

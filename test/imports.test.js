@@ -9,6 +9,7 @@ const LAYERS = `
   pipelines/cli/
   pipelines/index.ts pipelines/node.ts pipelines/serve/
   pipelines/files/ pipelines/benchmark/ pipelines/checked-denoise.ts
+  pipelines/train/
   pipelines/background/ pipelines/cur/ pipelines/denoise/ pipelines/factorise/ pipelines/fit/ pipelines/inpaint/ pipelines/topics/
   pipelines/learn/
   pipelines/charts/ pipelines/watch.ts

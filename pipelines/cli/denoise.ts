@@ -183,7 +183,7 @@ export function addDenoise(program: Command): void {
     .addOption(
       choice(
         "--method <method>",
-        "nonlocal is the default; the others are the papers' methods, and replace the preset",
+        "nonlocal is the default, learned runs a trained model, and the others are the papers' methods",
         METHODS,
       ),
     )
@@ -197,6 +197,10 @@ export function addDenoise(program: Command): void {
     .option(
       "--dictionary <file>",
       "an .npz dictionary or a matrix of atoms, or self to learn one from each image (default: the built-in one)",
+    )
+    .option(
+      "--model <file>",
+      "a model from learn --for denoising, for the learned method or --quality best (default: the built-in one)",
     )
     .option("--lambda <l>", "the weight of the penalty (default: tuned for the noise level)", parseNumber)
     .addOption(choice("--wavelet <name>", "the wavelet of the wavelet method (default: db3)", WAVELETS))

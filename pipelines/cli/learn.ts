@@ -1,9 +1,7 @@
 /** `sparseflow learn` */
-import { existsSync } from "node:fs";
 import { rm } from "node:fs/promises";
 import { type Command, InvalidArgumentError } from "commander";
 import { openBackend } from "../../src/backend/backend.js";
-import { InputError } from "../../src/core/errors.js";
 import { checkDictionaryName, readStored, writeDictionary, writeStored } from "../../src/io/dictionaries.js";
 import { MAX_PIXELS } from "../../src/io/images/read.js";
 import { writeImage } from "../../src/io/images/write.js";
@@ -16,7 +14,9 @@ import { sourceOfFiles } from "../files/signal-files.js";
 import { type Learned, type LearnOptions, learnFrom } from "../learn/learn.js";
 import type { CodeBatch } from "../learn/learner.js";
 import { drawDictionary } from "../learn/picture.js";
+import { describeStop, findCheckpoint } from "./checkpoints.js";
 import { withInterrupt } from "./interrupt.js";
+import { checkPurpose, runDenoiserTraining, withDenoiserOptions } from "./learn-denoiser.js";
 import { AXES_HELP, parseCount, parseCounts, parseNumber, withCommonOptions } from "./options.js";
 import { type CodingFlags, readAtomStructure, withCodingOptions } from "./penalty-options.js";
 import { optionalQueueUrlOf, QUEUE_VARIABLE, type QueueFlag } from "./queue-url.js";
@@ -40,6 +40,7 @@ Examples:
   sparseflow learn photos/ --grid 20x20 -o map.npz
   sparseflow learn photos/ --tree 40,3,2 --prune 0.02 -o pruned.npz
   sparseflow learn signals.npy --atoms 100 --lambda 0.1 --epochs 20 -o atoms.npz
+  sparseflow learn --for denoising --from noisy scans/ -o model.npz
 
 Ctrl-C saves a checkpoint beside the output. Run the same command with --resume to continue from it.`;
 
@@ -47,14 +48,6 @@ function parseGrid(text: string): [number, number] {
   const [, width, height = width] = /^(\d+)(?:[x×](\d+))?$/i.exec(text.trim()) ?? [];
   if (width) return [Number(width), Number(height)];
   throw new InvalidArgumentError("Give a width and a height, such as 20x20.");
-}
-
-async function findCheckpoint(path: string, { resume, overwrite }: Flags): Promise<Checkpoint | undefined> {
-  if (!existsSync(path) || (overwrite && !resume)) return undefined;
-  if (resume) return (await readStored(path)) as Checkpoint;
-  throw new InputError(
-    `${path} holds an unfinished run. Add --resume to go on from it, or --overwrite to start afresh.`,
-  );
 }
 
 async function run(inputs: string[], flags: Flags): Promise<void> {
@@ -66,7 +59,7 @@ async function run(inputs: string[], flags: Flags): Promise<void> {
   const { picture = `${output.slice(0, -4)}.png` } = flags;
   const checkpoint = `${output.slice(0, -4)}.checkpoint.npz`;
   formatOfName(picture);
-  const resume = await findCheckpoint(checkpoint, flags);
+  const resume = (await findCheckpoint(checkpoint, flags, readStored)) as Checkpoint | undefined;
   const paths = (await findInputs(inputs, output, [output, picture, checkpoint])).map(({ path }) => path);
   const outputs = [
     { path: output, source: "the dictionary" },
@@ -101,10 +94,7 @@ async function run(inputs: string[], flags: Flags): Promise<void> {
         learnWith(signal, codeBatch),
       );
     },
-    () =>
-      existsSync(checkpoint)
-        ? `Stopped, with a checkpoint in ${checkpoint}. Add --resume to go on.`
-        : "Stopped before the first step.",
+    () => describeStop(checkpoint),
   ).finally(() => {
     // If nothing could be learned, the error that follows sets the status again.
     reporter.failures([...failed.values()], 1);
@@ -145,10 +135,10 @@ async function run(inputs: string[], flags: Flags): Promise<void> {
 export function addLearn(program: Command): void {
   const command = program
     .command("learn")
-    .description("learn a flat, hierarchical or topographic dictionary")
+    .description("learn a flat, hierarchical or topographic dictionary, or train a denoiser")
     .argument("<inputs...>", "images, folders or globs, or matrix files with one signal in each row")
     .optionsGroup("Files:")
-    .requiredOption("-o, --output <dictionary.npz>", "where to write the dictionary")
+    .requiredOption("-o, --output <dictionary.npz>", "where to write the dictionary or the model")
     .option(
       "--picture <file>",
       "where to write a picture of the atoms (default: a .png beside the dictionary)",
@@ -207,7 +197,11 @@ export function addLearn(program: Command): void {
       "the number of patches or rows to learn from (default: 300000, or 150000 with a structure)",
       parseCount,
     )
-    .option("--batch-size <n>", "the number of signals in each step (default: 512)", parseCount)
+    .option(
+      "--batch-size <n>",
+      "the number of signals in each step (default: 512, or 8 crops for a denoiser)",
+      parseCount,
+    )
     .option(
       "--epochs <n>",
       "keep all the signals in memory and make this many passes over them, in place of online learning",
@@ -221,11 +215,14 @@ export function addLearn(program: Command): void {
     command
       .option(`--${step}`, `${action} (the default for ${usual})`)
       .option(`--no-${step}`, `do not ${action}`);
-  withCommonOptions(command)
+  withCommonOptions(withDenoiserOptions(command))
     .option(
       "--queue [url]",
       `have the workers of this Redis server code each batch (with no URL, it is read from ${QUEUE_VARIABLE})`,
     )
     .addHelpText("after", EXAMPLES)
-    .action(run);
+    .action((inputs, flags) => {
+      checkPurpose(command, flags.for === "denoising");
+      return (flags.for === "denoising" ? runDenoiserTraining : run)(inputs, flags);
+    });
 }

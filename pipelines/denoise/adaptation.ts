@@ -9,7 +9,7 @@ import { type NoiseModel, sigmaOf } from "./noise/description.js";
 import { varianceAt } from "./noise/spectrum.js";
 import { forPhotons, photonSpace, roundingPhotons } from "./photon-filter.js";
 import { withSecondOpinion } from "./second-opinion-filter.js";
-import type { DenoiseSettings } from "./settings.js";
+import { type DenoiseSettings, isAided } from "./settings.js";
 import { keepingStars } from "./star-filter.js";
 import type { TileFilter } from "./stream.js";
 import { atTwoScales, SMALLEST_FOR_TWO_SCALES } from "./two-scale-filter.js";
@@ -68,13 +68,13 @@ export function adapt(
   { units, strengths }: { units: readonly number[]; strengths: readonly number[] },
 ): Adapted {
   const { sensors, spectra, isTinted } = model;
-  const isNonlocal = settings.method === "nonlocal";
+  const hasAids = isAided(settings);
 
   if (sensors) {
     const smooth = dctFilter(backend, LARGE_PATCHES, defaultLambda(LARGE_PATCHES, 50));
     // Patches match worst at the lowest counts.
     const share = photonVariance(model) < 2.8 ? 1 : 0.7;
-    const stable = isNonlocal ? keepingStars(withSecondOpinion(plain, smooth, share)) : plain;
+    const stable = hasAids ? keepingStars(withSecondOpinion(plain, smooth, share)) : plain;
     // In a tint the noise of every channel adds up in the brightness.
     const levels = strengths.map(
       (strength, plane) => strength * (isTinted && plane === 0 ? Math.sqrt(sensors.length) : 1),
@@ -86,12 +86,14 @@ export function adapt(
     };
   }
   const space = inUnits(model.space, units);
-  if (!spectra) return { space, filter: isNonlocal ? keepingStars(plain) : plain };
+  if (!spectra) return { space, filter: hasAids ? keepingStars(plain) : plain };
   const variances = spectra.map(
     (spectrum, plane): Variances =>
       (radius) =>
         varianceAt(spectrum, radius) * (strengths[plane] / units[plane]) ** 2,
   );
-  const hasTwoScales = isNonlocal && Math.min(image.width, image.height) >= SMALLEST_FOR_TWO_SCALES;
+  // A user's model has learned such noise at full size alone.
+  const isOwn = "model" in settings && settings.model === "given";
+  const hasTwoScales = hasAids && !isOwn && Math.min(image.width, image.height) >= SMALLEST_FOR_TWO_SCALES;
   return { space, filter: (hasTwoScales ? atTwoScales : whitened)(backend.engine, plain, variances) };
 }

@@ -2,20 +2,24 @@
 import { type Backend, withBackend } from "../../src/backend/backend.js";
 import type { Extent } from "../../src/backend/engine.js";
 import { checkImage, hasAlpha, type Image, largestSample, sampleTypeOf } from "../../src/core/image.js";
+import type { Denoiser } from "../../src/learning/denoiser.js";
 import { colourSpaceOf, inUnits } from "../../src/transforms/colour.js";
 import type { Watch } from "../watch.js";
 import { type Adapted, adapt, difficultyOf } from "./adaptation.js";
+import { blendedFilter } from "./blend-filter.js";
+import { chooseDenoiser } from "./built-in-denoisers.js";
 import { dctFilter } from "./dct-filter.js";
 import { type Diagnosis, diagnose } from "./diagnosis.js";
 import { prepareDictionary } from "./dictionary-filter.js";
 import { type FoundNoise, foundNoise, warningsOf } from "./findings.js";
 import { defaultLambda, degreeOf } from "./lambdas.js";
+import { learnedFilter } from "./learned-filter.js";
 import { type NoiseModel, sigmaOf, whiteNoise, withShareOfLevel } from "./noise/description.js";
 import { removedPicture } from "./noise/residual-check.js";
 import { checkNoiseOptions, type NoiseOptions } from "./noise-options.js";
 import { nonlocalFilter, passesFor, withFirstPassRidge } from "./nonlocal-filter.js";
 import { putBack } from "./removed.js";
-import { type DenoiseSettings, type MethodOptions, resolveSettings } from "./settings.js";
+import { type DenoiseSettings, isAided, type MethodOptions, resolveSettings } from "./settings.js";
 import { type PreparedMethod, streamTiles, type TileFilter } from "./stream.js";
 import { waveletFilter } from "./wavelet-filter.js";
 
@@ -63,10 +67,15 @@ async function prepareMethod(
   const { strength = 1 } = options;
   if (settings.method === "dictionary")
     return prepareDictionary(backend, noisy, strength * sigmaOf(model), model.space, settings, options);
+  const modelFor = (planes: number): Promise<Denoiser> => chooseDenoiser(options.model, planes);
+  if (settings.method === "learned")
+    return { lambda: 1, filter: async () => learnedFilter(backend, modelFor) };
   const { level, damping } = difficultyOf(noisy, model, strength, settings.method === "nonlocal");
   if (settings.method === "nonlocal") {
     const passes = withFirstPassRidge(passesFor(settings, level), damping);
-    return { lambda: 1, filter: async () => nonlocalFilter(backend, noisy, passes) };
+    const nonlocal = nonlocalFilter(backend, noisy, passes);
+    const filter = settings.quality === "best" ? blendedFilter(nonlocal, learnedFilter(backend, modelFor)) : nonlocal;
+    return { lambda: 1, filter: async () => filter };
   }
   return {
     lambda: defaultLambda(settings, level),
@@ -159,7 +168,7 @@ export function isChecked(
 ): boolean {
   const { sigma, strength = 1, luma = 1 } = options;
   const isEstimate = sigma === undefined && !spectra && !sensors && levels[0] > 0;
-  return isEstimate && settings.method === "nonlocal" && strength === 1 && luma === 1;
+  return isEstimate && isAided(settings) && strength === 1 && luma === 1;
 }
 
 /** @internal Filters into `target`, and returns the diagnosis that the result bears out. */
@@ -171,6 +180,10 @@ export async function settle(
   options: DenoiseOptions,
 ): Promise<{ diagnosis: Diagnosis; lambda: number }> {
   let diagnosis = first;
+  if (options.model?.channels === 3 && [1, 2].includes(first.model.space.forward.length))
+    options.onWarning?.(
+      "The model is for three colour channels that differ, so the built-in grey model was used.",
+    );
   const lambda = await filterInto(target, diagnosis, backend, settings, options);
   for (let retry = 0; retry < MOST_RETRIES && isChecked(diagnosis.model, settings, options); retry++) {
     if (!removedPicture(diagnosis.image, target, first.model.space)) break;

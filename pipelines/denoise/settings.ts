@@ -2,6 +2,7 @@
 import { BATCH_PENALTIES } from "../../src/backend/engine.js";
 import { checkChoice, checkInteger, checkNonNegative } from "../../src/core/checks.js";
 import { InputError } from "../../src/core/errors.js";
+import { checkDenoiser, type Denoiser } from "../../src/learning/denoiser.js";
 import { type DictionaryLike, toDictionary } from "../../src/learning/dictionary.js";
 import type { PenaltyName } from "../../src/penalties/catalogue.js";
 import { WAVELETS, type WaveletName } from "../../src/transforms/wavelet.js";
@@ -9,7 +10,7 @@ import { specOf } from "../learn/encode.js";
 import { requirePatches } from "../learn/preprocess.js";
 
 export const QUALITIES = ["fast", "balanced", "best"] as const;
-export const METHODS = ["nonlocal", "dct", "wavelet", "dictionary"] as const;
+export const METHODS = ["nonlocal", "dct", "wavelet", "dictionary", "learned"] as const;
 /** The penalties that are solved as network flows, and the one method that each goes with. */
 export const FLOW_METHODS = { "overlap-linf": "wavelet", "path-l0": "dct", "path-l1": "dct" } as const;
 export type FlowPenalty = keyof typeof FLOW_METHODS;
@@ -20,8 +21,8 @@ export const MAX_SPINS = 1024;
 
 export interface MethodOptions {
   /**
-   * A preset. "balanced", the default, and "best" use the nonlocal method. "fast" makes two passes of the DCT,
-   * which the options below adjust. Without a preset, those options select one of the papers' methods.
+   * A preset. "balanced", the default, is the nonlocal method. "best" blends a slower run of it with the learned
+   * method. "fast" makes two passes of the DCT, which the options below adjust. Without a preset, those options select one of the papers' methods.
    */
   quality?: (typeof QUALITIES)[number];
   method?: (typeof METHODS)[number];
@@ -35,6 +36,8 @@ export interface MethodOptions {
    * ones.
    */
   dictionary?: DictionaryLike | "self";
+  /** A trained model for the learned method, or for the quality "best". The default is the built-in one. */
+  model?: Denoiser;
   /** The weight of the penalty, in the image's units. The default is tuned for the noise level. */
   lambda?: number;
   /** The wavelet of the wavelet method. The default is "db3". */
@@ -77,6 +80,13 @@ export interface DictionarySettings {
 export interface NonlocalSettings {
   readonly method: "nonlocal";
   readonly quality: "balanced" | "best";
+  readonly model?: "given";
+}
+
+/** @inline */
+export interface LearnedSettings {
+  readonly method: "learned";
+  readonly model: "built-in" | "given";
 }
 
 /**
@@ -85,7 +95,7 @@ export interface NonlocalSettings {
  */
 export type TransformSettings = DctSettings | WaveletSettings;
 /** A method, with each of its options as given or by default. */
-export type DenoiseSettings = TransformSettings | DictionarySettings | NonlocalSettings;
+export type DenoiseSettings = TransformSettings | DictionarySettings | NonlocalSettings | LearnedSettings;
 
 type Method = (typeof METHODS)[number];
 
@@ -95,10 +105,16 @@ const TAKES: Record<Method, readonly (keyof MethodOptions)[]> = {
   dct: ["quality", "penalty", "lambda", "patch", "stride"],
   wavelet: ["wavelet", "spins", "penalty", "lambda"],
   dictionary: ["dictionary", "penalty", "lambda", "patch", "stride"],
+  learned: ["model"],
 };
 
 export function isFlowPenalty(penalty: string | undefined): penalty is FlowPenalty {
   return Object.hasOwn(FLOW_METHODS, penalty ?? "");
+}
+
+/** The methods that serve presets get every aid for real noise. The papers' methods stay as the papers have them. */
+export function isAided({ method }: DenoiseSettings): boolean {
+  return method === "nonlocal" || method === "learned";
 }
 
 function chooseMethod(options: MethodOptions): Method {
@@ -161,8 +177,16 @@ function dictionarySettings(options: MethodOptions): DictionarySettings {
 
 export function resolveSettings(options: MethodOptions): DenoiseSettings {
   if (options.lambda !== undefined) checkNonNegative("lambda", options.lambda);
+  const model = options.model === undefined ? undefined : checkDenoiser(options.model) && "given";
+  if (options.quality === "best") {
+    // This preset is both methods at once.
+    const asked = options.method === "learned" ? undefined : options.method;
+    chooseMethod({ ...options, method: asked, model: undefined });
+    return { method: "nonlocal", quality: "best", ...(model && { model }) };
+  }
   const method = chooseMethod(options);
-  if (method === "nonlocal") return { method, quality: options.quality === "best" ? "best" : "balanced" };
+  if (method === "nonlocal") return { method, quality: "balanced" };
+  if (method === "learned") return { method, model: model ?? "built-in" };
   if (method === "dictionary") return dictionarySettings(options);
   const penaltyOr = (usual: DenoisePenalty): DenoisePenalty =>
     checkChoice("penalty", options.penalty ?? usual, PENALTIES);

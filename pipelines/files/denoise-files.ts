@@ -84,7 +84,9 @@ async function checkPlan(
   });
   const { report } = options;
   if (report !== undefined && (await checkReport(report))) ours.add(report);
-  const reads = [...tasks.flatMap(readsOf), dictionaryFileOf(options)].filter((path) => path !== undefined);
+  const reads = [...tasks.flatMap(readsOf), dictionaryFileOf(options), options.model].filter(
+    (path) => path !== undefined,
+  );
   checkOutputs(
     report === undefined ? outputs : [...outputs, { path: report, source: "the report" }],
     reads,

@@ -2,15 +2,20 @@
 import { readFile } from "node:fs/promises";
 import { checkInteger, checkNonNegative } from "../../src/core/checks.js";
 import { InputError } from "../../src/core/errors.js";
+import { readDenoiser } from "../../src/io/denoisers.js";
 import { readDictionary } from "../../src/io/dictionaries.js";
 import { checkAxes } from "../../src/io/volumes/axes.js";
 import { checkNoiseOptions, type NoiseOptions } from "../denoise/noise-options.js";
 import { type MethodOptions, resolveSettings } from "../denoise/settings.js";
 import { hashOf } from "./fingerprint.js";
 
-export interface Recipe extends Omit<MethodOptions, "dictionary">, Omit<NoiseOptions, "cameraTuning"> {
+export interface Recipe
+  extends Omit<MethodOptions, "dictionary" | "model">,
+    Omit<NoiseOptions, "cameraTuning"> {
   /** The file of a dictionary, or "self". */
   dictionary?: string;
+  /** The file of a trained model. */
+  model?: string;
   /** The noise level as a share of each file's range, in place of `sigma`. */
   sigmaShare?: number;
   /** Writes float32 samples, which are not rounded, whatever the input has. The outputs must be TIFF or .npy. */
@@ -28,7 +33,9 @@ export interface Recipe extends Omit<MethodOptions, "dictionary">, Omit<NoiseOpt
   separately?: boolean;
 }
 
-export interface LoadedRecipe extends Omit<Recipe, "dictionary">, Pick<MethodOptions, "dictionary"> {
+export interface LoadedRecipe
+  extends Omit<Recipe, "dictionary" | "model">,
+    Pick<MethodOptions, "dictionary" | "model"> {
   /** Of all that affects a result. Job records store it, so what goes into it must not change. */
   readonly hash: string;
 }
@@ -43,6 +50,7 @@ export const RECIPE_OPTIONS = [
   "patch",
   "stride",
   "dictionary",
+  "model",
   "sigma",
   "sigmaShare",
   "strength",
@@ -68,7 +76,7 @@ export function dictionaryFileOf({ dictionary }: Recipe): string | undefined {
   return dictionary === "self" ? undefined : dictionary;
 }
 
-/** Checks the settings, and reads their dictionary. */
+/** Checks the settings, and reads their dictionary or model. */
 export async function loadRecipe(
   recipe: Recipe,
   onWarning?: (message: string) => void,
@@ -99,6 +107,7 @@ export async function loadRecipe(
       file === undefined
         ? (recipe.dictionary as "self" | undefined)
         : await readDictionary(file, { onWarning }),
+    model: recipe.model === undefined ? undefined : await readDenoiser(recipe.model),
   };
   const settings = Object.entries({
     ...resolveSettings(loaded),
@@ -117,6 +126,7 @@ export async function loadRecipe(
     axes: recipe.axes === undefined ? undefined : checkAxes(recipe.axes),
     separately: recipe.separately || undefined,
     atoms: file && hashOf(await readFile(file)),
+    weights: recipe.model && hashOf(await readFile(recipe.model)),
   });
   return {
     ...loaded,

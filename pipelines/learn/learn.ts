@@ -16,6 +16,7 @@ import { checkSameRun, describeRun } from "./run.js";
 import { type LearnSettings, type Plan, patchShapeFor, planFor } from "./settings.js";
 import { type ImageSource, imageSource, rowSource, type SignalSource } from "./sources.js";
 import { DRAWS, SignalStream } from "./stream.js";
+import { intervalTimer } from "./timer.js";
 
 /** The options of {@link learn}. */
 export interface LearnOptions extends LearnSettings {
@@ -71,20 +72,6 @@ async function shapeFor(
     data: sums.map((sum) => sum / signals.rows),
   });
   return { patch, preprocessing: { center, whitening, normalize } };
-}
-
-/** Says when a chore is due: after a pause of its own, counted from its end. */
-function intervalTimer(
-  pauseAfter: (cost: number) => number,
-  isDueAtOnce: boolean,
-): (chore: () => unknown) => Promise<void> {
-  let due = isDueAtOnce ? 0 : performance.now() + pauseAfter(0);
-  return async (chore) => {
-    const start = performance.now();
-    if (start < due) return;
-    await chore();
-    due = performance.now() + pauseAfter(performance.now() - start);
-  };
 }
 
 async function learnOn(

@@ -13,6 +13,12 @@ function hash(words: Iterable<number>): string {
   return (sum >>> 0).toString(16);
 }
 
+export function hashFloats(arrays: readonly Float32Array[]): string {
+  return hashText(
+    arrays.map(({ buffer, byteOffset, length }) => hash(new Uint32Array(buffer, byteOffset, length))).join(),
+  );
+}
+
 function hashText(text: string): string {
   return hash(new TextEncoder().encode(text));
 }
@@ -71,9 +77,13 @@ export function checkSameRun(
   const { rows, columns } = dictionary.atoms;
   if (!before || !Number.isInteger(step) || statistics?.length !== rows * (rows + columns))
     throw new InputError("The checkpoint is damaged, or is a finished dictionary. Start afresh.");
+  checkSameFacts(before, now);
+}
+
+export function checkSameFacts(before: Checkpoint["run"], now: Checkpoint["run"]): void {
   const key = [...Object.keys(now), ...Object.keys(before)].find((name) => before[name] !== now[name]);
   if (key === undefined) return;
-  const change = ["data", "structure"].includes(key)
+  const change = ["data", "structure", "start"].includes(key)
     ? ""
     : `: it was ${before[key] ?? "not set"}, and is now ${now[key] ?? "not set"}`;
   throw new InputError(

@@ -28,7 +28,7 @@ export interface SignalSource {
  */
 export type ImageSource = Image | (() => Promise<Image | undefined>);
 
-const LUMA = [0.299, 0.587, 0.114];
+export const LUMA = [0.299, 0.587, 0.114];
 const NUMBERS_PER_BLOCK = 2 ** 18;
 /** One row in this many is held out, if that leaves at least FEWEST_HELD of them. */
 const [HELD_EVERY, FEWEST_HELD] = [50, 100];

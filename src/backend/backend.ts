@@ -6,6 +6,7 @@ import { DeviceError, messageOf } from "../core/errors.js";
 import { checkOptions } from "../core/options.js";
 import { countCores } from "../core/platform.js";
 import { cpuEngine } from "./cpu/cpu-engine.js";
+import { INSTRUCTION_SETS } from "./cpu/native.js";
 import { ThreadPool } from "./cpu/thread-pool.js";
 import type { Engine } from "./engine.js";
 import { type Adapter, findAdapters } from "./gpu/adapters.js";
@@ -67,7 +68,9 @@ export interface Backend extends AsyncDisposable {
 const asyncDispose: typeof Symbol.asyncDispose = Symbol.asyncDispose ?? Symbol.for("Symbol.asyncDispose");
 
 function cpuBackend(pool: ThreadPool): Backend {
-  const device = { kind: "cpu", name: "WebAssembly SIMD", software: false, threads: pool.threads } as const;
+  const { native } = pool.kernels;
+  const name = `WebAssembly SIMD${native ? ` and ${INSTRUCTION_SETS[native.set]}` : ""}`;
+  const device = { kind: "cpu", name, software: false, threads: pool.threads } as const;
   const close = (): Promise<void> => pool.close();
   return { device, pool, engine: cpuEngine(pool), close, [asyncDispose]: close };
 }

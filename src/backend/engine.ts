@@ -4,11 +4,13 @@
  */
 
 import type { FloatMatrix } from "../core/matrix.js";
+import type { Denoiser } from "../learning/denoiser.js";
 import type { LossKernel } from "../losses/loss.js";
 import type { WaveletName } from "../transforms/wavelet.js";
 import type { Batch, Coded, CodingModel } from "./coding.js";
 import type { PatchGrid, Planes, Shrinkage, Signals } from "./operands.js";
 import type { Slab, StackPass } from "./stacks.js";
+import type { Examples, Trainee } from "./unrolled/operations.js";
 
 export * from "./operands.js";
 
@@ -60,6 +62,10 @@ export interface Engine {
   synthesisePatches(coefficients: Planes, grid: PatchGrid): Promise<Float32Array[]>;
   /** The planes are those of one tile, and share their matches. Pixels that no patch covers stay as they are. */
   filterStacks(planes: Slab, passes: readonly StackPass[]): Promise<Float32Array[]>;
+  /** Runs a trained denoiser on tiles whose sides are multiples of 4, and which wrap round at their edges. */
+  unroll(planes: Planes, denoiser: Denoiser): Promise<Float32Array[]>;
+  /** The gradient of half the weighted squared error in the denoiser's weights, followed by that error. */
+  unrolledGradient(examples: Examples, trainee: Trainee): Promise<Float32Array>;
   /** `taps` is a square of odd side, row by row. Past an edge, the nearest pixel repeats. */
   convolve(planes: Planes, taps: Float32Array): Promise<Float32Array[]>;
   filterWavelets(planes: Planes, filter: WaveletFilter): Promise<Float32Array[]>;
@@ -80,6 +86,8 @@ export function engineFrom(
     "analysePatches",
     "synthesisePatches",
     "filterStacks",
+    "unroll",
+    "unrolledGradient",
     "convolve",
     "filterWavelets",
     "analyseWavelets",

@@ -8,6 +8,8 @@ import { type Engine, engineFrom, type Planes, type Signals } from "./engine.js"
 const FEWEST: Partial<Record<keyof Engine, number>> = {
   gradient: 0,
   filterStacks: 2 ** 10,
+  unroll: 2 ** 10,
+  unrolledGradient: 2 ** 10,
   code: 2 ** 12,
   multiply: 2 ** 16,
   filterPatches: 2 ** 16,

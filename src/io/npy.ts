@@ -1,5 +1,6 @@
 /** NumPy's .npy format: arrays of any real type, byte order and axis order. */
 import { InputError } from "../core/errors.js";
+import { halfToNumber } from "../core/half.js";
 import { type Samples, sampleTypeOf } from "../core/image.js";
 import { alignedCopy, bytesOf } from "./files.js";
 
@@ -7,6 +8,8 @@ import { alignedCopy, bytesOf } from "./files.js";
 export interface NpyArray {
   readonly shape: readonly number[];
   readonly data: Samples;
+  /** Whether 16-bit samples that are to be written are the bits of floats. */
+  readonly holdsHalves?: boolean;
 }
 
 export interface NpyHeader {
@@ -18,12 +21,6 @@ export interface NpyHeader {
 }
 
 const MAGIC = "\x93NUMPY";
-
-export function halfToNumber(bits: number): number {
-  const [exponent, fraction] = [(bits >> 10) & 31, (bits & 1023) / 1024];
-  const finite = exponent === 0 ? fraction * 2 ** -14 : (1 + fraction) * 2 ** (exponent - 15);
-  return (bits >> 15 ? -1 : 1) * (exponent < 31 ? finite : fraction ? Number.NaN : Infinity);
-}
 
 const READERS: Record<string, (buffer: ArrayBuffer) => Samples> = {
   b1: (buffer) => new Uint8Array(buffer),
@@ -131,9 +128,9 @@ export function npyHeaderOf(type: string, shape: readonly number[]): Buffer {
   return header;
 }
 
-export function encodeNpy({ shape, data }: NpyArray): Uint8Array[] {
+export function encodeNpy({ shape, data, holdsHalves }: NpyArray): Uint8Array[] {
   return [
-    npyHeaderOf(`${data.BYTES_PER_ELEMENT < 4 ? "u" : "f"}${data.BYTES_PER_ELEMENT}`, shape),
+    npyHeaderOf(`${data.BYTES_PER_ELEMENT < 4 && !holdsHalves ? "u" : "f"}${data.BYTES_PER_ELEMENT}`, shape),
     bytesOf(data),
   ];
 }

@@ -38,6 +38,7 @@ const SCHEMAS = {
       penalty: v.optional(v.picklist(PENALTY_NAMES)),
       wavelet: v.optional(v.picklist(WAVELETS)),
       dictionary: v.optional(v.union([v.literal("self"), path])),
+      model: v.optional(path),
       noise: v.optional(v.picklist(NOISES)),
       offset: v.optional(v.pipe(v.number(), v.finite())),
       float: flag,

@@ -59,6 +59,7 @@ export class JobRunner {
       ...readsOf(task),
       ...writesOf(task),
       dictionaryFileOf(recipe),
+      recipe.model,
       join(folder, LEDGER_FOLDER),
     ]);
     if (writesOf(task).some((path) => readsOf(task).includes(path)))

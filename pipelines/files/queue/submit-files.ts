@@ -26,7 +26,11 @@ export async function runOnQueue(
     version: JOB_VERSION,
     folder: resolve(ledger.root),
     overwrite: options.overwrite,
-    recipe: { ...recipeOf(options), ...(atoms && { dictionary: resolve(atoms) }) },
+    recipe: {
+      ...recipeOf(options),
+      ...(atoms && { dictionary: resolve(atoms) }),
+      ...(options.model && { model: resolve(options.model) }),
+    },
   } as const;
   const jobs = tasks.map(({ input, output, reference, compare, residual }): Submission<"denoise"> => {
     const data = {

@@ -4,21 +4,29 @@ import { roundUp } from "../../core/numbers.js";
 import { growTo } from "../../core/webassembly.js";
 import { constantName } from "../constant-name.js";
 import type { Shrinkage } from "../engine.js";
+import type { NativeKernels } from "./native.js";
 
 export const LANES = 4;
 /** The bytes in a vector of four lanes. */
 export const VECTOR = 16;
+/** A wide vector may read this far past the last array. */
+const OVERHANG = 256;
 
 type Kernel = (...args: (number | boolean)[]) => number;
 /** The exports of kernels/index.ts, where their arguments are described. */
 type KernelName =
-  | `set${"Dct" | "Greedy" | "Inverses" | "Stacks" | "Matching" | "Patches" | "Shrinkage" | "Slices" | "State" | "Steps" | "Tree" | "Wavelet"}`
+  | `set${"Dct" | "Greedy" | "Inverses" | "Lattice" | "Stacks" | "Matching" | "Patches" | "Shrinkage" | "Slices" | "State" | "Steps" | "Tree" | "Wavelet"}`
   | `iterate${"Admm" | "Copies" | "Fista"}`
   | `${"analyse" | "synthesise"}${"Row" | "Strip"}`
   | `${"filter" | "wiener"}Row`
   | `${"split" | "join"}Lines`
   | `${"" | "de"}interleave`
-  | `add${"Estimate" | "Outer" | "Shifted"}`
+  | `add${"Estimate" | "Outer" | "Rows" | "Shifted" | "Signed" | "TapGradient"}`
+  | `${"applyGates" | "saturate"}${"" | "Back"}`
+  | `${"gather" | "scatter"}Patches`
+  | `${"multiply" | "subtract"}Arrays`
+  | "spreadGroups"
+  | "takeMagnitudes"
   | "combine"
   | "compareCells"
   | "scatter"
@@ -37,11 +45,15 @@ type KernelName =
 export class Machine {
   readonly kernels: Record<KernelName, Kernel>;
   readonly #memory: WebAssembly.Memory;
+  readonly #native?: NativeKernels;
   #free = 0;
+  #size = 0;
 
-  constructor(module: WebAssembly.Module) {
+  /** A thread may have only one machine with native kernels. */
+  constructor(module: WebAssembly.Module, native?: NativeKernels) {
     const { exports } = new WebAssembly.Instance(module);
-    this.kernels = exports as Record<KernelName, Kernel>;
+    this.kernels = { ...exports, ...native } as Record<KernelName, Kernel>;
+    this.#native = native;
     this.#memory = exports.memory as WebAssembly.Memory;
     this.reset();
   }
@@ -62,7 +74,11 @@ export class Machine {
   allocate(vectors: number): number {
     const address = this.#free;
     this.#free += roundUp(vectors * VECTOR, 64);
-    growTo(this.#memory, this.#free);
+    if (this.#free + OVERHANG > this.#size) {
+      growTo(this.#memory, this.#free + OVERHANG);
+      this.#size = this.#memory.buffer.byteLength;
+      this.#native?.useMemory(this.#memory.buffer);
+    }
     return address;
   }
 

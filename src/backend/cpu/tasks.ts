@@ -9,7 +9,9 @@ import { exactProx } from "./exact-task.js";
 import { LANES, type Machine } from "./machine.js";
 import * as patchTasks from "./patch-tasks.js";
 import { path } from "./path-task.js";
+import { descend } from "./soap-task.js";
 import { convolve, shrinkStacks } from "./stack-tasks.js";
+import { gradientOnTiles, unrollTile } from "./unrolled-tasks.js";
 import * as waveletTasks from "./wavelet-tasks.js";
 
 function prox(machine: Machine, { size, data }: Signals, shrinkage: Shrinkage): Float32Array {
@@ -41,6 +43,9 @@ export const TASKS = {
   ...dictionaryTasks,
   convolve,
   shrinkStacks,
+  unrollTile,
+  gradientOnTiles,
+  descend,
   ...patchTasks,
   ...waveletTasks,
 };

@@ -4,13 +4,16 @@
  * thread to itself, since the only way to stop it is to end that thread.
  */
 import kernels from "embedded:kernels";
+import nativeFile from "embedded:native";
 import { DeviceError } from "../../core/errors.js";
 import { decodeBase64 } from "../../core/webassembly.js";
 import type { Pool, TaskInput, TaskName, TaskResult, TaskSettings } from "../pool.js";
 import { LANES } from "./machine.js";
+import { chooseNative } from "./native.js";
 import type { Reply, Request } from "./tasks.js";
 import { startThread, type Thread } from "./thread.js";
 import { buffersOf } from "./transfer.js";
+import type { Kernels } from "./worker.js";
 
 const TASKS_PER_THREAD = 2;
 
@@ -31,20 +34,21 @@ let compiled: Promise<WebAssembly.Module> | undefined;
 export class ThreadPool implements Pool {
   readonly threads: number;
   readonly planesPerTask = LANES;
-  readonly #module: WebAssembly.Module;
+  readonly kernels: Kernels;
   readonly #members = new Set<Member>();
   readonly #waiting: Job[] = [];
   readonly #stopping = new Set<Promise<unknown>>();
   #closed = false;
 
-  private constructor(threads: number, module: WebAssembly.Module) {
+  private constructor(threads: number, loaded: Kernels) {
     this.threads = threads;
-    this.#module = module;
+    this.kernels = loaded;
   }
 
   static async open(threads: number): Promise<ThreadPool> {
     compiled ??= WebAssembly.compile(decodeBase64(kernels));
-    return new ThreadPool(threads, await compiled);
+    const native = chooseNative(nativeFile, import.meta.url);
+    return new ThreadPool(threads, { module: await compiled, native });
   }
 
   run<Name extends TaskName>(
@@ -87,7 +91,7 @@ export class ThreadPool implements Pool {
       },
     });
     const member: Member = { thread, jobs: [] };
-    thread.post(this.#module, []);
+    thread.post(this.kernels, []);
     this.#members.add(member);
     return member;
   }

@@ -9,9 +9,10 @@ import * as patchJobs from "./patch-jobs.js";
 import { multiply } from "./product-jobs.js";
 import { prox } from "./prox-jobs.js";
 import * as stackJobs from "./stack-jobs.js";
+import * as unrolledJobs from "./unrolled-jobs.js";
 import * as waveletJobs from "./wavelet-jobs.js";
 
-const JOBS = { code, gradient, multiply, prox, ...stackJobs, ...patchJobs, ...waveletJobs };
+const JOBS = { code, gradient, multiply, prox, ...stackJobs, ...patchJobs, ...unrolledJobs, ...waveletJobs };
 
 export interface Recovery {
   requestDevice(): Promise<GPUDevice>;

@@ -6,16 +6,19 @@ import codeFista from "../../../shaders/code-fista.wgsl?raw";
 import convolve from "../../../shaders/convolve.wgsl?raw";
 import designBackward from "../../../shaders/design-backward.wgsl?raw";
 import designForward from "../../../shaders/design-forward.wgsl?raw";
+import arena from "../../../shaders/lib/arena.wgsl?raw";
 import coding from "../../../shaders/lib/coding.wgsl?raw";
 import codingProduct from "../../../shaders/lib/coding-product.wgsl?raw";
 import codingProx from "../../../shaders/lib/coding-prox.wgsl?raw";
 import common from "../../../shaders/lib/common.wgsl?raw";
 import designBlock from "../../../shaders/lib/design-block.wgsl?raw";
+import lattice from "../../../shaders/lib/lattice.wgsl?raw";
 import patchForward from "../../../shaders/lib/patch-forward.wgsl?raw";
 import patchInverse from "../../../shaders/lib/patch-inverse.wgsl?raw";
 import patchSegment from "../../../shaders/lib/patch-segment.wgsl?raw";
 import stackPlanes from "../../../shaders/lib/stack-planes.wgsl?raw";
 import threshold from "../../../shaders/lib/threshold.wgsl?raw";
+import tileProduct from "../../../shaders/lib/tile-product.wgsl?raw";
 import tree from "../../../shaders/lib/tree.wgsl?raw";
 import treeNode from "../../../shaders/lib/tree-node.wgsl?raw";
 import waveletLevel from "../../../shaders/lib/wavelet-level.wgsl?raw";
@@ -33,6 +36,10 @@ import stackFinish from "../../../shaders/stack-finish.wgsl?raw";
 import stackMatch from "../../../shaders/stack-match.wgsl?raw";
 import stackShrink from "../../../shaders/stack-shrink.wgsl?raw";
 import transpose from "../../../shaders/transpose.wgsl?raw";
+import unrolledMap from "../../../shaders/unrolled-map.wgsl?raw";
+import unrolledProduct from "../../../shaders/unrolled-product.wgsl?raw";
+import unrolledSites from "../../../shaders/unrolled-sites.wgsl?raw";
+import unrolledSums from "../../../shaders/unrolled-sums.wgsl?raw";
 import waveletForest from "../../../shaders/wavelet-forest.wgsl?raw";
 import waveletJoin from "../../../shaders/wavelet-join.wgsl?raw";
 import waveletSplit from "../../../shaders/wavelet-split.wgsl?raw";
@@ -52,7 +59,7 @@ const PARTS = {
   stackMatch: [stackPlanes, stackMatch],
   stackShrink: [stackPlanes, stackShrink],
   lossGradient: [lossGradient],
-  matrixProduct: [matrixProduct],
+  matrixProduct: [tileProduct, matrixProduct],
   patchColumns: [patchSegment, patchColumns],
   patchFilter: [patchSegment, patchForward, patchInverse, threshold, treeNode, tree, patchFilter],
   patchGather: [patchSegment, patchGather],
@@ -62,6 +69,10 @@ const PARTS = {
   proxSeparable: [threshold, proxSeparable],
   proxTree: [treeNode, tree, proxTree],
   transpose: [transpose],
+  unrolledMap: [arena, unrolledMap],
+  unrolledProduct: [arena, tileProduct, unrolledProduct],
+  unrolledSites: [arena, lattice, unrolledSites],
+  unrolledSums: [arena, lattice, unrolledSums],
   waveletForest: [waveletForest],
   waveletJoin: [waveletLevel, waveletJoin],
   waveletSplit: [waveletLevel, threshold, waveletSplit],

@@ -5,6 +5,17 @@
 export { iterateAdmm, iterateCopies, iterateFista } from "./coding";
 export { setInverses, setState, setSteps } from "./coding-state";
 export { setDct } from "./dct";
+export {
+  addRows,
+  addSigned,
+  applyGates,
+  applyGatesBack,
+  multiplyArrays,
+  saturate,
+  saturateBack,
+  subtractArrays,
+  takeMagnitudes,
+} from "./gates";
 export { followPath, pursue, setGreedy } from "./greedy";
 export { deinterleave, interleave } from "./interleave";
 export { addShifted, divide, mix } from "./lanes";
@@ -21,6 +32,7 @@ export {
 export { addEstimate, addOuter, combine, copyStrided, multiply } from "./product";
 export { scatter, setStacks, shrinkStack } from "./ridge";
 export { Penalty, setShrinkage, shrink } from "./shrink";
+export { addTapGradient, gatherPatches, scatterPatches, setLattice, spreadGroups } from "./sites";
 export { setTree } from "./tree";
 export { joinLines, setWavelet, shrinkQuadTree, splitLines } from "./wavelet";
 

@@ -1,0 +1,64 @@
+/** The trained denoiser alone and in the preset `best`. */
+import { nonlocalFilter, passesFor } from "../../pipelines/denoise/nonlocal-filter.js";
+import { streamTiles } from "../../pipelines/denoise/stream.js";
+import { psnr } from "../../pipelines/index.js";
+import { cropImage } from "../../src/core/image.js";
+import { mean } from "../../src/core/numbers.js";
+import { type Backend, openBackend } from "../../src/index.js";
+import { colourSpaceOf, inUnits } from "../../src/transforms/colour.js";
+import { loadSet } from "../support/data.js";
+import { meanPsnr, type Score, type Trial, timedScore, withNoise } from "../support/scoring.js";
+import type { Context, Row } from "../support/suite.js";
+import { formatTime } from "../support/timing.js";
+
+const TARGETS = [
+  { set: "set12", sigma: 15, alone: 32.6, best: 32.8 },
+  { set: "set12", sigma: 25, alone: 30.15, best: 30.4 },
+  { set: "set12", sigma: 50, alone: 26.95, best: 27.2 },
+  { set: "colour", sigma: 25, alone: undefined, best: 32.37 },
+];
+
+/** The nonlocal half of `best`. */
+async function nonlocalScore(trials: readonly Trial[], sigma: number, backend: Backend): Promise<Score> {
+  const [passes, start] = [passesFor({ method: "nonlocal", quality: "best" }, sigma), performance.now()];
+  const scores = trials.map(async ({ clean, noisy }) => {
+    const [space, result] = [colourSpaceOf(noisy), { ...noisy, data: noisy.data.slice() }];
+    await streamTiles(noisy, result, inUnits(space, space.forward.map(() => sigma)), nonlocalFilter(backend, noisy, passes), {});
+    return psnr(result, clean);
+  });
+  return { psnr: mean(await Promise.all(scores)), seconds: (performance.now() - start) / 1000 };
+}
+
+export async function* learned({ data, backend }: Context): AsyncIterable<Row> {
+  for (const { set, sigma, ...floors } of TARGETS) {
+    const trials = withNoise(await loadSet(data, set), sigma);
+    const alone = await timedScore(trials, { backend, sigma, method: "learned" });
+    const best = await timedScore(trials, { backend, sigma, quality: "best" });
+    const half = await nonlocalScore(trials, sigma, backend);
+    const rowOf = (name: string, { psnr, seconds }: Score, floor?: number, most?: number): Row => ({
+      workload: `${set}, σ = ${sigma}, ${name}`,
+      measured: `${psnr.toFixed(2)} dB in ${formatTime(seconds)} (${(seconds / half.seconds).toFixed(2)}×)`,
+      ...(floor && most && { target: `${floor} dB, ${most}×`, met: psnr >= floor && seconds <= most * half.seconds }),
+    });
+    yield rowOf("the nonlocal half of best", half);
+    yield rowOf("learned", alone, floors.alone, 0.5);
+    yield rowOf("best", best, floors.best, 1.5);
+  }
+}
+
+export async function* learnedGpu({ data, backend }: Context): AsyncIterable<Row> {
+  const gpu = await openBackend({ device: "gpu" });
+  for (const set of ["set12", "colour"]) {
+    const trials = withNoise([cropImage((await loadSet(data, set))[0], 96)], 25);
+    const [a, b] = await Promise.all(
+      [backend, gpu].map((device) => meanPsnr(trials, { backend: device, sigma: 25, method: "learned" })),
+    );
+    yield {
+      workload: `learned on a 96² crop of ${set}, the GPU path (${gpu.device.name})`,
+      measured: `${Math.abs(a - b).toFixed(5)} dB from the CPU`,
+      target: "0.01 dB",
+      met: Math.abs(a - b) <= 0.01,
+    };
+  }
+  await gpu.close();
+}
