@@ -13,7 +13,8 @@ import headers from "node-api-headers";
 
 const SOURCES = fileURLToPath(new URL("../native", import.meta.url));
 const BUILD = join(SOURCES, "build");
-const COMMON = "-std=c++17 -O3 -fPIC -fno-exceptions -fno-rtti -fvisibility=hidden -fno-math-errno -fno-strict-aliasing";
+const COMMON =
+  "-std=c++17 -O3 -fPIC -fno-exceptions -fno-rtti -fvisibility=hidden -fno-math-errno -fno-strict-aliasing";
 const AVX2 = "-mavx2 -mfma -mbmi -mbmi2 -ffp-contract=fast";
 const UNITS = [
   ["addon.cpp", ""],
@@ -36,7 +37,8 @@ async function link(name) {
       }),
     );
     await compile("-shared", "-s", "-Wl,--as-needed", ...objects, "-o", join(folder, name));
-    for (const old of await readdir(BUILD)) if (old.endsWith(".node")) await rm(join(BUILD, old), { force: true });
+    for (const old of await readdir(BUILD))
+      if (old.endsWith(".node")) await rm(join(BUILD, old), { force: true });
     await rename(join(folder, name), join(BUILD, name));
   } finally {
     await rm(folder, { recursive: true, force: true });

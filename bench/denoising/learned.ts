@@ -23,7 +23,16 @@ async function nonlocalScore(trials: readonly Trial[], sigma: number, backend: B
   const [passes, start] = [passesFor({ method: "nonlocal", quality: "best" }, sigma), performance.now()];
   const scores = trials.map(async ({ clean, noisy }) => {
     const [space, result] = [colourSpaceOf(noisy), { ...noisy, data: noisy.data.slice() }];
-    await streamTiles(noisy, result, inUnits(space, space.forward.map(() => sigma)), nonlocalFilter(backend, noisy, passes), {});
+    await streamTiles(
+      noisy,
+      result,
+      inUnits(
+        space,
+        space.forward.map(() => sigma),
+      ),
+      nonlocalFilter(backend, noisy, passes),
+      {},
+    );
     return psnr(result, clean);
   });
   return { psnr: mean(await Promise.all(scores)), seconds: (performance.now() - start) / 1000 };
@@ -38,7 +47,8 @@ export async function* learned({ data, backend }: Context): AsyncIterable<Row> {
     const rowOf = (name: string, { psnr, seconds }: Score, floor?: number, most?: number): Row => ({
       workload: `${set}, σ = ${sigma}, ${name}`,
       measured: `${psnr.toFixed(2)} dB in ${formatTime(seconds)} (${(seconds / half.seconds).toFixed(2)}×)`,
-      ...(floor && most && { target: `${floor} dB, ${most}×`, met: psnr >= floor && seconds <= most * half.seconds }),
+      ...(floor &&
+        most && { target: `${floor} dB, ${most}×`, met: psnr >= floor && seconds <= most * half.seconds }),
     });
     yield rowOf("the nonlocal half of best", half);
     yield rowOf("learned", alone, floors.alone, 0.5);

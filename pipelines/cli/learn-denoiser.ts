@@ -13,8 +13,8 @@ import {
   writeTraining,
 } from "../../src/io/denoisers.js";
 import { readDictionary } from "../../src/io/dictionaries.js";
-import { formatOfName } from "../../src/io/volumes/formats.js";
 import { writeImage } from "../../src/io/images/write.js";
+import { formatOfName } from "../../src/io/volumes/formats.js";
 import type { FileFailure } from "../files/job.js";
 import { checkOutputs } from "../files/outputs.js";
 import { trainingFiles } from "../files/training-files.js";

@@ -21,7 +21,12 @@ const REACH = 8;
 const WEIGHTS = { usual: 1, kept: 0.3, apart: 0.95 };
 
 /** Writes the blend over `nonlocal`. */
-export function blend(noisy: Float32Array, nonlocal: Float32Array, learned: Float32Array, extent: Extent): Float32Array {
+export function blend(
+  noisy: Float32Array,
+  nonlocal: Float32Array,
+  learned: Float32Array,
+  extent: Extent,
+): Float32Array {
   const [squares, products] = [new Float32Array(noisy.length), new Float32Array(noisy.length)];
   for (let i = 0; i < noisy.length; i++) {
     const gap = learned[i] - nonlocal[i];
@@ -31,7 +36,8 @@ export function blend(noisy: Float32Array, nonlocal: Float32Array, learned: Floa
   for (const plane of [squares, squares, products, products]) boxBlur(plane, extent, REACH);
   const { usual, kept, apart } = WEIGHTS;
   for (let i = 0; i < noisy.length; i++) {
-    const share = usual - (kept * products[i]) / (squares[i] + 0.02) - (apart * squares[i]) / (squares[i] + 0.05);
+    const share =
+      usual - (kept * products[i]) / (squares[i] + 0.02) - (apart * squares[i]) / (squares[i] + 0.05);
     nonlocal[i] += Math.min(1, Math.max(0, share)) * (learned[i] - nonlocal[i]);
   }
   return nonlocal;
@@ -44,7 +50,10 @@ export function blendedFilter(nonlocal: TileFilter, learned: TileFilter): TileFi
     async run(planes) {
       const noisy = planes.data.map((plane) => plane.slice());
       // The learned filter leaves its input as it is.
-      const [first, second] = await Promise.all([nonlocal.run(planes), learned.run({ ...planes, data: noisy })]);
+      const [first, second] = await Promise.all([
+        nonlocal.run(planes),
+        learned.run({ ...planes, data: noisy }),
+      ]);
       return first.map((plane, c) => blend(noisy[c], plane, second[c], planes));
     },
   };

@@ -74,7 +74,8 @@ async function prepareMethod(
   if (settings.method === "nonlocal") {
     const passes = withFirstPassRidge(passesFor(settings, level), damping);
     const nonlocal = nonlocalFilter(backend, noisy, passes);
-    const filter = settings.quality === "best" ? blendedFilter(nonlocal, learnedFilter(backend, modelFor)) : nonlocal;
+    const filter =
+      settings.quality === "best" ? blendedFilter(nonlocal, learnedFilter(backend, modelFor)) : nonlocal;
     return { lambda: 1, filter: async () => filter };
   }
   return {

@@ -1,9 +1,9 @@
 /** Turns stored bytes into values and back, for every sample type, byte order and linear scaling. */
 import { InputError } from "../../core/errors.js";
+import { halfToNumber } from "../../core/half.js";
 import { isFloat, type Samples, type SampleType } from "../../core/image.js";
 import { arrayOf, bytesIn, type ValueType } from "../../core/volume.js";
 import { alignedCopy, bytesOf } from "../files.js";
-import { halfToNumber } from "../npy.js";
 
 /** A value is slope × what is stored + intercept, or NaN where `blank` is stored. */
 export interface Scaling {
