@@ -13,7 +13,8 @@ const executable = {
 };
 
 const SETUP = "test/support/setup.js";
-const SHADER_TESTS = "{benchmark,coding,denoise,devices,engines,fit,learned,learning,nonlocal}";
+const SHADER_TESTS =
+  "{benchmark,coding,denoise,devices,engines,fit,gpu-safety,gpu-tiles,learned,learning,nonlocal}";
 
 /** What `vitest --mode <name>` runs in place of the whole suite. */
 const MODES = {

@@ -23,6 +23,8 @@ import { geneNetwork } from "./papers/gene-network.js";
 import { newsgroups } from "./papers/newsgroups.js";
 import { largePathRecovery, pathRecovery } from "./papers/path-recovery.js";
 import { inpainting, pruning } from "./papers/tree-dictionaries.js";
+import { shaderCompiler } from "./shaders/compiler.js";
+import { hostTime } from "./shaders/host-time.js";
 import { genes } from "./solvers/genes.js";
 import { glmnetRace } from "./solvers/glmnet-race.js";
 import { fistaGraph, overlapSolvers } from "./solvers/overlap-solvers.js";
@@ -75,6 +77,8 @@ const SUITES: Record<string, Suite> = {
   cur: curCurve,
   topics: topicCodes,
   newsgroups,
+  "shader-compiler": shaderCompiler,
+  "host-time": hostTime,
 };
 
 const { values, positionals } = parseArgs({

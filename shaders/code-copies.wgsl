@@ -15,7 +15,7 @@ fn allowed(x: f32) -> f32 { return select(x, max(x, 0.0), params.nonNegative != 
 fn advance(thread: u32) -> vec4f {
   takeStep(thread);
   var part = vec3f();
-  for (var g = member; g < params.nodes; g += TEAM) {
+  for (var g = member; g < params.nodes; g += MATES) {
     let members = groups[g];
     let kept = load(params.work + g);
     var squares = 0.0;
@@ -33,7 +33,7 @@ fn advance(thread: u32) -> vec4f {
     store(params.work + g, max(norm - params.lambda * members.weight, 0.0) / max(norm, 1e-30));
   }
   let sums = teamSum(vec4f(part, 0.0), thread);
-  for (var j = member; j < params.atoms; j += TEAM) {
+  for (var j = member; j < params.atoms; j += MATES) {
     var reflected = 0.0;
     var alive = true;
     for (var at = owners[j]; at < owners[j + 1u]; at += 2u) {

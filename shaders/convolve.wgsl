@@ -1,6 +1,7 @@
 // Filters planes with a square of SIDE × SIDE taps. Past an edge, the nearest pixel repeats.
 
-struct Params { width: u32, height: u32, planes: u32 }
+// Each plane's taps start `tapsStep` after those of the one before.
+struct Params { width: u32, height: u32, planes: u32, tapsStep: u32 }
 
 @group(0) @binding(0) var<uniform> params: Params;
 @group(0) @binding(1) var<storage, read> source: array<f32>;
@@ -27,7 +28,7 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(num_workgroups) groups: ve
   for (var i = thread; i < TILE * TILE; i += THREADS) {
     var sum = 0.0;
     for (var y = 0u; y < SIDE; y++) {
-      for (var x = 0u; x < SIDE; x++) { sum += taps[y * SIDE + x] * square[(i / TILE + y) * LOADED + i % TILE + x]; }
+      for (var x = 0u; x < SIDE; x++) { sum += taps[plane * params.tapsStep + y * SIDE + x] * square[(i / TILE + y) * LOADED + i % TILE + x]; }
     }
     let at = corner + vec2u(i % TILE, i / TILE);
     if (all(at < extent)) { filtered[(plane * params.height + at.y) * params.width + at.x] = sum; }

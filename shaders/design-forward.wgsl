@@ -18,5 +18,6 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(num_workgroups) groups: ve
     let w = coefficients[response * params.width + params.first + j];
     if (w != 0.0) { sum += w * block[j * params.rows + row]; }
   }
-  parts[((params.firstPart + part) * params.responses + response) * params.rows + row] = sum;
+  let at = (part * params.responses + response) * params.rows + row;
+  parts[at] = sum + select(0.0, parts[at], params.adds != 0u);
 }

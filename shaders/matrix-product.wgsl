@@ -1,7 +1,7 @@
 // The product of two matrices, either of which may be stored transposed.
 
-// A stride is the words from one stored row to the next.
-struct Params { rows: u32, columns: u32, depth: u32, leftStride: u32, rightStride: u32 }
+// A stride is the words from one stored row to the next. Each slice of the depth gives a matrix of its own.
+struct Params { rows: u32, columns: u32, depth: u32, slice: u32, leftStride: u32, rightStride: u32 }
 
 @group(0) @binding(0) var<uniform> params: Params;
 @group(0) @binding(1) var<storage, read> leftFactor: array<f32>;
@@ -18,18 +18,4 @@ fn right(k: u32, column: u32) -> f32 {
   return rightFactor[select(k * params.rightStride + column, column * params.rightStride + k, RIGHT_ALONG_DEPTH != 0u)];
 }
 
-@compute @workgroup_size(THREADS)
-fn main(@builtin(workgroup_id) group: vec3u, @builtin(num_workgroups) groups: vec3u, @builtin(local_invocation_index) thread: u32) {
-  let across = (params.columns + TILE_COLUMNS - 1u) / TILE_COLUMNS;
-  let index = groupIndex(group, groups);
-  let tile = vec2u(index / across * TILE_ROWS, index % across * TILE_COLUMNS);
-  let sums = tileProduct(tile.x, tile.y, 0u, params.depth, thread);
-  let corner = tile + cornerOf(thread);
-  for (var i = 0u; i < 4u; i++) {
-    for (var j = 0u; j < 4u; j++) {
-      if (corner.x + i < params.rows && corner.y + j < params.columns) {
-        product[(corner.x + i) * params.columns + corner.y + j] = sums[i][j];
-      }
-    }
-  }
-}
+fn setResult(slice: u32, at: u32, sum: f32) { product[slice * params.rows * params.columns + at] = sum; }

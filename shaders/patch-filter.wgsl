@@ -3,13 +3,7 @@
 
 @group(0) @binding(1) var<storage, read> noisy: array<f32>;
 
-var<private> nodeWork: array<f32, AREA + 1u>;
-
 fn pixel(image: u32, at: u32) -> f32 { return noisy[at]; }
-fn variable(j: u32) -> f32 { return coefficients[j]; }
-fn setVariable(j: u32, x: f32) { coefficients[j] = x; }
-fn work(node: u32) -> f32 { return nodeWork[node]; }
-fn setWork(node: u32, x: f32) { nodeWork[node] = x; }
 
 @compute @workgroup_size(THREADS)
 fn main(@builtin(workgroup_id) group: vec3u, @builtin(num_workgroups) groups: vec3u, @builtin(local_invocation_index) thread: u32) {

@@ -16,15 +16,19 @@ fn pixel(image: u32, at: u32) -> f32 {
 fn main(@builtin(workgroup_id) group: vec3u, @builtin(num_workgroups) groups: vec3u, @builtin(local_invocation_index) thread: u32) {
   let segment = findSegment(groupIndex(group, groups));
   if (segment.plane >= params.planes) { return; }
-  analysePatch(PILOT, segment, thread);
-  var estimate = coefficients;
   analysePatch(NOISY, segment, thread);
-  var noiseLeft = 1.0;
-  /* unroll */ for (var j = 1u; j < AREA; j++) {
-    let power = estimate[j] * estimate[j];
-    let gain = power / (power + params.lambda);
-    coefficients[j] *= gain;
-    noiseLeft += gain * gain;
+  // The pilot is taken a row at a time, since two whole patches would not fit in registers.
+  transformColumns(PILOT, segment, thread);
+  var noiseLeft = 0.0;
+  /* unroll */ for (var v = 0u; v < SIZE; v++) {
+    let estimate = transformRow(v, thread);
+    /* unroll */ for (var u = 0u; u < SIZE; u++) {
+      let power = estimate[u] * estimate[u];
+      let gain = select(power / (power + params.lambda), 1.0, u + v == 0u);
+      coefficients[v * SIZE + u] *= gain;
+      noiseLeft += gain * gain;
+    }
   }
+  workgroupBarrier();
   synthesisePatch(segment, thread, select(1.0, 1.0 / noiseLeft, params.weighted != 0u));
 }

@@ -13,7 +13,7 @@ const NONE = 0xffffffffu;
 // One workgroup a patch, with one slice of the patch and of all that it searches in workgroup memory.
 var<workgroup> own: array<f32, SIZE * SIZE>;
 var<workgroup> area: array<f32, SEARCHED * SEARCHED>;
-var<workgroup> tallies: array<atomic<u32>, 3u * ROUNDS>;
+var<workgroup> tallies: array<atomic<u32>, 2u * ROUNDS>;
 var<workgroup> chosen: array<u32, THREADS>;
 
 // A thread compares RUNS runs of four offsets in each slice, which share their reads.
@@ -62,25 +62,27 @@ fn countBelow(limit: u32) -> u32 {
 }
 
 @compute @workgroup_size(THREADS)
-fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) thread: u32) {
-  let index = params.first + group.x;
+fn main(@builtin(workgroup_id) group: vec3u, @builtin(num_workgroups) groups: vec3u, @builtin(local_invocation_index) thread: u32) {
+  let stack = groupIndex(group, groups);
+  if (stack >= params.count) { return; }
+  let index = params.first + stack;
   let row = index / params.across;
   let corner = vec2u(index % params.across, row % params.down) * params.stride + params.offset;
   let origin = corner - RADIUS;
   let z = layers[row / params.down].x;
   let firstSlice = layers[row / params.down].y;
-  for (var slice = 0u; slice < SLICES; slice++) {
+  /* unroll */ for (var slice = 0u; slice < SLICES; slice++) {
     var sums = array<vec4f, RUNS>();
     for (var layer = 0u; layer < THICKNESS; layer++) {
       load(corner, z + layer, firstSlice + slice + layer, thread);
       workgroupBarrier();
-      for (var i = 0u; i < RUNS; i++) {
+      /* unroll */ for (var i = 0u; i < RUNS; i++) {
         let first = 4u * (i * THREADS + thread);
         if (first < SPAN * SPAN) { sums[i] += distancesOf(first); }
       }
       workgroupBarrier();
     }
-    for (var i = 0u; i < RUNS; i++) {
+    /* unroll */ for (var i = 0u; i < RUNS; i++) {
       let first = 4u * (i * THREADS + thread);
       keys[slice * RUNS + i] = select(vec4u(NONE), keysOf(sums[i], first, slice, z - firstSlice), first < SPAN * SPAN);
     }
@@ -91,28 +93,32 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) th
   for (var round = 0u; round < ROUNDS; round++) {
     let step = 1u << (30u - 2u * round);
     let isOpen = below < MEMBERS;
-    for (var j = 0u; j < 3u && isOpen; j++) {
-      let count = countBelow(limit + (j + 1u) * step);
-      if (count > 0u) { atomicAdd(&tallies[3u * round + j], count); }
-    }
+    // Two of the three counts share a word, since none reaches 2¹⁶.
+    var counts = vec2u();
+    if (isOpen) { counts = vec2u(countBelow(limit + step) | (countBelow(limit + 2u * step) << 16u), countBelow(limit + 3u * step)); }
+    addToTally(2u * round, counts.x);
+    addToTally(2u * round + 1u, counts.y);
     workgroupBarrier();
-    for (var j = 0u; j < 3u && isOpen; j++) {
-      let tally = atomicLoad(&tallies[3u * round + j]);
-      if (tally <= MEMBERS) {
+    let pair = atomicLoad(&tallies[2u * round]);
+    let totals = vec3u(pair & 0xffffu, pair >> 16u, atomicLoad(&tallies[2u * round + 1u]));
+    /* unroll */ for (var j = 0u; j < 3u; j++) {
+      if (isOpen && totals[j] <= MEMBERS) {
         limit += step;
-        below = tally;
+        below = totals[j];
       }
     }
   }
   chosen[thread] = countBelow(limit);
   workgroupBarrier();
-  var slot = group.x * MEMBERS;
+  var slot = stack * MEMBERS;
   for (var other = 0u; other < thread; other++) { slot += chosen[other]; }
-  for (var i = 0u; i < 4u * KEYS; i++) {
-    if (keys[i / 4u][i % 4u] >= limit) { continue; }
-    let place = 4u * (i / 4u % RUNS * THREADS + thread) + i % 4u;
-    let top = (firstSlice + i / 4u / RUNS) * params.rows;
-    matches[slot] = (top + origin.y + place / SPAN) * params.width + origin.x + place % SPAN;
-    slot++;
+  /* unroll */ for (var i = 0u; i < KEYS; i++) {
+    /* unroll */ for (var j = 0u; j < 4u; j++) {
+      if (keys[i][j] < limit) {
+        let place = 4u * (i % RUNS * THREADS + thread) + j;
+        matches[slot] = ((firstSlice + i / RUNS) * params.rows + origin.y + place / SPAN) * params.width + origin.x + place % SPAN;
+        slot++;
+      }
+    }
   }
 }

@@ -1,135 +1,184 @@
 // The joint shrinkage of stacks of patches, as StackPass defines it, and the sums of what it removes.
+//
+// One workgroup takes a stack in a plane. With the ridge, its Gram matrix is L·D·Lᵀ. Elimination gives X = L⁻¹ along
+// with D, so the solve is two products, Xᵀ·(D⁻¹·X·Y), which all the threads can share. The inverse of the whole matrix
+// would save one of them, but would square the error on a stack of high contrast.
 
 @group(0) @binding(3) var<storage, read> matches: array<u32>;
 // One plane for each of the input's, and then the weights.
 @group(0) @binding(4) var<storage, read_write> sums: array<atomic<i32>>;
 @group(0) @binding(5) var<storage, read> window: array<f32>;
 
-const LINES = SIZE * THICKNESS;
-const AREA = SIZE * LINES;
+const AREA = SIZE * SIZE * THICKNESS;
 const QUADS = MEMBERS / 4u;
-const_assert QUADS * (QUADS + 1u) / 2u <= THREADS && MEMBERS <= THREADS;
+const BLOCKS = QUADS * (QUADS + 1u) / 2u;
+// The pixels of a patch are taken CHUNK at a time. A slot holds one pixel of four members.
+const SLOTS = CHUNK * QUADS;
+const_assert BLOCKS <= THREADS && MEMBERS <= THREADS && AREA % CHUNK == 0u && SLOTS <= TURNS * THREADS;
 
-// One workgroup for a stack in a plane. A thread keeps a 4 × 4 block of the Gram matrix in registers until it is
-// factored, and then takes one pixel of all the members.
 var<workgroup> corners: array<u32, MEMBERS>;
-var<workgroup> totals: array<vec2f, MEMBERS>;
-// One line of every member of the guide.
-var<workgroup> line: array<vec4f, SIZE * QUADS>;
-// The blocks of the Cholesky factor L, row by row. One on the diagonal is stored as its inverse, transposed.
-var<workgroup> lower: array<mat4x4f, QUADS * (QUADS + 1u) / 2u>;
+// A chunk of the guide, and later the columns of the 4 × 4 blocks of X.
+var<workgroup> pool: array<vec4f, max(SLOTS, 4u * BLOCKS)>;
+var<workgroup> input: array<vec4f, SLOTS>;
+// What one step of elimination subtracts from the rows below it. Steps use the two halves in turn.
+var<workgroup> pivotRow: array<vec4f, 2u * QUADS>;
+var<workgroup> memberSums: array<vec4f, QUADS>;
+var<workgroup> inverseDiagonal: array<vec4f, QUADS>;
+var<workgroup> totals: array<vec2f, QUADS>;
 
 fn entry(i: u32, j: u32) -> u32 { return i * (i + 1u) / 2u + j; }
+fn sumOf(v: vec4f) -> f32 { return dot(v, vec4f(1.0)); }
 
-// Where a line of a patch starts. Its lines go through one slice after another.
-fn startOf(y: u32) -> u32 { return (y / SIZE * params.rows + y % SIZE) * params.width; }
-
-// One pixel of four members.
-fn gatherQuad(quad: u32, shift: u32, share: f32) -> vec4f {
-  var pixels = vec4f();
-  /* unroll */ for (var i = 0u; i < 4u; i++) { pixels[i] = mixed(corners[4u * quad + i] + shift, share); }
-  return pixels;
+// The pixels of a patch go through one slice after another.
+fn shiftOf(pixel: u32) -> u32 {
+  let slice = select(0u, pixel / (SIZE * SIZE), THICKNESS > 1u);
+  return (slice * params.rows + pixel / SIZE - slice * SIZE) * params.width + pixel % SIZE;
 }
 
-// The means of the guide and of the input over the whole stack.
-fn findMeans(thread: u32) -> vec2f {
-  if (thread < MEMBERS) {
-    var sum = vec2f();
-    for (var i = 0u; i < AREA; i++) {
-      let at = corners[thread] + startOf(i / SIZE) + i % SIZE;
-      sum += vec2f(mixed(at, params.guide), mixed(at, params.input));
+fn blockOfX(i: u32, j: u32) -> mat4x4f {
+  let at = 4u * entry(i, j);
+  return mat4x4f(pool[at], pool[at + 1u], pool[at + 2u], pool[at + 3u]);
+}
+
+fn loadChunk(first: u32, centre: f32, withGuide: bool, thread: u32) {
+  for (var slot = thread; slot < SLOTS; slot += THREADS) {
+    let shift = shiftOf(first + slot % CHUNK);
+    var known = vec4f();
+    var noise = vec4f();
+    /* unroll */ for (var i = 0u; i < 4u; i++) {
+      let at = corners[slot / CHUNK * 4u + i] + shift;
+      known[i] = estimates[at];
+      noise[i] = noisy[at] - known[i];
     }
-    totals[thread] = sum;
+    input[slot] = known - centre + params.input * noise;
+    if (withGuide) { pool[slot] = known - centre + params.guide * noise; }
   }
   workgroupBarrier();
-  var sum = vec2f();
-  for (var i = 0u; i < MEMBERS; i++) { sum += totals[i]; }
-  return sum / f32(MEMBERS * AREA);
 }
 
-fn findGram(mean: f32, down: u32, across: u32, thread: u32) -> mat4x4f {
+// A thread's block of the Gram matrix of the guide, less the stack's mean, and that mean of the input and the trace.
+struct Gram { block: mat4x4f, inputMean: f32, trace: f32 }
+
+fn findGram(centre: f32, down: u32, across: u32, thread: u32) -> Gram {
   var block = mat4x4f();
-  for (var y = 0u; y < LINES; y++) {
-    for (var slot = thread; slot < SIZE * QUADS; slot += THREADS) {
-      line[slot] = gatherQuad(slot / SIZE, startOf(y) + slot % SIZE, params.guide) - mean;
-    }
-    workgroupBarrier();
-    for (var x = 0u; x < SIZE && down < QUADS; x++) {
-      let a = line[down * SIZE + x];
-      let b = line[across * SIZE + x];
+  var guideSums = vec4f();
+  var inputSum = 0.0;
+  for (var first = 0u; first < AREA; first += CHUNK) {
+    loadChunk(first, centre, true, thread);
+    for (var x = 0u; x < CHUNK && down < QUADS; x++) {
+      let a = pool[down * CHUNK + x];
+      let b = pool[across * CHUNK + x];
       block += mat4x4f(a * b.x, a * b.y, a * b.z, a * b.w);
+      guideSums += a;
+      if (down == across) { inputSum += sumOf(input[down * CHUNK + x]); }
     }
     workgroupBarrier();
   }
-  return block;
+  if (down == across && down < QUADS) {
+    memberSums[down] = guideSums;
+    totals[down] = vec2f(inputSum, block[0][0] + block[1][1] + block[2][2] + block[3][3]);
+  }
+  workgroupBarrier();
+  var all = vec3f();
+  for (var i = 0u; i < QUADS; i++) { all += vec3f(totals[i], sumOf(memberSums[i])); }
+  let mean = all.z / f32(MEMBERS * AREA);
+  let a = mean * (guideSums - f32(AREA) * mean);
+  let b = mean * memberSums[across];
+  return Gram(block - mat4x4f(a + b.x, a + b.y, a + b.z, a + b.w), all.x / f32(MEMBERS * AREA), all.y);
 }
 
-// The inverse of the Cholesky factor of block + shift · I, transposed. No pivot may fall below the shift.
-fn invertFactor(block: mat4x4f, shift: f32) -> mat4x4f {
-  var inverse = mat4x4f(1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1);
-  var rest = block + shift * inverse;
-  /* unroll */ for (var j = 0u; j < 4u; j++) {
-    let scale = inverseSqrt(max(rest[j][j], shift));
-    let column = scale * rest[j];
-    inverse[j] *= scale;
+// Step j leaves column j of X where that of the Gram matrix was. The pivot's row is X's own up to the diagonal, and
+// past it the Gram matrix's column. No pivot may fall below the shift.
+fn eliminate(gram: mat4x4f, shift: f32, down: u32, across: u32) {
+  var block = gram;
+  if (down == across) { block += shift * mat4x4f(1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1); }
+  for (var quad = 0u; quad < QUADS; quad++) {
     /* unroll */ for (var k = 0u; k < 4u; k++) {
-      if (k > j) {
-        rest[k] -= column[k] * column;
-        inverse[k] -= column[k] * inverse[j];
+      let half = k % 2u * QUADS;
+      let isPast = vec4u(0u, 1u, 2u, 3u) > vec4u(k);
+      let row = vec4f(block[0][k], block[1][k], block[2][k], block[3][k]);
+      if (down == quad) { pivotRow[half + across] = select(row, block[k], isPast & vec4(across == quad)); }
+      if (across == quad && down > quad && down < QUADS) { pivotRow[half + down] = block[k]; }
+      workgroupBarrier();
+      if (down >= quad && down < QUADS) {
+        let inverse = 1.0 / max(pivotRow[half + quad][k], shift);
+        let a = select(vec4f(), inverse * pivotRow[half + down], isPast | vec4(down > quad));
+        let b = pivotRow[half + across];
+        block -= mat4x4f(a * b.x, a * b.y, a * b.z, a * b.w);
+        if (across == quad) { block[k] = -a; }
+        if (across == quad && down == quad) {
+          block[k][k] = 1.0;
+          inverseDiagonal[quad][k] = inverse;
+        }
       }
     }
   }
-  return inverse;
+  if (down < QUADS) {
+    /* unroll */ for (var k = 0u; k < 4u; k++) { pool[4u * entry(down, across) + k] = block[k]; }
+  }
+  workgroupBarrier();
 }
 
-// The ridge is at least what keeps float32 from breaking down.
-fn factor(gram: mat4x4f, down: u32, across: u32) {
-  var block = gram;
-  let isMine = down < QUADS;
-  if (isMine && down == across) { totals[down].x = block[0][0] + block[1][1] + block[2][2] + block[3][3]; }
-  workgroupBarrier();
-  var trace = 0.0;
-  for (var i = 0u; i < QUADS; i++) { trace += totals[i].x; }
-  let shift = params.ridge * f32(AREA) + 2e-7 * trace;
-  for (var j = 0u; j < QUADS; j++) {
-    if (down == j && across == j) { lower[entry(j, j)] = invertFactor(block, shift); }
-    workgroupBarrier();
-    if (isMine && down > j && across == j) { lower[entry(down, j)] = block * lower[entry(j, j)]; }
-    workgroupBarrier();
-    if (isMine && across > j) { block -= lower[entry(down, j)] * transpose(lower[entry(across, j)]); }
+// Replaces the chunk of the input by D⁻¹·X·Y.
+fn applyForward(mean: f32, thread: u32) {
+  var results: array<vec4f, TURNS>;
+  /* unroll */ for (var turn = 0u; turn < TURNS; turn++) {
+    let slot = turn * THREADS + thread;
+    if (slot < SLOTS) {
+      let quad = slot / CHUNK;
+      var sum = vec4f();
+      for (var j = 0u; j <= quad; j++) { sum += blockOfX(quad, j) * (input[j * CHUNK + slot % CHUNK] - mean); }
+      results[turn] = sum * inverseDiagonal[quad];
+    }
   }
+  workgroupBarrier();
+  /* unroll */ for (var turn = 0u; turn < TURNS; turn++) {
+    if (turn * THREADS + thread < SLOTS) { input[turn * THREADS + thread] = results[turn]; }
+  }
+  workgroupBarrier();
+}
+
+fn addRemoved(first: u32, plane: u32, thread: u32) {
+  for (var slot = thread; slot < SLOTS; slot += THREADS) {
+    let quad = slot / CHUNK;
+    let pixel = first + slot % CHUNK;
+    var sum = vec4f();
+    for (var j = quad; j < QUADS; j++) { sum += input[j * CHUNK + slot % CHUNK] * blockOfX(j, quad); }
+    let removed = clamp(params.noise * f32(AREA) * sum, vec4f(-params.most), vec4f(params.most));
+    let weight = UNIT * window[pixel / SIZE % SIZE] * window[pixel % SIZE];
+    /* unroll */ for (var k = 0u; k < 4u; k++) {
+      let at = corners[4u * quad + k] + shiftOf(pixel);
+      atomicAdd(&sums[at], i32(round(weight * removed[k])));
+      if (plane == 0u) { atomicAdd(&sums[params.planes * params.width * params.height + at], i32(round(weight))); }
+    }
+  }
+  workgroupBarrier();
 }
 
 @compute @workgroup_size(THREADS)
-fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) thread: u32) {
-  let plane = group.x % params.planes;
-  let pixels = params.width * params.height;
-  if (thread < MEMBERS) { corners[thread] = plane * pixels + matches[group.x / params.planes * MEMBERS + thread]; }
+fn main(@builtin(workgroup_id) group: vec3u, @builtin(num_workgroups) groups: vec3u, @builtin(local_invocation_index) thread: u32) {
+  let index = groupIndex(group, groups);
+  if (index >= params.count * params.planes) { return; }
+  let plane = index % params.planes;
+  let start = plane * params.width * params.height;
+  if (thread < MEMBERS) { corners[thread] = start + matches[index / params.planes * MEMBERS + thread]; }
   workgroupBarrier();
-  let means = findMeans(thread);
+  // The mean is not known until all is read. A few pixels come near enough to it to keep float32 precise.
+  var centre = 0.0;
+  /* unroll */ for (var i = 0u; i < 4u; i++) {
+    let place = (2u * vec2u(i % 2u, i / 2u) + 1u) * SIZE / 4u;
+    centre += 0.25 * estimates[corners[i] + place.y * params.width + place.x];
+  }
   let down = u32(sqrt(f32(2u * thread) + 0.5) - 0.5);
-  let across = thread - entry(down, 0u);
-  factor(findGram(means.x, down, across, thread), down, across);
-  for (var pixel = thread; pixel < AREA; pixel += THREADS) {
-    let shift = startOf(pixel / SIZE) + pixel % SIZE;
-    let weight = UNIT * window[pixel / SIZE % SIZE] * window[pixel % SIZE];
-    var z: array<vec4f, QUADS>;
-    for (var i = 0u; i < QUADS; i++) {
-      var sum = gatherQuad(i, shift, params.input) - means.y;
-      for (var j = 0u; j < i; j++) { sum -= lower[entry(i, j)] * z[j]; }
-      z[i] = sum * lower[entry(i, i)];
-    }
-    for (var done = 0u; done < QUADS; done++) {
-      let i = QUADS - 1u - done;
-      var sum = z[i];
-      for (var j = i + 1u; j < QUADS; j++) { sum -= z[j] * lower[entry(j, i)]; }
-      z[i] = lower[entry(i, i)] * sum;
-      let removed = clamp(params.noise * f32(AREA) * z[i], vec4f(-params.most), vec4f(params.most));
-      /* unroll */ for (var k = 0u; k < 4u; k++) {
-        let at = corners[4u * i + k] + shift;
-        atomicAdd(&sums[at], i32(round(weight * removed[k])));
-        if (plane == 0u) { atomicAdd(&sums[params.planes * pixels + at], i32(round(weight))); }
-      }
-    }
+  let across = min(thread - entry(down, 0u), QUADS - 1u);
+  let gram = findGram(centre, down, across, thread);
+  // The ridge is at least what keeps float32 from breaking down.
+  eliminate(gram.block, params.ridge * f32(AREA) + 2e-7 * gram.trace, down, across);
+  // The last chunk is still in place, and is the only one for the later passes of the default preset.
+  for (var done = 0u; done < AREA; done += CHUNK) {
+    let first = AREA - CHUNK - done;
+    if (done > 0u) { loadChunk(first, centre, false, thread); }
+    applyForward(gram.inputMean, thread);
+    addRemoved(first, plane, thread);
   }
 }

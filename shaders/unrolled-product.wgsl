@@ -13,23 +13,7 @@ fn right(k: u32, column: u32) -> f32 {
   return memory[params.right + k * params.columns + column];
 }
 
-@compute @workgroup_size(THREADS)
-fn main(@builtin(workgroup_id) group: vec3u, @builtin(num_workgroups) groups: vec3u, @builtin(local_invocation_index) thread: u32) {
-  let across = (params.columns + TILE_COLUMNS - 1u) / TILE_COLUMNS;
-  let tiles = across * ((params.rows + TILE_ROWS - 1u) / TILE_ROWS);
-  let index = groupIndex(group, groups);
-  let start = index / tiles * params.slice;
-  if (start >= params.depth) { return; }
-  let tile = vec2u(index % tiles / across * TILE_ROWS, index % across * TILE_COLUMNS);
-  let sums = tileProduct(tile.x, tile.y, start, min(start + params.slice, params.depth), thread);
-  let corner = tile + cornerOf(thread);
-  let out = params.out + index / tiles * params.rows * params.columns;
-  /* unroll */ for (var i = 0u; i < 4u; i++) {
-    if (corner.x + i < params.rows && corner.y < params.columns) {
-      let at = (corner.x + i) * params.columns + corner.y;
-      /* unroll */ for (var j = 0u; j < 4u; j++) {
-        memory[out + at + j] = sums[i][j] + select(0.0, memory[params.base + at + j], params.base != 0u);
-      }
-    }
-  }
+fn setResult(slice: u32, at: u32, sum: f32) {
+  let base = select(0.0, memory[params.base + at], params.base != 0u);
+  memory[params.out + slice * params.rows * params.columns + at] = base + sum;
 }

@@ -24,6 +24,12 @@ test("all runners agree on every case, and every output marks a software adapter
   expect(result.gpu).toEqual(
     expect.objectContaining({ name: gpu.device.name, software: gpu.device.software }),
   );
+  const timed = result.timings.flatMap(({ kernels = [] }) => kernels);
+  expect(result.peaks.flops).toBeGreaterThan(0);
+  expect(timed.every(({ share }) => share > 0)).toBe(true);
+  expect(stdout.includes("stackShrink")).toBe(
+    result.timings.some(({ traffic }) => traffic?.kernelSeconds > 0),
+  );
   for (const text of [stdout, readFileSync(at("report/bench.html"), "utf8")])
     expect(text.includes("software adapter")).toBe(gpu.device.software);
 });
@@ -32,8 +38,8 @@ test.each([
   ["dct", 1],
   ["wavelets", 1],
   ["prox tree-linf", 1],
-  ["fista", 2],
-  ["learning step", 2],
+  ["fista", 1],
+  ["learning step", 1],
   ["denoising", 1],
 ])("%s takes %i round trips", async (name, trips) => {
   const { prepare, sizes } = CASES.find((entry) => entry.name === name);
@@ -47,7 +53,6 @@ test.each([
 test("the default denoiser reads a tile back once", async () => {
   expect(await gpu.meter.measure(() => denoise(scene(16, 16), { backend: gpu, sigma: 20 }))).toMatchObject({
     readBacks: 1,
-    submissions: 4,
   });
 });
 

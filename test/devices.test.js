@@ -39,7 +39,7 @@ test("an image may be larger than one storage binding", async () => {
   expect(psnr(result, image)).toBeLessThan(30);
 });
 
-/** A backend whose first `losses` devices are destroyed just after their first submission. */
+/** A backend whose first `losses` devices are destroyed just after their first submission past the opening test. */
 async function losingBackend(losses, warnings) {
   const [adapter] = (await findAdapters()).adapters;
   let opened = 0;
@@ -47,9 +47,10 @@ async function losingBackend(losses, warnings) {
     const device = await adapter.requestDevice();
     if (opened++ >= losses) return device;
     const { queue } = device;
+    let submissions = 0;
     const submit = (commands) => {
       queue.submit(commands);
-      device.destroy();
+      if (++submissions > 1) device.destroy();
     };
     return Object.defineProperty(device, "queue", {
       value: { submit, writeBuffer: queue.writeBuffer.bind(queue) },

@@ -1,6 +1,6 @@
 /** The page's jobs. They run in a worker, so that the page stays responsive. */
 import { benchmark } from "../../pipelines/benchmark/benchmark.js";
-import { benchmarkPage } from "../../pipelines/benchmark/report.js";
+import { benchmarkFile, benchmarkPage } from "../../pipelines/benchmark/report.js";
 import {
   type DenoiseOptions,
   denoise,
@@ -16,6 +16,7 @@ export interface Update {
   readonly picture?: Image;
   readonly text?: string;
   readonly page?: string;
+  readonly file?: string;
   readonly warning?: string;
 }
 
@@ -27,9 +28,14 @@ const opened = openBackend({ onWarning: (warning) => postMessage({ id: -1, warni
 
 const JOBS = {
   async device(): Promise<Update> {
-    const { kind, name, threads } = (await opened).device;
-    return kind === "gpu"
-      ? { text: `Device: ${name}.` }
+    const {
+      device: { threads },
+      standbyGpu,
+    } = await opened;
+    return standbyGpu
+      ? {
+          text: `Device: ${standbyGpu} for large jobs, and WebAssembly SIMD on ${threads} threads for small ones.`,
+        }
       : {
           text: `Device: WebAssembly SIMD on ${threads} threads.`,
           warning: "This browser offers no hardware GPU, so the CPU does the work.",
@@ -73,7 +79,7 @@ const JOBS = {
       cases: onlyBaseline ? baseline?.cases : undefined,
       onProgress: (fraction) => send({ fraction }),
     }).finally(() => baseline?.close());
-    return { page: benchmarkPage(result), text: "done" };
+    return { page: benchmarkPage(result), file: benchmarkFile(result), text: "done" };
   },
 };
 

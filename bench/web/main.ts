@@ -119,7 +119,13 @@ wire(
 wire(
   "bench",
   (fields) => ({ seconds: Number(fields.get("seconds")), onlyBaseline: fields.get("cases") === "baseline" }),
-  ({ page }) => page && Object.assign(find("#report"), { srcdoc: page, hidden: false }),
+  ({ page, file }) => {
+    if (!page || !file) return;
+    Object.assign(find("#report"), { srcdoc: page, hidden: false });
+    const link = find<HTMLAnchorElement>("#results");
+    URL.revokeObjectURL(link.href);
+    [link.href, link.hidden] = [URL.createObjectURL(new Blob([file], { type: "application/json" })), false];
+  },
 );
 
 const [chooser, split] = ["#file", "#split"].map(find<HTMLInputElement>);

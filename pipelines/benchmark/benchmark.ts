@@ -1,6 +1,6 @@
 /** Times each operation at growing sizes in plain TypeScript, in SIMD on one thread and on all, and in WGSL. */
 import { quantile } from "d3-array";
-import type { Traffic } from "../../src/backend/backend.js";
+import type { Peaks, Traffic } from "../../src/backend/backend.js";
 import { type Backend, type DeviceInfo, openBackend } from "../../src/backend/backend.js";
 import type { Engine } from "../../src/backend/engine.js";
 import { checkChoice, checkNonNegative } from "../../src/core/checks.js";
@@ -8,6 +8,7 @@ import { DeviceError } from "../../src/core/errors.js";
 import { median } from "../../src/core/numbers.js";
 import type { Watch } from "../watch.js";
 import { CASES, type Case, TREE, type Workload } from "./cases.js";
+import { type KernelShare, kernelShares } from "./kernel-shares.js";
 import { plainBackend } from "./plain.js";
 
 export const RUNNERS = ["plain", "simd", "threads", "gpu", "baseline"] as const;
@@ -44,12 +45,15 @@ export interface Timing {
   readonly gflops: number;
   readonly gigabytesPerSecond: number;
   /** Of one more run, on the GPU. */
-  readonly traffic?: Traffic;
+  readonly traffic?: Omit<Traffic, "launches">;
+  readonly kernels?: readonly KernelShare[];
 }
 
 export interface Benchmark {
   readonly cpu: DeviceInfo;
   readonly gpu?: DeviceInfo;
+  /** What the GPU reaches in kernels that do nothing else. */
+  readonly peaks?: Peaks;
   readonly baseline?: string;
   readonly timings: readonly Timing[];
   /** By case: its unit, and the size from which the GPU beat all the threads, or null if it did not. */
@@ -77,6 +81,7 @@ async function time(
   work: Workload,
   backend: Backend,
   allowance: number,
+  peaks: Peaks | undefined,
 ): Promise<Omit<Timing, "case" | "size" | "runner">> {
   const times: number[] = [];
   for (
@@ -89,13 +94,16 @@ async function time(
     times.push((performance.now() - start) / 1000);
   }
   const seconds = median(times);
+  const measured = await backend.meter?.measure(() => work.run(backend));
+  const { launches = [], ...traffic } = measured ?? {};
   return {
     seconds,
     spread: ((quantile(times, 0.75) as number) - (quantile(times, 0.25) as number)) / 2 / seconds,
     runs: times.length,
     gflops: work.flops / seconds / 1e9,
     gigabytesPerSecond: work.bytes / seconds / 1e9,
-    traffic: await backend.meter?.measure(() => work.run(backend)),
+    ...(measured &&
+      peaks && { traffic: traffic as Timing["traffic"], kernels: kernelShares(launches, peaks) }),
   };
 }
 
@@ -104,6 +112,7 @@ async function sweep(
   { name, sizes, prepare }: Case,
   backends: ReadonlyMap<Runner, Backend>,
   share: number,
+  peaks: Peaks | undefined,
   signal?: AbortSignal,
 ): Promise<Timing[]> {
   const timings: Timing[] = [];
@@ -119,7 +128,7 @@ async function sweep(
         throw new DeviceError(
           `The results of ${name} at size ${size} do not agree: ${runner} is off by a relative ${difference.toExponential(1)}. Please report this, with the output of sparseflow info.`,
         );
-      const timing = await time(work, backend, share / 20);
+      const timing = await time(work, backend, share / 20, peaks);
       timings.push({ case: name, size, runner, ...timing });
       if (4 * (FEWEST_RUNS + 2) * timing.seconds > share) running.delete(runner);
     }
@@ -158,7 +167,7 @@ export async function benchmark(options: BenchmarkOptions = {}): Promise<Benchma
       ["simd", one],
       ["threads", all],
     ]);
-    const adapter = gpu?.device;
+    const [adapter, peaks] = [gpu?.device, await gpu?.measurePeaks?.()];
     if (gpu) backends.set("gpu", gpu);
     const byCase: Timing[][] = [];
     for (const entry of chosen) {
@@ -166,7 +175,7 @@ export async function benchmark(options: BenchmarkOptions = {}): Promise<Benchma
       if (entry.lacksPlain) runners.delete("plain");
       if (baseline?.cases.includes(entry.name))
         runners.set("baseline", { ...all, engine: { ...all.engine, ...baseline.engine } });
-      byCase.push(await sweep(entry, runners, seconds / chosen.length / runners.size, signal));
+      byCase.push(await sweep(entry, runners, seconds / chosen.length / runners.size, peaks, signal));
       onProgress?.(byCase.length / chosen.length);
     }
     if (gpu?.device.kind === "cpu")
@@ -174,6 +183,7 @@ export async function benchmark(options: BenchmarkOptions = {}): Promise<Benchma
     return {
       cpu: all.device,
       gpu: adapter,
+      peaks,
       baseline: baseline?.describe(),
       timings: byCase.flat(),
       cases: chosen.map(({ name, unit }, i) => ({ name, unit, gpuWinsFrom: gpuWinsFrom(byCase[i]) })),

@@ -1,4 +1,5 @@
 /** A benchmark as a table of text, and as one HTML page with a plot for each case. */
+import { nodeModule } from "../../src/core/platform.js";
 import { escapeMarkup, htmlPage, htmlTable } from "../charts/html.js";
 import { drawCharts } from "../charts/line-chart.js";
 import { type Benchmark, RUNNERS, type Runner, type Timing } from "./benchmark.js";
@@ -20,6 +21,35 @@ function labelOf({ cpu, gpu, baseline }: Benchmark, runner: Runner): string {
 function describeAdapter({ gpu }: Benchmark): string {
   if (!gpu) return "No GPU was timed.";
   return `Adapter: ${gpu.name}.${gpu.software ? " It is a software adapter, which says nothing of a real GPU's speed." : ""}`;
+}
+
+const KERNEL_HEADINGS = ["Case", "Kernel", "Time, ms", "GFLOPS", "GB/s", "Share of the peak"];
+
+function describePeaks({ peaks }: Benchmark): string[] {
+  if (!peaks) return [];
+  return [
+    `Measured peaks: ${short(peaks.flops / 1e9)} GFLOPS, ${short(peaks.memoryBytes / 1e9)} GB/s in memory, ${short(peaks.transferBytes / 1e9)} GB/s to and from the host, and ${short(1000 * peaks.roundTrip)} ms for a round trip.`,
+  ];
+}
+
+/** At the largest size that the GPU reached in each case. */
+function kernelCells({ cases, timings }: Benchmark): string[][] {
+  return cases.flatMap(({ name }) =>
+    (timings.findLast((timing) => timing.case === name && timing.kernels)?.kernels ?? []).map(
+      ({ kernel, seconds, gflops, gigabytesPerSecond, share, bound }) => [
+        name,
+        kernel,
+        ...[1000 * seconds, gflops, gigabytesPerSecond].map(short),
+        `${(100 * share).toFixed(0)}% of ${bound}`,
+      ],
+    ),
+  );
+}
+
+/** Lays out a row in columns that are wide enough for all the rows. */
+function alignerFor(all: readonly (readonly string[])[]): (cells: readonly string[]) => string {
+  const widths = all[0].map((_, i) => Math.max(...all.map((cells) => cells[i].length)));
+  return (cells) => `  ${cells.map((cell, i) => cell.padEnd(widths[i])).join("  ")}`.trimEnd();
 }
 
 function verdictOf({ gpu }: Benchmark, { name, unit, gpuWinsFrom }: Benchmark["cases"][number]): string {
@@ -45,16 +75,18 @@ function cellsOf(
 export function benchmarkTable(result: Benchmark): string[] {
   const rowsOf = (name: string): string[][] =>
     result.timings.filter((timing) => timing.case === name).map((timing) => cellsOf(result, timing));
-  const all = [HEADINGS, ...result.timings.map((timing) => cellsOf(result, timing))];
-  const widths = HEADINGS.map((_, i) => Math.max(...all.map((cells) => cells[i].length)));
-  const line = (cells: readonly string[]): string =>
-    `  ${cells.map((cell, i) => cell.padEnd(widths[i])).join("  ")}`.trimEnd();
+  const line = alignerFor([HEADINGS, ...result.timings.map((timing) => cellsOf(result, timing))]);
+  const kernels = [KERNEL_HEADINGS, ...kernelCells(result)];
   return [
     ...result.cases.flatMap((entry) => [
       verdictOf(result, entry),
       ...[HEADINGS, ...rowsOf(entry.name)].map(line),
       "",
     ]),
+    ...(kernels.length > 1
+      ? ["The GPU's kernels, by timestamp queries", ...kernels.map(alignerFor(kernels)), ""]
+      : []),
+    ...describePeaks(result),
     describeAdapter(result),
   ];
 }
@@ -81,5 +113,18 @@ export function benchmarkPage(result: Benchmark): string {
       )}</details>`,
     ];
   });
-  return htmlPage("GPU against CPU", [`<p>${escapeMarkup(describeAdapter(result))}</p>`, ...sections]);
+  const kernels = kernelCells(result);
+  return htmlPage("GPU against CPU", [
+    `<p>${escapeMarkup([describeAdapter(result), ...describePeaks(result)].join(" "))}</p>`,
+    ...sections,
+    ...(kernels.length > 0 ? ["<h2>The GPU's kernels</h2>", htmlTable(KERNEL_HEADINGS, kernels)] : []),
+  ]);
+}
+
+/** The file that a user can send in. It names the devices and the system, and holds nothing else of theirs. */
+export function benchmarkFile(result: Benchmark): string {
+  const system = nodeModule("node:os")
+    ? `Node ${process.versions.node} on ${process.platform} ${process.arch}, ${nodeModule("node:os")?.cpus()[0]?.model}`
+    : navigator.userAgent;
+  return JSON.stringify({ ...result, system }, null, 2);
 }

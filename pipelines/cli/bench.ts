@@ -27,7 +27,7 @@ async function run(cases: string[], flags: Flags): Promise<void> {
     [],
     flags.overwrite ?? false,
   );
-  const [{ benchmark }, { benchmarkPage, benchmarkTable }] = await Promise.all([
+  const [{ benchmark }, { benchmarkFile, benchmarkPage, benchmarkTable }] = await Promise.all([
     import("../benchmark/benchmark.js"),
     import("../benchmark/report.js"),
   ]);
@@ -35,12 +35,14 @@ async function run(cases: string[], flags: Flags): Promise<void> {
     benchmark({ ...flags, cases: cases.length > 0 ? cases : undefined, onProgress }),
   );
   if (paths.length > 0) {
-    await writeAtomically(paths[0], [JSON.stringify(result, null, 2)]);
+    await writeAtomically(paths[0], [benchmarkFile(result)]);
     await writeAtomically(paths[1], [benchmarkPage(result)]);
   }
   reporter.result(result, [
     ...benchmarkTable(result),
-    paths.length > 0 ? `Wrote ${paths.join(" and ")}.` : "Add -o <folder> for JSON and a page with plots.",
+    paths.length > 0
+      ? `Wrote ${paths.join(" and ")}. To report how your GPU does, send the first.`
+      : "Add -o <folder> for JSON and a page with plots.",
   ]);
 }
 

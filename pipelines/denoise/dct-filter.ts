@@ -7,6 +7,7 @@ import { structureKindOf } from "../../src/penalties/catalogue.js";
 import { flattenTree } from "../../src/structure/flat-tree.js";
 import { frequencyTree } from "../../src/structure/image-trees.js";
 import { pathFilter } from "./flow-filters.js";
+import { withPlan } from "./plans.js";
 import { type DctSettings, isFlowPenalty } from "./settings.js";
 import type { TileFilter } from "./stream.js";
 
@@ -38,7 +39,7 @@ export function dctFilter(backend: Backend, settings: DctSettings, lambda: numbe
   const passes = passesFor(settings, penalty, lambda);
   const align = passes.reduce((product, { stride }) => product * stride, 1);
   const halo = passes.reduce((sum, { size, stride }) => sum + roundUp(size - stride, align), 0);
-  return {
+  const filter: TileFilter = {
     align,
     halo,
     margin: halo,
@@ -48,4 +49,5 @@ export function dctFilter(backend: Backend, settings: DctSettings, lambda: numbe
     planesAtOnce: kind === "cpu" ? 3 * planesPerTask * threads : 6,
     run: (planes) => backend.engine.filterPatches(planes, passes),
   };
+  return withPlan(filter, backend.engine, { kind: "patches", passes });
 }

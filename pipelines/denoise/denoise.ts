@@ -1,6 +1,6 @@
 /** Denoises one image: finds its colour planes and their noise, then streams them through a filter. */
-import { type Backend, withBackend } from "../../src/backend/backend.js";
 import type { Extent } from "../../src/backend/engine.js";
+import { type Backend, withBackendFor } from "../../src/backend/backend.js";
 import { checkImage, hasAlpha, type Image, largestSample, sampleTypeOf } from "../../src/core/image.js";
 import type { Denoiser } from "../../src/learning/denoiser.js";
 import { colourSpaceOf, inUnits } from "../../src/transforms/colour.js";
@@ -14,6 +14,7 @@ import { prepareDictionary } from "./dictionary-filter.js";
 import { type FoundNoise, foundNoise, warningsOf } from "./findings.js";
 import { defaultLambda, degreeOf } from "./lambdas.js";
 import { learnedFilter } from "./learned-filter.js";
+import { loadOf } from "./load.js";
 import { type NoiseModel, sigmaOf, whiteNoise, withShareOfLevel } from "./noise/description.js";
 import { removedPicture } from "./noise/residual-check.js";
 import { checkNoiseOptions, type NoiseOptions } from "./noise-options.js";
@@ -230,5 +231,7 @@ export async function denoise(noisy: Image, options: DenoiseOptions = {}): Promi
   checkNoiseOptions(options);
   const settings = resolveSettings(options);
   options.signal?.throwIfAborted();
-  return withBackend(options.backend, (backend) => denoiseOn(backend, noisy, settings, options));
+  return withBackendFor(options.backend, loadOf(noisy, settings), (backend) =>
+    denoiseOn(backend, noisy, settings, options),
+  );
 }

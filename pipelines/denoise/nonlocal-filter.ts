@@ -3,6 +3,7 @@ import type { Backend } from "../../src/backend/backend.js";
 import type { Extent } from "../../src/backend/engine.js";
 import { SMALLEST_PLANE, type StackPass } from "../../src/backend/stacks.js";
 import { interpolate } from "../../src/core/numbers.js";
+import { withPlan } from "./plans.js";
 import type { NonlocalSettings } from "./settings.js";
 import type { TileFilter } from "./stream.js";
 import table from "./tuned-passes.json" with { type: "json" };
@@ -74,7 +75,7 @@ export function nonlocalFilter(
   { width, height }: Extent,
   passes: readonly StackPass[],
 ): TileFilter {
-  return {
+  const filter: TileFilter = {
     align: 1,
     halo: HALO,
     margin: Math.max(MARGIN, Math.ceil((SMALLEST_PLANE - Math.min(width, height)) / 2)),
@@ -84,4 +85,5 @@ export function nonlocalFilter(
     planesAtOnce: 1,
     run: (planes) => engine.filterStacks(planes, passes),
   };
+  return withPlan(filter, engine, { kind: "stacks", passes });
 }

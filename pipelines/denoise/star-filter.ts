@@ -5,6 +5,7 @@
 import { ramp } from "../../src/core/numbers.js";
 import { mixPlanes } from "../../src/transforms/colour.js";
 import { dctBasis } from "../../src/transforms/dct.js";
+import { withPlanAround } from "./plans.js";
 import type { TileFilter } from "./stream.js";
 
 /** The ground is looked at this far from a star. */
@@ -21,7 +22,7 @@ const [LEAST_HEIGHT, LEAST_SIGNIFICANCE] = [0.4, 4];
 /** The standard deviation of white noise of level 1 after the smoothing. */
 const SMOOTHED_NOISE = SMOOTHING.reduce((sum, tap) => sum + tap * tap, 0);
 /** The ground varies by at most this share of the star's height, but for a neighbour or two. */
-const FLAT = 0.12;
+const [FLAT, FLAT_FLOOR] = [0.12, 0.08];
 
 function smoothAt(plane: Float32Array, at: number, width: number): number {
   let sum = 0;
@@ -69,7 +70,7 @@ function findStars(noisy: Float32Array, clean: Float32Array, width: number): num
       const height = smoothAt(noisy, at, width) - ring[8];
       const isSignificant =
         clean[at] - ring[8] > LEAST_HEIGHT && height > LEAST_SIGNIFICANCE * SMOOTHED_NOISE;
-      if ((isLost || isSignificant) && ring[11] - ring[1] < FLAT * height + 0.08) stars.push(at);
+      if ((isLost || isSignificant) && ring[11] - ring[1] < FLAT * height + FLAT_FLOOR) stars.push(at);
     }
   }
   return stars;
@@ -125,9 +126,22 @@ function restoreColours(noisy: readonly Float32Array[], clean: readonly Float32A
   }
 }
 
+/** The same numbers, for `shaders/find-stars.wgsl`. */
+const RULES = {
+  reach: REACH,
+  whole: WHOLE,
+  leastHeight: LEAST_HEIGHT,
+  leastSignal: LEAST_SIGNIFICANCE * SMOOTHED_NOISE,
+  leastRemoved: LEAST_REMOVED,
+  leastRemovedAround: LEAST_REMOVED_AROUND,
+  leastLoss: LEAST_LOSS * SMOOTHED_NOISE,
+  flat: FLAT,
+  flatFloor: FLAT_FLOOR,
+};
+
 /** `filter` takes one tile at a time, with white noise of level 1. */
 export function keepingStars(filter: TileFilter): TileFilter {
-  return {
+  const outer: TileFilter = {
     ...filter,
     async run(planes) {
       const { width } = planes;
@@ -139,4 +153,5 @@ export function keepingStars(filter: TileFilter): TileFilter {
       return clean;
     },
   };
+  return withPlanAround(outer, [filter], (inner) => ({ kind: "stars", inner, rules: RULES }));
 }

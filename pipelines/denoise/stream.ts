@@ -5,7 +5,8 @@ import type { Image } from "../../src/core/image.js";
 import type { ColourSpace } from "../../src/transforms/colour.js";
 import { readWindow, writeWindow } from "../../src/transforms/windows.js";
 import type { Watch } from "../watch.js";
-import { planTiles, type TileRule } from "./tiles.js";
+import { planOf } from "./plans.js";
+import { planTiles, type Tile, type TileRule } from "./tiles.js";
 
 export interface TileFilter extends TileRule {
   readonly tilesPerBatch: number;
@@ -33,10 +34,14 @@ export async function streamTiles(
   const { tilesPerBatch } = filter;
   const inFlight = 1 + Math.ceil(filter.planesAtOnce / (tilesPerBatch * space.forward.length));
   const spare: Float32Array[] = [];
-  let done = 0;
-  await runLimited(Math.ceil(tiles.length / tilesPerBatch), inFlight, async (index) => {
-    watch.signal?.throwIfAborted();
-    const batch = tiles.slice(index * tilesPerBatch, (index + 1) * tilesPerBatch);
+  const planned = planOf(filter);
+  const filterPixels = async (batch: readonly Tile[]): Promise<boolean> => {
+    if (!planned) return false;
+    const { engine, plan } = planned;
+    const answers = batch.map((tile) => engine.filterPixels({ source, target, ...tile }, { space, plan }));
+    return (await Promise.all(answers)).every(Boolean);
+  };
+  const filterPlanes = async (batch: readonly Tile[]): Promise<void> => {
     const windows = batch.map(({ window }) => {
       const planes = space.forward.map(() => spare.pop() ?? new Float32Array(width * height));
       readWindow(source, space, window, planes);
@@ -50,6 +55,12 @@ export async function streamTiles(
       writeWindow(target, space, planes, window, core);
     }
     spare.push(...results);
+  };
+  let done = 0;
+  await runLimited(Math.ceil(tiles.length / tilesPerBatch), inFlight, async (index) => {
+    watch.signal?.throwIfAborted();
+    const batch = tiles.slice(index * tilesPerBatch, (index + 1) * tilesPerBatch);
+    if (!(await filterPixels(batch))) await filterPlanes(batch);
     done += batch.length;
     watch.onProgress?.(done / tiles.length);
   });

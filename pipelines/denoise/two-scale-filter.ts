@@ -8,6 +8,7 @@ import type { Engine, Extent } from "../../src/backend/engine.js";
 import { ramp } from "../../src/core/numbers.js";
 import { boxBlur } from "../../src/transforms/box-blur.js";
 import { double, halfOf, halve } from "../../src/transforms/halving.js";
+import { withPlanAround } from "./plans.js";
 import type { TileFilter } from "./stream.js";
 import { subtract, type Variances, whitened } from "./whitening-filter.js";
 
@@ -22,11 +23,10 @@ const FINE_COLOUR = 0.1;
 const CROSSOVER = Float32Array.of(1, 2, 1, 2, 4, 2, 1, 2, 1).map((tap) => tap / 16);
 
 /** Adds the fine detail of a colour plane where it is well above its noise, as at the edge of coloured print. */
-function addEdges(plane: Float32Array, detail: Float32Array, extent: Extent, variance: number): Float32Array {
+function addEdges(plane: Float32Array, detail: Float32Array, extent: Extent, least: number): Float32Array {
   const energy = new Float32Array(detail.length);
   for (let i = 0; i < energy.length; i++) energy[i] = detail[i] * detail[i];
   boxBlur(energy, extent, 2);
-  const least = 3 * variance;
   for (let i = 0; i < plane.length; i++)
     if (energy[i] > least) plane[i] += detail[i] * (1 - least / energy[i]);
   return plane;
@@ -44,7 +44,8 @@ export function atTwoScales(engine: Engine, filter: TileFilter, spectra: readonl
         (varianceAt(radius / 2) * (1 - 0.55 * ramp(radius, 4, 8))) / 4,
   );
   const coarse = whitened(engine, filter, halved);
-  return {
+  const edgeEnergies = spectra.slice(fineSpectra.length).map((varianceAt) => 3 * varianceAt(4.5));
+  const outer: TileFilter = {
     ...fine,
     align: 2,
     margin: fine.margin + (fine.margin % 2),
@@ -66,7 +67,7 @@ export function atTwoScales(engine: Engine, filter: TileFilter, spectra: readonl
       const lows = await engine.convolve({ ...half, data: excess }, CROSSOVER);
       const colours = details.map((detail, i) => {
         const kind = fromFull.length + i;
-        return addEdges(double(fromHalf[kind], planes), detail, planes, spectra[kind](4.5));
+        return addEdges(double(fromHalf[kind], planes), detail, planes, edgeEnergies[i]);
       });
       return [
         ...subtract(
@@ -77,4 +78,11 @@ export function atTwoScales(engine: Engine, filter: TileFilter, spectra: readonl
       ];
     },
   };
+  return withPlanAround(outer, [fine, coarse], (full, half) => ({
+    kind: "two-scales",
+    fine: full,
+    coarse: half,
+    crossover: CROSSOVER,
+    edgeEnergies,
+  }));
 }

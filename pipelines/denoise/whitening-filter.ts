@@ -1,6 +1,7 @@
 /** Makes any filter for white noise serve correlated noise, by running it on whitened planes. */
 import type { Engine } from "../../src/backend/engine.js";
 import { roundUp } from "../../src/core/numbers.js";
+import { withPlanAround } from "./plans.js";
 import type { TileFilter } from "./stream.js";
 
 const REACH = 4;
@@ -39,7 +40,7 @@ export function whitened(engine: Engine, filter: TileFilter, spectra: readonly V
     return [tapsFor((radius) => 1 / noiseAt(radius)), tapsFor(noiseAt)];
   });
   const extra = roundUp(2 * REACH, filter.align);
-  return {
+  const outer: TileFilter = {
     ...filter,
     halo: filter.halo + extra,
     margin: filter.margin + extra,
@@ -59,6 +60,7 @@ export function whitened(engine: Engine, filter: TileFilter, spectra: readonly V
       return subtract(planes.data, await convolve(subtract(white, clean), 1));
     },
   };
+  return withPlanAround(outer, [filter], (inner) => ({ kind: "whitened", inner, taps: pairs }));
 }
 
 export function subtract(planes: readonly Float32Array[], others: readonly Float32Array[]): Float32Array[] {

@@ -1,7 +1,7 @@
 /** Finds a fit's solutions: at one λ, along a path, or at the λ that cross-validation chooses. */
-import type { Backend } from "../../src/backend/backend.js";
+import { type Backend, backendFor } from "../../src/backend/backend.js";
 import type { PathSettings } from "../../src/backend/cpu/path-task.js";
-import { fistaOnDevice } from "../../src/backend/device-fista.js";
+import { fistaLoad, fistaOnDevice } from "../../src/backend/device-fista.js";
 import { checkNonNegative } from "../../src/core/checks.js";
 import { followPath, gridFor, startFor } from "../../src/solvers/path.js";
 import {
@@ -50,9 +50,13 @@ async function solveOnGpu(
   start?: Estimate,
   onProgress?: OnProgress,
 ): Promise<Solution[] | undefined> {
-  const { problem, backend, solver, stopping, signal } = run;
-  const suits = solver === "fista" && backend.device.kind === "gpu" && problem.penalty.convex;
-  const deviceFista = suits && fistaOnDevice(backend.engine, problem);
+  const { problem, x: samples, solver, stopping, signal } = run;
+  if (solver !== "fista" || !problem.penalty.convex) return undefined;
+  const backend = await backendFor(
+    run.backend,
+    "rowOf" in samples ? undefined : fistaLoad(problem, lambdas.length),
+  );
+  const deviceFista = backend.device.kind === "gpu" && fistaOnDevice(backend.engine, problem);
   if (!deviceFista) return undefined;
   const path: Solution[] = [];
   let x = startFor(problem, solver, start);

@@ -1,5 +1,5 @@
 /** Chooses how to code signals on a dictionary with a penalty, and prepares what that method needs. */
-import type { Backend } from "../../src/backend/backend.js";
+import type { Backend, Load } from "../../src/backend/backend.js";
 import type { Batch, Coded, CodingModel, Wants } from "../../src/backend/coding.js";
 import { codeOn } from "../../src/backend/pool-coding.js";
 import { InputError } from "../../src/core/errors.js";
@@ -74,6 +74,20 @@ function chooseSolver(options: CoderOptions, onGpu: boolean, size: number): Codi
   throw new InputError(
     `The solver ${solver} cannot code with the penalty ${spec.name}${masked ? " and a mask" : ""}. Choose ${possible.join(" or ")}.`,
   );
+}
+
+/** About how much work it is to code this many signals, each in this many iterations. Flows need the CPU anyway. */
+export function codingLoad(
+  spec: PenaltySpec,
+  { rows, columns }: Pick<FloatMatrix, "rows" | "columns">,
+  { signals, iterations, trips }: Record<"signals" | "iterations" | "trips", number>,
+): Load | undefined {
+  const { greedy } = declarationOf(spec.name);
+  if (greedy === "omp" || !batchFormOf(spec)) return undefined;
+  const gpuFlops = 6 * rows * columns * iterations * signals;
+  // LARS takes about as long as four iterations.
+  const flops = greedy === "lars" ? (4 * gpuFlops) / iterations : gpuFlops;
+  return { flops, gpuFlops, bytes: 4 * signals * (rows + 2 * columns), trips };
 }
 
 export function stiffnessFor(atoms: FloatMatrix, { spec, lambda, length }: CoderOptions): number {

@@ -1,6 +1,6 @@
 /** Codes signals on a dictionary: argmin ½‖x − Dα‖² + λ·Ω(α) for each signal x. */
 
-import { type Backend, withBackend } from "../../src/backend/backend.js";
+import { type Backend, withBackendFor } from "../../src/backend/backend.js";
 import { type Batch, partOfBatch } from "../../src/backend/coding.js";
 import { checkChoice, checkInteger, checkNonNegative } from "../../src/core/checks.js";
 import { runLimited } from "../../src/core/concurrency.js";
@@ -30,7 +30,7 @@ import {
 } from "../../src/penalties/catalogue.js";
 import { kindOf } from "../../src/structure/kinds.js";
 import type { Watch } from "../watch.js";
-import { CODING_SOLVERS, type CodingLimits, type CodingSolver, openCoder } from "./coder.js";
+import { CODING_SOLVERS, type CodingLimits, type CodingSolver, codingLoad, openCoder } from "./coder.js";
 import { denseCollector, sparseCollector } from "./collect-codes.js";
 import { EXACT_CHOICES, type ExactChoices, encodeExactly, needsExactCoder } from "./encode-exactly.js";
 import { type Measures, measure } from "./measure.js";
@@ -174,7 +174,8 @@ export async function encode(
   );
   const lambda = lambdaOf(dictionary, spec, options);
   const rows = given.data.length / given.size;
-  return withBackend(options.backend, async (backend) => {
+  const load = codingLoad(spec, atoms, { signals: rows, iterations: 20, trips: 2 });
+  return withBackendFor(options.backend, load, async (backend) => {
     const batch: Batch = options.preprocess
       ? await preprocess(backend.engine, { ...given, data: given.data.slice() }, dictionary)
       : given;

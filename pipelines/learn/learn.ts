@@ -1,6 +1,6 @@
 /** Dictionary learning: Mairal et al. 2010 online, or the alternating scheme of Jenatton et al. 2011, section 4.2. */
 
-import { type Backend, withBackend } from "../../src/backend/backend.js";
+import { type Backend, withBackendFor } from "../../src/backend/backend.js";
 import type { Signals } from "../../src/backend/engine.js";
 import { InputError } from "../../src/core/errors.js";
 import { heldRows, type MatrixLike, transpose } from "../../src/core/matrix.js";
@@ -8,6 +8,7 @@ import { checkOptions } from "../../src/core/options.js";
 import type { Checkpoint } from "../../src/learning/checkpoint.js";
 import { type Dictionary, PENALTY_CHOICES, toFloatMatrix } from "../../src/learning/dictionary.js";
 import { whiteningFor } from "../../src/learning/preprocessing.js";
+import { codingLoad } from "./coder.js";
 import { encode } from "./encode.js";
 import { type CodeBatch, Learner, type State } from "./learner.js";
 import { preprocess } from "./preprocess.js";
@@ -146,7 +147,10 @@ async function learnOn(
 
 export async function learnFrom(source: SignalSource, options: LearnOptions): Promise<Learned> {
   const plan = planFor(options, source);
-  return withBackend(options.backend, (backend) => learnOn(backend, source, plan, options));
+  const { spec, atoms: rows, steps, batchSize } = plan;
+  const size = { signals: steps * batchSize, iterations: 10, trips: 2 * steps };
+  const load = options.codeBatch ? undefined : codingLoad(spec, { rows, columns: source.size }, size);
+  return withBackendFor(options.backend, load, (backend) => learnOn(backend, source, plan, options));
 }
 
 /** Learns a dictionary from the patches of images, or from the rows of a matrix. */

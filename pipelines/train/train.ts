@@ -1,5 +1,5 @@
 /** Trains the denoiser of `src/learning/denoiser.ts` by gradient descent on its error. */
-import { type Backend, withBackend } from "../../src/backend/backend.js";
+import { type Backend, withBackendFor } from "../../src/backend/backend.js";
 import type { Examples, Trainee } from "../../src/backend/unrolled/operations.js";
 import { checkNonNegative } from "../../src/core/checks.js";
 import { InputError } from "../../src/core/errors.js";
@@ -44,6 +44,8 @@ export interface LearnedDenoiser extends Denoiser {
 
 /** The streams of random numbers. The first is that of the sheets. */
 const [WEIGHTS, VALIDATION, BATCHES] = [1, 2, 3];
+/** For the built-in grey model. It serves only to choose the device. */
+const FLOPS_PER_CROP = 7e8;
 const VALIDATION_CROPS = 128;
 /** The curve has at most this many points, and at least this many iterations between two. */
 const [MOST_POINTS, LEAST_GAP] = [50, 100];
@@ -187,5 +189,11 @@ export async function learnDenoiser(
     throw new InputError(`There are ${images.length} images, but ${pairs.length} pairs. Give one for each.`);
   checkNonNegative("checkpointEvery", checkpointEvery);
   const plan = planTraining(options);
-  return withBackend(options.backend, (backend) => trainOn(backend, images, plan, options));
+  const { iterations, batchSize } = plan;
+  const load = {
+    flops: FLOPS_PER_CROP * batchSize * iterations,
+    bytes: 2e6 * iterations,
+    trips: 10 * iterations,
+  };
+  return withBackendFor(options.backend, load, (backend) => trainOn(backend, images, plan, options));
 }

@@ -8,9 +8,9 @@ struct Params {
   first: u32,
   width: u32,
   responses: u32,
-  // The forward product sums `span` columns into each of its parts, and this block's parts begin here.
+  // The forward product sums `span` columns into each of its parts. Every block but the first adds to them.
   span: u32,
-  firstPart: u32,
+  adds: u32,
 }
 
 @group(0) @binding(0) var<uniform> params: Params;

@@ -14,23 +14,26 @@ fn invertRows(weight: f32) {
 
 fn synthesisePatch(segment: Segment, thread: u32, weight: f32) {
   invertRows(weight);
-  for (var i = thread; i < (SIZE + 1u) * SPAN; i += THREADS) { strip[i] = 0.0; }
+  for (var x = thread; x < SPAN; x += THREADS) {
+    /* unroll */ for (var v = 0u; v < SIZE; v++) { strip[v][x] = 0.0; }
+    strip[SIZE][x] = 0.0;
+  }
   // Patches start STRIDE apart, so they can add STRIDE columns each without meeting.
   /* unroll */ for (var x = 0u; x < SIZE; x++) {
     if (x % STRIDE == 0u) { workgroupBarrier(); }
     if (segment.first + thread < params.across) {
       let at = thread * STRIDE + x;
-      /* unroll */ for (var v = 0u; v < SIZE; v++) { strip[v * SPAN + at] += coefficients[v * SIZE + x]; }
-      strip[SIZE * SPAN + at] += weight;
+      /* unroll */ for (var v = 0u; v < SIZE; v++) { strip[v][at] += coefficients[v * SIZE + x]; }
+      strip[SIZE][at] += weight;
     }
   }
   workgroupBarrier();
   let start = segment.index * (SIZE + 1u) * SPAN;
   for (var x = thread; x < SPAN; x += THREADS) {
     var column: Line;
-    /* unroll */ for (var v = 0u; v < SIZE; v++) { column[v] = strip[v * SPAN + x]; }
+    /* unroll */ for (var v = 0u; v < SIZE; v++) { column[v] = strip[v][x]; }
     column = inverseDct(column);
     /* unroll */ for (var y = 0u; y < SIZE; y++) { segments[start + y * SPAN + x] = column[y]; }
-    segments[start + SIZE * SPAN + x] = strip[SIZE * SPAN + x];
+    segments[start + SIZE * SPAN + x] = strip[SIZE][x];
   }
 }

@@ -17,8 +17,9 @@ struct Params {
 
 const SPAN = (THREADS - 1u) * STRIDE + SIZE;
 
-// SIZE rows of vertical frequencies, and one row of weights.
-var<workgroup> strip: array<f32, (SIZE + 1u) * SPAN>;
+// SIZE rows of vertical frequencies, and one row of weights. Every index is clamped for safety. In a flat array that
+// would give each entry of a patch an address of its own, and the compiler would hold them all in registers.
+var<workgroup> strip: array<array<f32, SPAN>, SIZE + 1u>;
 var<private> coefficients: array<f32, AREA>;
 
 struct Segment { index: u32, plane: u32, row: u32, first: u32 }

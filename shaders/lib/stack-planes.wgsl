@@ -1,10 +1,10 @@
 // What the kernels of a non-local pass share. Planes lie one after another.
 
-// `first` is the first stack of this dispatch, and `across` and `down` count the stacks in the grid of a slice. A
-// plane is `height` high, and is made of slices of `rows` each.
+// This dispatch takes `count` stacks from `first` on, and `across` and `down` count the stacks in the grid of a slice.
+// A plane is `height` high, and is made of slices of `rows` each.
 struct Params {
-  width: u32, height: u32, rows: u32, planes: u32, across: u32, down: u32, first: u32, stride: u32, offset: u32,
-  matchShare: f32, guide: f32, input: f32, noise: f32, ridge: f32, most: f32,
+  width: u32, height: u32, rows: u32, planes: u32, across: u32, down: u32, first: u32, count: u32,
+  stride: u32, offset: u32, matchShare: f32, guide: f32, input: f32, noise: f32, ridge: f32, most: f32,
 }
 
 @group(0) @binding(0) var<uniform> params: Params;

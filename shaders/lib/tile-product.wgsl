@@ -1,4 +1,5 @@
-// A tile of a matrix product, whose entries the kernel supplies as left(row, k) and right(k, column).
+// A matrix product, in tiles and in slices of its depth. The kernel supplies left(row, k), right(k, column) and
+// setResult(slice, at, sum).
 
 // A workgroup takes a tile of TILE_ROWS × TILE_COLUMNS. Each thread keeps 4 × 4 results in registers, so two
 // reads of workgroup memory feed 16 multiplications.
@@ -43,4 +44,23 @@ fn tileProduct(top: u32, first: u32, start: u32, end: u32, thread: u32) -> mat4x
     workgroupBarrier();
   }
   return sums;
+}
+
+@compute @workgroup_size(THREADS)
+fn main(@builtin(workgroup_id) group: vec3u, @builtin(num_workgroups) groups: vec3u, @builtin(local_invocation_index) thread: u32) {
+  let across = (params.columns + TILE_COLUMNS - 1u) / TILE_COLUMNS;
+  let tiles = across * ((params.rows + TILE_ROWS - 1u) / TILE_ROWS);
+  let index = groupIndex(group, groups);
+  let start = index / tiles * params.slice;
+  if (start >= params.depth) { return; }
+  let tile = vec2u(index % tiles / across * TILE_ROWS, index % across * TILE_COLUMNS);
+  let sums = tileProduct(tile.x, tile.y, start, min(start + params.slice, params.depth), thread);
+  let corner = tile + cornerOf(thread);
+  /* unroll */ for (var i = 0u; i < 4u; i++) {
+    /* unroll */ for (var j = 0u; j < 4u; j++) {
+      if (corner.x + i < params.rows && corner.y + j < params.columns) {
+        setResult(index / tiles, (corner.x + i) * params.columns + corner.y + j, sums[i][j]);
+      }
+    }
+  }
 }

@@ -6,10 +6,12 @@ import { Fista } from "../core/fista.js";
 import { addScaled, blockOf, dot, squaredDistance } from "../core/numbers.js";
 import { readColumn } from "../designs/design.js";
 import type { Problem } from "../solvers/problem.js";
+import type { Load } from "./calibration.js";
 import type { Engine, GradientModel } from "./engine.js";
 
 /** The relative step at which to hand over. */
 const HAND_OVER = 1e-5;
+const USUAL_ITERATIONS = 50;
 const MOST_ROWS = 2 ** 22;
 
 /** Brings a start nearer to the solution. Returns the number of iterations. */
@@ -45,6 +47,14 @@ function gradientModelOf({ model, loss }: Problem, unit: number): GradientModel 
     targets: new Float32Array(targets),
     weights: new Float32Array(weights),
   };
+}
+
+/** About the work of that many solves on a dense design. Its two products are bound by memory, on either device. */
+export function fistaLoad({ model }: Problem, solves: number): Load {
+  const { rows, columns } = model.design;
+  const [entries, trips] = [rows * columns, USUAL_ITERATIONS * solves];
+  const flops = 20 * entries * model.responses * trips;
+  return { flops, bytes: 16 * entries + 8 * model.size * trips, trips, threads: 1 };
 }
 
 /** Undefined for a problem that the shaders do not take. */

@@ -8,19 +8,12 @@ import type { Denoiser } from "../learning/denoiser.js";
 import type { LossKernel } from "../losses/loss.js";
 import type { WaveletName } from "../transforms/wavelet.js";
 import type { Batch, Coded, CodingModel } from "./coding.js";
-import type { PatchGrid, Planes, Shrinkage, Signals } from "./operands.js";
+import type { PixelFilter, PixelTile } from "./filter-plan.js";
+import type { PatchGrid, PatchPass, Planes, Shrinkage, Signals } from "./operands.js";
 import type { Slab, StackPass } from "./stacks.js";
 import type { Examples, Trainee } from "./unrolled/operations.js";
 
 export * from "./operands.js";
-
-/** Takes the DCT of every patch, shrinks all but its mean, and averages the patches at each pixel. */
-export interface PatchPass extends PatchGrid {
-  /** A Wiener gain is p² / (p² + λ), where p is the coefficient in the result of the pass before. */
-  readonly shrinkage: Shrinkage | { readonly penalty: "wiener"; readonly lambda: number };
-  /** Weighs each patch by the inverse of the noise left in it: its non-zeros, or its squared gains. */
-  readonly weighted: boolean;
-}
 
 export interface WaveletBasis {
   readonly wavelet: WaveletName;
@@ -62,6 +55,8 @@ export interface Engine {
   synthesisePatches(coefficients: Planes, grid: PatchGrid): Promise<Float32Array[]>;
   /** The planes are those of one tile, and share their matches. Pixels that no patch covers stay as they are. */
   filterStacks(planes: Slab, passes: readonly StackPass[]): Promise<Float32Array[]>;
+  /** Returns false, as the CPU engine always does, if the caller must filter the tile as planes. */
+  filterPixels(tile: PixelTile, filter: PixelFilter): Promise<boolean>;
   /** Runs a trained denoiser on tiles whose sides are multiples of 4, and which wrap round at their edges. */
   unroll(planes: Planes, denoiser: Denoiser): Promise<Float32Array[]>;
   /** The gradient of half the weighted squared error in the denoiser's weights, followed by that error. */
@@ -86,6 +81,7 @@ export function engineFrom(
     "analysePatches",
     "synthesisePatches",
     "filterStacks",
+    "filterPixels",
     "unroll",
     "unrolledGradient",
     "convolve",

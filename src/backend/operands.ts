@@ -42,3 +42,11 @@ export function countPatches(
 ): [across: number, down: number] {
   return [Math.floor((width - size) / stride) + 1, Math.floor((height - size) / stride) + 1];
 }
+
+/** Takes the DCT of every patch, shrinks all but its mean, and averages the patches at each pixel. */
+export interface PatchPass extends PatchGrid {
+  /** A Wiener gain is p² / (p² + λ), where p is the coefficient in the result of the pass before. */
+  readonly shrinkage: Shrinkage | { readonly penalty: "wiener"; readonly lambda: number };
+  /** Weighs each patch by the inverse of the noise left in it: its non-zeros, or its squared gains. */
+  readonly weighted: boolean;
+}

@@ -3,10 +3,11 @@ import { type Engine, engineFrom, type Planes, type Signals } from "./engine.js"
 
 /**
  * The numbers of input that take one CPU thread about a millisecond, which is the order of that round trip.
- * A gradient's design is on the device already, so it always goes there.
+ * A gradient's design is on the device already, so it always goes there, as does a whole tile of an image.
  */
 const FEWEST: Partial<Record<keyof Engine, number>> = {
   gradient: 0,
+  filterPixels: 0,
   filterStacks: 2 ** 10,
   unroll: 2 ** 10,
   unrolledGradient: 2 ** 10,
@@ -17,7 +18,7 @@ const FEWEST: Partial<Record<keyof Engine, number>> = {
 const USUAL_FEWEST = 2 ** 18;
 
 function numbersIn(input: Planes | Signals | Float32Array): number {
-  if (!("data" in input)) return input.length;
+  if (!("data" in input)) return input.length ?? 0;
   return "size" in input ? input.data.length : input.data.length * input.data[0].length;
 }
 

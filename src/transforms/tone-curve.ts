@@ -16,6 +16,11 @@ export class ToneCurve {
       this.#knots[i + 1] = this.#knots[i] + this.#width * slopeAt(start + (i + 0.5) * this.#width);
   }
 
+  /** For a shader, which needs it as numbers. */
+  get table(): { start: number; step: number; knots: Float64Array } {
+    return { start: this.#start, step: this.#width, knots: this.#knots };
+  }
+
   apply(value: number): number {
     const knots = this.#knots;
     const place = (value - this.#start) / this.#width;

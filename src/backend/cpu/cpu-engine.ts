@@ -21,6 +21,7 @@ export function cpuEngine(pool: Pool): Engine {
       ),
     ),
     gradient: async () => undefined,
+    filterPixels: async () => false,
     filterStacks: (planes, passes) => filterStacksOn(pool, planes, passes),
     unroll: (planes, denoiser) =>
       denoiseInBatches(planes, denoiser.channels, 1, (tile) => pool.run("unrollTile", tile, denoiser)),

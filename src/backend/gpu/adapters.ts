@@ -23,6 +23,9 @@ const REQUESTS: readonly AdapterRequest[] = [
   { flags: ["backend=opengles"], options: { featureLevel: "compatibility" } },
 ];
 
+/** Each is used where the adapter has it. */
+const FEATURES = ["timestamp-query", "subgroups"] as const;
+
 /** llvmpipe and others do not admit to being fallback adapters. */
 const SOFTWARE = /swiftshader|llvmpipe|lavapipe|softpipe|basic.render|\bwarp\b|software/i;
 
@@ -35,7 +38,7 @@ export function describeAdapter(facts: AdapterFacts): { name: string; software: 
   };
 }
 
-function adapterFor({ flags, options }: AdapterRequest, facts: AdapterFacts): Adapter {
+export function adapterFor({ flags, options }: AdapterRequest, facts: AdapterFacts): Adapter {
   return {
     ...describeAdapter(facts),
     async requestDevice() {
@@ -43,7 +46,7 @@ function adapterFor({ flags, options }: AdapterRequest, facts: AdapterFacts): Ad
       const adapter = await gpu.requestAdapter(options);
       if (!adapter) throw new DeviceError("The adapter is no longer there.");
       return adapter.requestDevice({
-        requiredFeatures: adapter.features.has("timestamp-query") ? ["timestamp-query"] : [],
+        requiredFeatures: FEATURES.filter((feature) => adapter.features.has(feature)),
       });
     },
   };

@@ -2,7 +2,7 @@
 
 /** WebGPU's default limit on one storage binding, in floats. Every batch is cut to fit it. */
 export const BINDING_FLOATS = 2 ** 25;
-const SPARE_BYTES = 2 ** 29;
+const SPARE_BYTES = 2 ** 28;
 
 /** GPUBufferUsage flags, which Node does not have as globals. */
 export const USAGE = {

@@ -13,20 +13,25 @@ import {
   partOfBatch,
   RELAXATION,
   type StateRows,
+  type Wants,
 } from "../coding.js";
 import { BINDING_FLOATS } from "./buffers.js";
+import { codingKernelFor, MOST_TOGETHER } from "./coding-shape.js";
 import type { GpuContext } from "./context.js";
-import type { Job } from "./job.js";
-import { PRODUCT_TILE, recordProduct } from "./product-jobs.js";
-import { penaltyCode, transpose } from "./prox-jobs.js";
+import type { Buffers, Job } from "./job.js";
+import { recordProduct } from "./product-jobs.js";
+import { THREADS, treeFlops } from "./prox-jobs.js";
+import { levelTablesOf } from "./tree-levels.js";
 
-const ITERATIONS_PER_READ = 10;
-const STRIP = PRODUCT_TILE.TILE_COLUMNS;
-/** Enough signals to fill a large GPU, and few enough to keep a submission short. */
+/** A workgroup that is done exits at once, so long runs waste little, and spare the host its round trips. */
+const ITERATIONS_PER_READ = 100;
 const MOST_SIGNALS = 2 ** 14;
-const KERNELS = { fista: "codeFista", ista: "codeFista", admm: "codeAdmm", copies: "codeCopies" } as const;
 
-type Buffers = Record<string, GPUBuffer>;
+/** A batch's state: `together` signals to a workgroup, and `end` rows for each. */
+interface Layout extends StateRows {
+  readonly count: number;
+  readonly together: number;
+}
 
 function packGroups(cover: CoveringGroups): Record<string, Uint32Array> {
   const { starts, items, weights, shares } = cover;
@@ -62,119 +67,151 @@ function tablesOf({
   cover,
   shrinkage: { tree },
 }: CodingModel): Record<string, Float32Array | Uint32Array> {
-  const none = new Uint32Array();
   return {
     matrices: joinArrays([forward, backward].map(packMatrix)),
-    ...(cover ? packGroups(cover) : { nodes: tree?.records ?? none, order: tree?.order ?? none }),
+    ...(cover ? packGroups(cover) : levelTablesOf(tree)),
   };
 }
 
-function recordStart(
+function move(
   job: Job,
-  { state, progress }: Buffers,
-  batch: Batch,
-  rows: StateRows,
-  signals: number,
-): void {
-  const count = batch.data.length / batch.size;
-  job.clear(state, rows.end * signals);
-  job.clear(progress, signals);
+  { state }: Buffers,
+  layout: Layout,
+  matrix: GPUBuffer,
+  row: number,
+  size: number,
+  isOut: boolean,
+): GPUBuffer {
+  const { count, together: signals, end } = layout;
+  job.dispatch(
+    { name: "codeMove", constants: { THREADS } },
+    Math.ceil((count * size) / THREADS),
+    { count, signals, end, row, size, isOut },
+    { state, matrix },
+    { flops: 0, bytes: 8 * count * size },
+  );
+  return matrix;
+}
+
+function recordStart(job: Job, buffers: Buffers, batch: Batch, layout: Layout): void {
+  const signals = roundUp(layout.count, layout.together);
+  job.clear(buffers.state, layout.end * signals);
+  job.clear(buffers.progress, signals);
   const inputs = [
-    [batch.data, rows.signal],
-    [batch.mask, rows.mask],
-    [batch.start, rows.codes, rows.point],
+    [batch.data, layout.signal],
+    [batch.mask, layout.mask],
+    [batch.start, layout.codes, layout.point],
   ] as const;
   for (const [data, ...firsts] of inputs) {
     if (!data) continue;
-    const size = data.length / count;
-    const padded = job.buffer(signals * size);
-    job.write(padded, data);
-    job.write(padded, new Float32Array((signals - count) * size), data.length);
-    const byVariable = transpose(job, padded, signals, size);
-    for (const first of firsts) job.copy(byVariable, state, first * signals, size * signals);
+    const matrix = job.upload([data]);
+    for (const first of firsts) move(job, buffers, layout, matrix, first, data.length / layout.count, false);
   }
 }
 
-async function readResults(
-  gpu: GpuContext,
-  state: GPUBuffer,
-  signals: number,
-  count: number,
-  { atoms, wants }: CodingModel,
-): Promise<Partial<Coded>> {
+type Result = readonly [name: keyof Wants, length: number, record: (job: Job) => GPUBuffer];
+
+function resultsOf(buffers: Buffers, layout: Layout, { atoms, wants }: CodingModel): Result[] {
   const { rows: width, columns: size } = atoms;
-  const read = async (
-    wanted: boolean | undefined,
-    length: number,
-    record: (job: Job) => GPUBuffer,
-  ): Promise<Float32Array | undefined> => (wanted ? (await gpu.run(1, length, record))[0] : undefined);
-  // The state starts with the codes and then the signals, so one product gives both statistics.
-  const rows = { buffer: state, stride: signals, alongDepth: true };
-  const [codes, estimates, statistics] = await Promise.all([
-    read(wants.codes, count * width, (job) => transpose(job, state, width, signals)),
-    read(wants.estimates, count * size, (job) =>
-      recordProduct(
-        job,
-        { rows: count, columns: size, depth: width },
-        { ...rows, alongDepth: false },
-        { buffer: job.upload([atoms.data]), stride: size, alongDepth: false },
-      ),
-    ),
-    read(wants.statistics, width * (width + size), (job) =>
-      recordProduct(job, { rows: width, columns: width + size, depth: count }, rows, rows),
-    ),
-  ]);
-  return { codes, estimates, statistics };
+  const { count } = layout;
+  const rowsOf = (job: Job, length: number): GPUBuffer =>
+    move(job, buffers, layout, job.buffer(count * length), 0, length, true);
+  const results: Result[] = [
+    ["codes", count * width, (job) => rowsOf(job, width)],
+    [
+      "estimates",
+      count * size,
+      (job) =>
+        recordProduct(
+          job,
+          { rows: count, columns: size, depth: width },
+          { buffer: rowsOf(job, width), stride: width, alongDepth: true },
+          { buffer: job.upload([atoms.data]), stride: size, alongDepth: false },
+        ),
+    ],
+    [
+      "statistics",
+      width * (width + size),
+      (job) => {
+        // The state starts with the codes and then the signals, so one product gives both statistics.
+        const both = { buffer: rowsOf(job, width + size), stride: width + size, alongDepth: false };
+        return recordProduct(job, { rows: width, columns: width + size, depth: count }, both, both);
+      },
+    ],
+  ];
+  return results.filter(([name]) => wants[name]);
+}
+
+/** Lays the progress and the results end to end, so that one read-back serves them all. */
+async function readWith(
+  gpu: GpuContext,
+  results: readonly Result[],
+  count: number,
+  record: (job: Job) => GPUBuffer,
+): Promise<{ progress: Float32Array } & Partial<Coded>> {
+  const ends = [count];
+  for (const [i, [, length]] of results.entries()) ends.push(ends[i] + length);
+  const [all] = await gpu.run(1, ends[results.length], (job) => {
+    const joined = job.buffer(ends[results.length]);
+    job.copy(record(job), joined, 0, count);
+    for (const [i, [, length, compute]] of results.entries()) job.copy(compute(job), joined, ends[i], length);
+    return joined;
+  });
+  const parts = results.map(([name], i) => [name, all.slice(ends[i], ends[i + 1])]);
+  return { progress: all.subarray(0, count), ...Object.fromEntries(parts) };
 }
 
 function codePart(gpu: GpuContext, batch: Batch, model: CodingModel, rows: StateRows): Promise<Coded> {
-  const { atoms, method, shrinkage, tolerance, maxIterations } = model;
+  const { atoms, shrinkage, tolerance, maxIterations } = model;
   const count = batch.data.length / batch.size;
-  const signals = roundUp(count, STRIP);
+  const { kernel, together } = codingKernelFor(model, count);
+  const layout = { ...rows, count, together };
+  const tiles = Math.ceil(count / together);
   const tables = tablesOf(model);
   const lengths = Object.fromEntries(Object.entries(tables).map(([name, { length }]) => [name, length]));
-  const constants = {
-    ...PRODUCT_TILE,
-    PENALTY: penaltyCode(shrinkage),
-    GRAM: Number(model.gram),
-    ACCELERATED: Number(method === "fista"),
-  };
   const params = {
     ...rows,
-    signals,
-    backward: packedLength(model.forward) / 4,
+    tiles,
+    backward: packedLength(model.forward),
     atoms: atoms.rows,
     size: atoms.columns,
-    nodes: model.cover?.weights.length ?? shrinkage.tree?.nodes ?? 0,
+    nodes: model.cover?.weights.length ?? 0,
     lambda: shrinkage.lambda,
     nonNegative: shrinkage.nonNegative ?? false,
     tolerance,
     relaxation: RELAXATION,
   };
+  const products = 2 * (model.gram ? atoms.rows : 2 * atoms.columns);
+  const flops =
+    count * (atoms.rows * (products + treeFlops(shrinkage)) + 10 * (model.cover?.items.length ?? 0));
+  const signals = tiles * together;
   return gpu.holding({ ...lengths, state: rows.end * signals, progress: signals }, async (buffers) => {
-    let progress: Float32Array = new Float32Array(count);
-    for (
-      let done = 0;
-      done < maxIterations && progress.some((taken) => taken >= 0);
-      done += ITERATIONS_PER_READ
-    ) {
-      const iterations = Math.min(ITERATIONS_PER_READ, maxIterations - done);
-      [progress] = await gpu.run(1, count, (job) => {
-        if (done === 0) {
-          for (const [name, table] of Object.entries(tables)) job.write(buffers[name], table);
-          recordStart(job, buffers, batch, rows, signals);
-        }
-        job.dispatch(
-          { name: KERNELS[method], constants },
-          signals / STRIP,
-          { ...params, iterations, first: done === 0 },
-          buffers,
-        );
-        return buffers.progress;
-      });
+    const iterate = (job: Job, from: number, to: number): GPUBuffer => {
+      if (from === 0) {
+        for (const [name, table] of Object.entries(tables)) job.write(buffers[name], table);
+        recordStart(job, buffers, batch, layout);
+      }
+      const most = Math.max(1, Math.floor(job.budget / flops));
+      for (let done = from; done < to; done += most) {
+        const iterations = Math.min(most, to - done);
+        const cost = { flops: iterations * flops, bytes: 8 * rows.end * count };
+        job.dispatch(kernel, tiles, { ...params, iterations, first: done === 0 }, buffers, cost);
+      }
+      return buffers.progress;
+    };
+    let done = 0;
+    for (let isRunning = true; isRunning && done + ITERATIONS_PER_READ < maxIterations; ) {
+      const { progress } = await readWith(gpu, [], count, (job) =>
+        iterate(job, done, done + ITERATIONS_PER_READ),
+      );
+      isRunning = progress.some((taken) => taken >= 0);
+      done = isRunning ? done + ITERATIONS_PER_READ : maxIterations;
     }
+    const { progress, ...results } = await readWith(gpu, resultsOf(buffers, layout, model), count, (job) =>
+      iterate(job, done, maxIterations),
+    );
     return {
-      ...(await readResults(gpu, buffers.state, signals, count, model)),
+      ...results,
       iterations: progress.reduce((sum, taken) => sum + Math.abs(taken), 0),
       unconverged: progress.reduce((sum, taken) => sum + Number(taken >= 0), 0),
     };
@@ -183,9 +220,16 @@ function codePart(gpu: GpuContext, batch: Batch, model: CodingModel, rows: State
 
 export async function code(gpu: GpuContext, batch: Batch, model: CodingModel): Promise<Coded> {
   const rows = layOutState(model, batch.mask !== undefined);
-  const perPart = Math.min(MOST_SIGNALS, STRIP * Math.floor(BINDING_FLOATS / rows.end / STRIP));
+  const { rows: width, columns: size } = model.atoms;
+  const room = BINDING_FLOATS - (model.wants.statistics ? width * (width + size) : 0);
+  const fitting = Math.max(1, Math.floor(room / rows.end / MOST_TOGETHER));
+  const count = batch.data.length / batch.size;
+  const perPart = roundUp(
+    count / Math.ceil(count / Math.min(MOST_SIGNALS, MOST_TOGETHER * fitting)),
+    MOST_TOGETHER,
+  );
   const parts: Coded[] = [];
-  for (let first = 0; first * batch.size < batch.data.length; first += perPart)
+  for (let first = 0; first < count; first += perPart)
     parts.push(await codePart(gpu, partOfBatch(batch, first, perPart), model, rows));
   return joinCoded(parts);
 }

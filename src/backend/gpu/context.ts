@@ -1,66 +1,82 @@
-/** One WebGPU device with its compiled kernels and spare buffers. It runs jobs under error scopes. */
+/** One WebGPU device with its compiled kernels and spare buffers. All that it does is under error scopes. */
 import { DeviceError, messageOf } from "../../core/errors.js";
 import { BufferPool, MAP_READ, USAGE } from "./buffers.js";
-import { Job } from "./job.js";
+import { type Buffers, Job } from "./job.js";
 import type { Kernel } from "./kernels.js";
 import { type Meter, Stopwatch } from "./meter.js";
+import type { Pace } from "./pace.js";
 import { Program } from "./program.js";
 
 /** The device was lost or ran out of memory, through no fault of the job. */
 export class DeviceLostError extends DeviceError {}
 
+interface Sent {
+  readonly readBack: GPUBuffer;
+  readonly stopwatch: Stopwatch | undefined;
+  readonly flops: number;
+  /** The time at which it was sent. */
+  readonly sent: number;
+}
+
+const SCOPES = ["validation", "out-of-memory", "internal"] as const;
+
 export class GpuContext {
+  readonly pace: Pace;
   readonly #device: GPUDevice;
   readonly #pool: BufferPool;
   readonly #meter: Meter;
   readonly #residents = new WeakMap<object, GPUBuffer[]>();
   readonly #programs = new Map<string, Program>();
+  /** Once memory has run out, a spare buffer may be invalid, and any later error may be its echo. */
+  #fault: string | undefined;
+  /** Jobs are sent one at a time, so each reuses the scratch buffers of the one before, even while that one runs. */
+  #turn: Promise<unknown> = Promise.resolve();
 
-  constructor(device: GPUDevice, meter: Meter) {
+  constructor(device: GPUDevice, meter: Meter, pace: Pace) {
+    this.pace = pace;
     this.#meter = meter;
     this.#device = device;
     this.#pool = new BufferPool(device);
   }
 
   /** Reads back `count` arrays of `length` floats from the buffer that `record` returns. */
-  async run(count: number, length: number, record: (job: Job) => GPUBuffer): Promise<Float32Array[]> {
-    const device = this.#device;
-    const scopes = ["validation", "out-of-memory", "internal"] as const;
-    for (const scope of scopes) device.pushErrorScope(scope);
-    const { traffic, isTiming } = this.#meter;
-    const stopwatch = isTiming && device.features.has("timestamp-query") ? new Stopwatch(device) : undefined;
-    const job = new Job(device, this.#pool, (kernel) => this.#compile(kernel), traffic, stopwatch);
-    const readBack = job.finish(record(job), count * length);
-    const [internal, memory, invalid] = await Promise.all(
-      scopes.map(() => device.popErrorScope().catch(() => null)),
+  run(count: number, length: number, record: (job: Job) => GPUBuffer): Promise<Float32Array[]> {
+    return this.read(count * length, record, (mapped) =>
+      Array.from({ length: count }, (_, i) => new Float32Array(mapped, 4 * i * length, length).slice()),
     );
-    const fault = internal ?? memory;
-    if (fault) throw new DeviceLostError(fault.message);
-    if (invalid) throw new DeviceError(`The GPU refused a job: ${invalid.message}`);
+  }
+
+  /** `take` sees the first words of that buffer, and must copy what it keeps. */
+  async read<T>(
+    words: number,
+    record: (job: Job) => GPUBuffer,
+    take: (mapped: ArrayBuffer) => T,
+  ): Promise<T> {
+    const { traffic } = this.#meter;
+    const sending = this.#turn.then(() => this.#send(words, record));
+    this.#turn = sending.catch(() => {});
+    const { readBack, stopwatch, flops, sent } = await sending;
     try {
-      await readBack.mapAsync(MAP_READ, 0, 4 * count * length);
+      await readBack.mapAsync(MAP_READ, 0, 4 * words);
       const start = performance.now();
-      const mapped = new Float32Array(readBack.getMappedRange(0, 4 * count * length));
-      const arrays = Array.from({ length: count }, (_, i) => mapped.slice(i * length, (i + 1) * length));
+      this.pace.observe(flops, (start - sent) / 1000);
+      const taken = take(readBack.getMappedRange(0, 4 * words));
       readBack.unmap();
       this.#pool.give(readBack);
       traffic.readBacks++;
-      traffic.bytesDown += 4 * count * length;
+      traffic.bytesDown += 4 * words;
       traffic.readBackSeconds += (performance.now() - start) / 1000;
-      if (stopwatch) traffic.kernelSeconds = (await stopwatch.seconds()) + (traffic.kernelSeconds ?? 0);
-      return arrays;
+      await stopwatch?.addTo(traffic);
+      return taken;
     } catch (error) {
       throw new DeviceLostError(messageOf(error));
     }
   }
 
   /** Lends buffers of these lengths, which keep their contents from job to job until `body` ends. */
-  async holding<T>(
-    words: Record<string, number>,
-    body: (buffers: Record<string, GPUBuffer>) => Promise<T>,
-  ): Promise<T> {
-    const held = Object.entries(words).map(
-      ([name, length]) => [name, this.#pool.take(length, USAGE.storage)] as const,
+  async holding<T>(words: Record<string, number>, body: (buffers: Buffers) => Promise<T>): Promise<T> {
+    const held = await this.#scoped(() =>
+      Object.entries(words).map(([name, length]) => [name, this.#pool.take(length, USAGE.storage)] as const),
     );
     try {
       return await body(Object.fromEntries(held));
@@ -69,14 +85,14 @@ export class GpuContext {
     }
   }
 
-  /** Buffers that stay on the device from job to job, for as long as their owner lives. */
-  resident(owner: object, contents: () => Float32Array[]): GPUBuffer[] {
-    const upload = ({ buffer: bytes, byteOffset, byteLength }: Float32Array): GPUBuffer => {
-      const buffer = this.#device.createBuffer({ size: byteLength, usage: USAGE.storage });
+  /** Buffers that stay on the device from job to job, for as long as their owner lives. Call it from within a job. */
+  resident(owner: object, contents: () => Iterable<Float32Array | Uint32Array>): GPUBuffer[] {
+    const upload = ({ buffer: bytes, byteOffset, byteLength }: Float32Array | Uint32Array): GPUBuffer => {
+      const buffer = this.#device.createBuffer({ size: Math.max(64, byteLength), usage: USAGE.storage });
       this.#device.queue.writeBuffer(buffer, 0, bytes, byteOffset, byteLength);
       return buffer;
     };
-    const buffers = this.#residents.get(owner) ?? contents().map(upload);
+    const buffers = this.#residents.get(owner) ?? Array.from(contents(), upload);
     this.#residents.set(owner, buffers);
     return buffers;
   }
@@ -85,7 +101,44 @@ export class GpuContext {
     this.#device.destroy();
   }
 
-  #compile(kernel: Kernel): Program {
+  async #send(words: number, record: (job: Job) => GPUBuffer): Promise<Sent> {
+    const device = this.#device;
+    const { traffic, isTiming } = this.#meter;
+    const programFor = (kernel: Kernel): Program => this.#programFor(kernel);
+    const job = new Job({ device, pool: this.#pool, traffic, budget: this.pace.flops, programFor });
+    const send = (result: GPUBuffer): Sent => {
+      const { dispatches } = job;
+      const stopwatch = isTiming ? new Stopwatch(device, dispatches.length) : undefined;
+      const flops = dispatches.reduce((sum, { cost }) => sum + cost.flops, 0);
+      return { stopwatch, flops, sent: performance.now(), readBack: job.send(result, words, stopwatch) };
+    };
+    const outcome = await this.#scoped(() => {
+      const result = record(job);
+      return job.dispatches.every(({ program }) => program.pipeline) ? send(result) : result;
+    });
+    if ("sent" in outcome) return outcome;
+    await Promise.all(job.dispatches.map(({ program }) => program.ready)).catch((error) => {
+      if (error.reason !== "validation") throw new DeviceLostError(messageOf(error));
+      throw new DeviceError(`The GPU refused a kernel: ${messageOf(error)}`);
+    });
+    return this.#scoped(() => send(outcome));
+  }
+
+  /** Scopes belong to the device, so `body` must not wait for anything. */
+  async #scoped<T>(body: () => T): Promise<T> {
+    const device = this.#device;
+    for (const scope of SCOPES) device.pushErrorScope(scope);
+    const [outcome, internal, memory, invalid] = await Promise.all([
+      new Promise<T>((resolve) => resolve(body())),
+      ...SCOPES.map(() => device.popErrorScope().catch(() => null)),
+    ]);
+    this.#fault ??= (internal ?? memory)?.message;
+    if (this.#fault !== undefined) throw new DeviceLostError(this.#fault);
+    if (invalid) throw new DeviceError(`The GPU refused a job: ${invalid.message}`);
+    return outcome;
+  }
+
+  #programFor(kernel: Kernel): Program {
     const key = JSON.stringify([kernel.name, kernel.constants]) + kernel.prelude;
     const program = this.#programs.get(key) ?? new Program(this.#device, kernel);
     this.#programs.set(key, program);

@@ -50,7 +50,7 @@ export async function loadDawn(flags: readonly string[]): Promise<GPU> {
 /** Whether this is Linux with no GPU device file, where a probe could only find software. */
 export function lacksGpuDriver(): boolean {
   const fs = nodeModule("node:fs");
-  if (!fs || process.platform !== "linux") return false;
+  if (!fs || process.platform !== "linux" || process.env.DAWNNODE_BACKEND) return false;
   return !["/dev/dri", "/dev/nvidiactl", "/dev/dxg", "/dev/mali0", "/dev/kgsl-3d0"].some(fs.existsSync);
 }
 

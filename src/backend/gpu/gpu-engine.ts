@@ -4,19 +4,39 @@ import { type Engine, engineFrom } from "../engine.js";
 import { code } from "./coding-jobs.js";
 import { DeviceLostError, GpuContext } from "./context.js";
 import { gradient } from "./gradient-jobs.js";
+import { checkKnownAnswer } from "./known-answer.js";
 import { Meter } from "./meter.js";
-import * as patchJobs from "./patch-jobs.js";
+import { Pace } from "./pace.js";
+import { analysePatches, filterPatches, synthesisePatches } from "./patch-jobs.js";
+import { measurePeaks, type Peaks } from "./peaks.js";
+import { filterPixels } from "./pixel-jobs.js";
+import { convolve } from "./plane-steps.js";
 import { multiply } from "./product-jobs.js";
 import { prox } from "./prox-jobs.js";
-import * as stackJobs from "./stack-jobs.js";
+import { filterStacks } from "./stack-jobs.js";
 import * as unrolledJobs from "./unrolled-jobs.js";
 import * as waveletJobs from "./wavelet-jobs.js";
 
-const JOBS = { code, gradient, multiply, prox, ...stackJobs, ...patchJobs, ...unrolledJobs, ...waveletJobs };
+const JOBS = {
+  code,
+  gradient,
+  multiply,
+  prox,
+  convolve,
+  filterPixels,
+  filterStacks,
+  analysePatches,
+  filterPatches,
+  synthesisePatches,
+  ...unrolledJobs,
+  ...waveletJobs,
+};
 
 export interface Recovery {
   requestDevice(): Promise<GPUDevice>;
   readonly cpu: Engine;
+  /** Skips the known-answer test. It is only for timing the host with a device that does nothing. */
+  readonly isTrusted?: boolean;
   onRetry(cause: string): void;
   onFallback(cause: string): void;
 }
@@ -26,12 +46,24 @@ export class GpuRunner {
   readonly meter = new Meter();
   readonly #recovery: Recovery;
   /** It resolves to undefined once the CPU has taken over. */
-  #context: Promise<GpuContext | undefined>;
+  #context: Promise<GpuContext | undefined> = Promise.resolve(undefined);
+  readonly #pace = new Pace();
   #closed = false;
 
-  constructor(device: GPUDevice, recovery: Recovery) {
+  private constructor(recovery: Recovery) {
     this.#recovery = recovery;
-    this.#context = Promise.resolve(new GpuContext(device, this.meter));
+  }
+
+  static async open(recovery: Recovery): Promise<GpuRunner> {
+    const runner = new GpuRunner(recovery);
+    runner.#context = Promise.resolve(await runner.#openContext());
+    return runner;
+  }
+
+  /** Undefined once the CPU has taken over. */
+  async measurePeaks(): Promise<Peaks | undefined> {
+    const context = await this.#context;
+    return context && measurePeaks(context);
   }
 
   async close(): Promise<void> {
@@ -56,11 +88,23 @@ export class GpuRunner {
     }
   }
 
+  async #openContext(): Promise<GpuContext> {
+    const context = new GpuContext(await this.#recovery.requestDevice(), this.meter, this.#pace);
+    try {
+      if (!this.#recovery.isTrusted) await checkKnownAnswer(context);
+      return context;
+    } catch (error) {
+      context.destroy();
+      throw error;
+    }
+  }
+
   async #replace(lost: GpuContext, giveUp: boolean, cause: string): Promise<GpuContext | undefined> {
     lost.destroy();
-    const device = giveUp ? undefined : await this.#recovery.requestDevice().catch(() => undefined);
-    if (device) this.#recovery.onRetry(cause);
+    this.#pace.halve();
+    const context = giveUp ? undefined : await this.#openContext().catch(() => undefined);
+    if (context) this.#recovery.onRetry(cause);
     else this.#recovery.onFallback(cause);
-    return device && new GpuContext(device, this.meter);
+    return context;
   }
 }

@@ -3,6 +3,7 @@ import { LOSS_KERNELS } from "../../losses/loss.js";
 import type { GradientModel } from "../engine.js";
 import { BINDING_FLOATS } from "./buffers.js";
 import type { GpuContext } from "./context.js";
+import type { Cost } from "./meter.js";
 import { THREADS } from "./prox-jobs.js";
 
 const TEAM = 32;
@@ -13,28 +14,31 @@ export async function gradient(
   gpu: GpuContext,
   w: Float32Array,
   model: GradientModel,
+  blockFloats = BINDING_FLOATS,
 ): Promise<Float32Array> {
   const { rows, columns: width, responses } = model;
-  const perBlock = Math.floor(BINDING_FLOATS / rows);
+  const perBlock = Math.floor(blockFloats / rows);
   const firsts = Array.from({ length: Math.ceil(width / perBlock) }, (_, i) => i * perBlock);
   const span = Math.max(SHORTEST_SPAN, Math.ceil((width * rows * responses) / THREADS_WANTED));
-  const partsPerBlock = Math.ceil(Math.min(perBlock, width) / span);
+  const count = Math.ceil(Math.min(perBlock, width) / span);
   const layouts = firsts.map((first, i) => ({
     rows,
     width,
     responses,
     span,
     first,
-    firstPart: i * partsPerBlock,
+    adds: i > 0,
     columns: Math.min(perBlock, width - first),
   }));
-  const count = layouts.reduce((sum, { columns }) => sum + Math.ceil(columns / span), 0);
   const [result] = await gpu.run(1, w.length, (job) => {
-    const [targets, weights, ...blocks] = gpu.resident(model, () => [
-      model.targets,
-      model.weights,
-      ...layouts.map(({ first, columns }) => model.block(first, columns)),
-    ]);
+    const [targets, weights, ...blocks] = gpu.resident(model, function* () {
+      yield* [model.targets, model.weights];
+      for (const { first, columns } of layouts) yield model.block(first, columns);
+    });
+    const costOf = (columns: number): Cost => ({
+      flops: 2 * rows * columns * responses,
+      bytes: 4 * rows * columns,
+    });
     const [coefficients, parts, theta, gradient] = [
       job.upload([w]),
       job.buffer(count * rows * responses),
@@ -48,6 +52,7 @@ export async function gradient(
         bands * responses * Math.ceil(params.columns / span),
         params,
         { block: blocks[i], coefficients, parts },
+        costOf(params.columns),
       );
     }
     job.dispatch(
@@ -62,6 +67,7 @@ export async function gradient(
         Math.ceil((params.columns * responses * TEAM) / THREADS),
         params,
         { block: blocks[i], theta, gradient },
+        costOf(params.columns),
       );
     }
     return gradient;

@@ -1,40 +1,54 @@
-/** Records the uploads and dispatches of one operation. */
-import { type BufferPool, USAGE } from "./buffers.js";
+/** Lists the uploads and dispatches of one operation, and sends them once their kernels are compiled. */
+import { BINDING_FLOATS, type BufferPool, USAGE } from "./buffers.js";
 import type { Kernel } from "./kernels.js";
-import type { Stopwatch, Traffic } from "./meter.js";
-import type { Params, Program } from "./program.js";
+import type { Cost, Stopwatch, Traffic } from "./meter.js";
+import { PARAMS_BYTES, type Params, type Program } from "./program.js";
 
 const GROUPS_PER_DIMENSION = 65535;
+const PARAMS_WORDS = PARAMS_BYTES / 4;
+const NO_COST: Cost = { flops: 0, bytes: 0 };
+
+export type Buffers = Readonly<Record<string, GPUBuffer>>;
+
+interface Dispatch {
+  readonly program: Program;
+  readonly groups: number;
+  readonly params: Uint32Array;
+  readonly buffers: Buffers;
+  readonly cost: Cost;
+}
+
+type Transfer = (encoder: GPUCommandEncoder) => void;
+
+export interface JobHost {
+  readonly device: GPUDevice;
+  readonly pool: BufferPool;
+  readonly traffic: Traffic;
+  /** The operations that one submission may hold. A dispatch is never cut, so a caller should keep each within it. */
+  readonly budget: number;
+  programFor(kernel: Kernel): Program;
+}
 
 export class Job {
-  readonly #device: GPUDevice;
-  readonly #pool: BufferPool;
-  readonly #compile: (kernel: Kernel) => Program;
+  readonly budget: number;
+  readonly #host: JobHost;
   readonly #taken: GPUBuffer[] = [];
-  readonly #traffic: Traffic;
-  readonly #stopwatch: Stopwatch | undefined;
-  #encoder: GPUCommandEncoder;
-  /** Consecutive dispatches share a pass, since some drivers drain the device between two. */
-  #pass: GPUComputePassEncoder | undefined;
+  readonly #commands: (Dispatch | Transfer)[] = [];
 
-  constructor(
-    device: GPUDevice,
-    pool: BufferPool,
-    compile: (kernel: Kernel) => Program,
-    traffic: Traffic,
-    stopwatch?: Stopwatch,
-  ) {
-    this.#traffic = traffic;
-    this.#stopwatch = stopwatch;
-    this.#device = device;
-    this.#pool = pool;
-    this.#compile = compile;
-    this.#encoder = device.createCommandEncoder();
+  constructor(host: JobHost) {
+    this.#host = host;
+    this.budget = host.budget;
+  }
+
+  get dispatches(): Dispatch[] {
+    return this.#commands.filter((command) => "program" in command);
   }
 
   /** A buffer that holds anything, until the job ends. */
   buffer(words: number, usage: number = USAGE.storage): GPUBuffer {
-    const buffer = this.#pool.take(words, usage);
+    if (words > BINDING_FLOATS)
+      throw new RangeError(`A buffer of ${words} words does not fit in one binding.`);
+    const buffer = this.#host.pool.take(words, usage);
     this.#taken.push(buffer);
     return buffer;
   }
@@ -46,60 +60,79 @@ export class Job {
     return buffer;
   }
 
-  /** Takes effect before all that is recorded and not yet submitted. Offsets and lengths are in words. */
+  /** Takes effect before all the job's commands. Offsets and lengths are in words. */
   write(target: GPUBuffer, { buffer, byteOffset, byteLength }: Float32Array | Uint32Array, offset = 0): void {
+    const { device, traffic } = this.#host;
     const start = performance.now();
-    if (byteLength > 0) this.#device.queue.writeBuffer(target, 4 * offset, buffer, byteOffset, byteLength);
-    this.#traffic.bytesUp += byteLength;
-    this.#traffic.uploadSeconds += (performance.now() - start) / 1000;
+    if (byteLength > 0) device.queue.writeBuffer(target, 4 * offset, buffer, byteOffset, byteLength);
+    traffic.bytesUp += byteLength;
+    traffic.uploadSeconds += (performance.now() - start) / 1000;
   }
 
   clear(target: GPUBuffer, words: number): void {
-    this.#outsidePass().clearBuffer(target, 0, 4 * words);
+    this.#commands.push((encoder) => encoder.clearBuffer(target, 0, 4 * words));
   }
 
   copy(source: GPUBuffer, target: GPUBuffer, offset: number, words: number): void {
-    this.#outsidePass().copyBufferToBuffer(source, 0, target, 4 * offset, 4 * words);
+    this.#commands.push((encoder) => encoder.copyBufferToBuffer(source, 0, target, 4 * offset, 4 * words));
   }
 
-  dispatch(
-    kernel: Kernel,
-    groups: number,
-    params: Params,
-    buffers: Readonly<Record<string, GPUBuffer>>,
-  ): void {
-    const program = this.#compile(kernel);
-    const rows = Math.ceil(groups / GROUPS_PER_DIMENSION);
-    this.#pass ??= this.#encoder.beginComputePass(this.#stopwatch?.nextPass());
-    const pass = this.#pass;
-    pass.setPipeline(program.pipeline);
-    pass.setBindGroup(
-      0,
-      program.bind({ ...buffers, params: this.upload([program.pack(params)], USAGE.uniform) }),
-    );
-    pass.dispatchWorkgroups(Math.ceil(groups / rows), rows);
-  }
-
-  /** Sends what is recorded so far. Long jobs call it often, so that no watchdog resets the device. */
-  submit(): void {
-    this.#device.queue.submit([this.#outsidePass().finish()]);
-    this.#traffic.submissions++;
-    this.#encoder = this.#device.createCommandEncoder();
+  /** Large dispatches are folded into two dimensions, so every kernel finds its place by `groupIndex`. */
+  dispatch(kernel: Kernel, groups: number, params: Params, buffers: Buffers, cost = NO_COST): void {
+    const program = this.#host.programFor(kernel);
+    this.#commands.push({ program, groups, params: program.pack(params), buffers, cost });
   }
 
   /** Ends the job. Returns a buffer to map for the result, which the caller gives back to the pool. */
-  finish(result: GPUBuffer, words: number): GPUBuffer {
-    const readBack = this.#pool.take(words, USAGE.readBack);
+  send(result: GPUBuffer, words: number, stopwatch?: Stopwatch): GPUBuffer {
+    const { device, pool, traffic } = this.#host;
+    const readBack = pool.take(words, USAGE.readBack);
     this.copy(result, readBack, 0, words);
-    this.#stopwatch?.finish(this.#encoder);
-    this.submit();
-    for (const buffer of this.#taken) this.#pool.give(buffer);
+    const uniforms = this.#uploadParams();
+    let encoder = device.createCommandEncoder();
+    /** Consecutive dispatches share a pass unless they are timed, since some drivers drain the device between two. */
+    let pass: GPUComputePassEncoder | undefined;
+    let [index, flops] = [0, 0];
+    const endPass = (): void => {
+      pass?.end();
+      pass = undefined;
+    };
+    const submit = (): void => {
+      endPass();
+      device.queue.submit([encoder.finish()]);
+      traffic.submissions++;
+    };
+    for (const command of this.#commands) {
+      if (!("program" in command)) {
+        endPass();
+        command(encoder);
+        continue;
+      }
+      const { program, groups, buffers, cost } = command;
+      if (flops > 0 && flops + cost.flops > this.budget) {
+        submit();
+        [encoder, flops] = [device.createCommandEncoder(), 0];
+      }
+      flops += cost.flops;
+      if (stopwatch) endPass();
+      pass ??= encoder.beginComputePass(stopwatch?.nextPass(program.kernel, groups, cost));
+      pass.setPipeline(program.pipeline);
+      pass.setBindGroup(0, program.bind(uniforms, buffers), [PARAMS_BYTES * index++]);
+      const rows = Math.max(1, Math.ceil(groups / GROUPS_PER_DIMENSION));
+      pass.dispatchWorkgroups(Math.ceil(groups / rows), rows);
+    }
+    endPass();
+    stopwatch?.finish(encoder);
+    submit();
+    for (const buffer of this.#taken) pool.give(buffer);
     return readBack;
   }
 
-  #outsidePass(): GPUCommandEncoder {
-    this.#pass?.end();
-    this.#pass = undefined;
-    return this.#encoder;
+  /** The parameters of all the dispatches go in one buffer. */
+  #uploadParams(): GPUBuffer {
+    const { dispatches } = this;
+    const words = new Uint32Array(PARAMS_WORDS * dispatches.length);
+    for (const [i, { params }] of dispatches.entries()) words.set(params, PARAMS_WORDS * i);
+    return this.upload([words], USAGE.uniform);
   }
 }

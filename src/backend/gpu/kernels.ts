@@ -1,11 +1,14 @@
 /** The kernels, each put together from its file in shaders/ and the parts that it shares with others. */
 
+import addSlices from "../../../shaders/add-slices.wgsl?raw";
 import codeAdmm from "../../../shaders/code-admm.wgsl?raw";
 import codeCopies from "../../../shaders/code-copies.wgsl?raw";
 import codeFista from "../../../shaders/code-fista.wgsl?raw";
+import codeMove from "../../../shaders/code-move.wgsl?raw";
 import convolve from "../../../shaders/convolve.wgsl?raw";
 import designBackward from "../../../shaders/design-backward.wgsl?raw";
 import designForward from "../../../shaders/design-forward.wgsl?raw";
+import findStars from "../../../shaders/find-stars.wgsl?raw";
 import arena from "../../../shaders/lib/arena.wgsl?raw";
 import coding from "../../../shaders/lib/coding.wgsl?raw";
 import codingProduct from "../../../shaders/lib/coding-product.wgsl?raw";
@@ -16,10 +19,14 @@ import lattice from "../../../shaders/lib/lattice.wgsl?raw";
 import patchForward from "../../../shaders/lib/patch-forward.wgsl?raw";
 import patchInverse from "../../../shaders/lib/patch-inverse.wgsl?raw";
 import patchSegment from "../../../shaders/lib/patch-segment.wgsl?raw";
+import pixels from "../../../shaders/lib/pixels.wgsl?raw";
 import stackPlanes from "../../../shaders/lib/stack-planes.wgsl?raw";
+import tally from "../../../shaders/lib/tally.wgsl?raw";
+import tallySubgroups from "../../../shaders/lib/tally-subgroups.wgsl?raw";
 import threshold from "../../../shaders/lib/threshold.wgsl?raw";
 import tileProduct from "../../../shaders/lib/tile-product.wgsl?raw";
 import tree from "../../../shaders/lib/tree.wgsl?raw";
+import treeLevels from "../../../shaders/lib/tree-levels.wgsl?raw";
 import treeNode from "../../../shaders/lib/tree-node.wgsl?raw";
 import waveletLevel from "../../../shaders/lib/wavelet-level.wgsl?raw";
 import lossGradient from "../../../shaders/loss-gradient.wgsl?raw";
@@ -29,7 +36,12 @@ import patchFilter from "../../../shaders/patch-filter.wgsl?raw";
 import patchGather from "../../../shaders/patch-gather.wgsl?raw";
 import patchRows from "../../../shaders/patch-rows.wgsl?raw";
 import patchSynthesise from "../../../shaders/patch-synthesise.wgsl?raw";
+import patchWide from "../../../shaders/patch-wide.wgsl?raw";
 import patchWiener from "../../../shaders/patch-wiener.wgsl?raw";
+import peak from "../../../shaders/peak.wgsl?raw";
+import pixelsIn from "../../../shaders/pixels-in.wgsl?raw";
+import pixelsOut from "../../../shaders/pixels-out.wgsl?raw";
+import planeSteps from "../../../shaders/plane-steps.wgsl?raw";
 import proxSeparable from "../../../shaders/prox-separable.wgsl?raw";
 import proxTree from "../../../shaders/prox-tree.wgsl?raw";
 import stackFinish from "../../../shaders/stack-finish.wgsl?raw";
@@ -49,19 +61,27 @@ import { constantName } from "../constant-name.js";
 import { unroll } from "./unroll.js";
 
 const PARTS = {
-  codeAdmm: [coding, codingProduct, threshold, treeNode, tree, codingProx, codeAdmm],
+  addSlices: [addSlices],
+  codeMove: [codeMove],
+  patchWide: [patchSegment, threshold, treeNode, treeLevels, patchWide],
+  peak: [peak],
+  findStars: [findStars],
+  pixelsIn: [pixels, pixelsIn],
+  pixelsOut: [pixels, pixelsOut],
+  planeSteps: [planeSteps],
+  codeAdmm: [coding, codingProduct, threshold, treeNode, treeLevels, codingProx, codeAdmm],
   codeCopies: [coding, codingProduct, codeCopies],
-  codeFista: [coding, codingProduct, threshold, treeNode, tree, codingProx, codeFista],
+  codeFista: [coding, codingProduct, threshold, treeNode, treeLevels, codingProx, codeFista],
   convolve: [convolve],
   designBackward: [designBlock, designBackward],
   designForward: [designBlock, designForward],
   stackFinish: [stackPlanes, stackFinish],
-  stackMatch: [stackPlanes, stackMatch],
+  stackMatch: [stackPlanes, tally, stackMatch],
   stackShrink: [stackPlanes, stackShrink],
   lossGradient: [lossGradient],
   matrixProduct: [tileProduct, matrixProduct],
   patchColumns: [patchSegment, patchColumns],
-  patchFilter: [patchSegment, patchForward, patchInverse, threshold, treeNode, tree, patchFilter],
+  patchFilter: [patchSegment, patchForward, patchInverse, threshold, treeNode, patchFilter],
   patchGather: [patchSegment, patchGather],
   patchRows: [patchSegment, patchRows],
   patchSynthesise: [patchSegment, patchInverse, patchSynthesise],
@@ -87,8 +107,6 @@ export interface Kernel {
   readonly constants: Readonly<Record<string, number>>;
   /** Generated WGSL that the kernel calls. */
   readonly prelude?: string;
-  /** Leaves the marked loops as they are. */
-  readonly staysRolled?: boolean;
 }
 
 function numbered(kernels: readonly string[]): string[] {
@@ -105,8 +123,10 @@ function choicesOf({ PENALTY, LOSS }: Kernel["constants"]): string[] {
   ];
 }
 
-export function sourceOf({ name, constants, prelude = "", staysRolled }: Kernel): string {
+/** A kernel that sums over its threads uses subgroups if the device has them. */
+export function sourceOf({ name, constants, prelude = "" }: Kernel, hasSubgroups: boolean): string {
   const header = Object.entries(constants).map(([key, value]) => `const ${key} = ${value}u;`);
-  const source = [...header, ...choicesOf(constants), prelude, common, ...PARTS[name]].join("\n");
-  return staysRolled ? source : unroll(source);
+  const parts = PARTS[name].map((part) => (part === tally && hasSubgroups ? tallySubgroups : part));
+  const directive = parts.includes(tallySubgroups) ? "enable subgroups;" : "";
+  return unroll([directive, ...header, ...choicesOf(constants), prelude, common, ...parts].join("\n"));
 }

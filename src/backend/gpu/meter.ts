@@ -1,5 +1,19 @@
 /** Counts a device's traffic, and on request times its kernels by timestamp queries. */
 import { MAP_READ, USAGE } from "./buffers.js";
+import type { Kernel } from "./kernels.js";
+
+/** What a dispatch must do: its floating-point operations, and the bytes that it reads or writes at least once. */
+export interface Cost {
+  readonly flops: number;
+  readonly bytes: number;
+}
+
+/** One dispatch of a measured job. It has no time on a device without timestamp queries. */
+export interface Launch extends Cost {
+  readonly kernel: Kernel;
+  readonly groups: number;
+  readonly seconds?: number;
+}
 
 export interface Traffic {
   submissions: number;
@@ -11,10 +25,20 @@ export interface Traffic {
   readBackSeconds: number;
   /** The device's own time in its kernels, if it was timed. */
   kernelSeconds?: number;
+  /** Only those of a measurement are listed. */
+  launches: Launch[];
 }
 
 function noTraffic(): Traffic {
-  return { submissions: 0, readBacks: 0, bytesUp: 0, bytesDown: 0, uploadSeconds: 0, readBackSeconds: 0 };
+  return {
+    submissions: 0,
+    readBacks: 0,
+    bytesUp: 0,
+    bytesDown: 0,
+    uploadSeconds: 0,
+    readBackSeconds: 0,
+    launches: [],
+  };
 }
 
 export class Meter {
@@ -31,44 +55,61 @@ export class Meter {
   }
 }
 
-/** WebGPU's limit on a set of queries. Any passes of a job beyond half of it are not timed. */
+/** WebGPU's limit on a set of queries. */
 const MOST_QUERIES = 4096;
 
-/** The timestamps of one job's passes. */
+/** The launches of one job, each in a pass of its own between two timestamps. */
 export class Stopwatch {
-  readonly #queries: GPUQuerySet;
+  readonly #launches: Launch[] = [];
+  readonly #sets: GPUQuerySet[];
   readonly #resolved: GPUBuffer;
   readonly #readable: GPUBuffer;
-  #used = 0;
 
-  constructor(device: GPUDevice) {
-    this.#queries = device.createQuerySet({ type: "timestamp", count: MOST_QUERIES });
+  constructor(device: GPUDevice, dispatches: number) {
+    const length = device.features.has("timestamp-query") ? Math.ceil((2 * dispatches) / MOST_QUERIES) : 0;
+    this.#sets = Array.from({ length }, () =>
+      device.createQuerySet({ type: "timestamp", count: MOST_QUERIES }),
+    );
     [this.#resolved, this.#readable] = [USAGE.resolve, USAGE.readBack].map((usage) =>
-      device.createBuffer({ size: 8 * MOST_QUERIES, usage }),
+      device.createBuffer({ size: 16 * (dispatches + 1), usage }),
     );
   }
 
-  nextPass(): GPUComputePassDescriptor {
-    if (this.#used === MOST_QUERIES) return {};
+  nextPass(kernel: Kernel, groups: number, cost: Cost): GPUComputePassDescriptor {
+    const first = 2 * (this.#launches.push({ kernel, groups, ...cost }) - 1);
+    const querySet = this.#sets[Math.floor(first / MOST_QUERIES)];
+    if (!querySet) return {};
+    const beginningOfPassWriteIndex = first % MOST_QUERIES;
     return {
       timestampWrites: {
-        querySet: this.#queries,
-        beginningOfPassWriteIndex: this.#used++,
-        endOfPassWriteIndex: this.#used++,
+        querySet,
+        beginningOfPassWriteIndex,
+        endOfPassWriteIndex: beginningOfPassWriteIndex + 1,
       },
     };
   }
 
   finish(encoder: GPUCommandEncoder): void {
-    encoder.resolveQuerySet(this.#queries, 0, this.#used, this.#resolved, 0);
-    encoder.copyBufferToBuffer(this.#resolved, 0, this.#readable, 0, 8 * this.#used);
+    const used = 2 * this.#launches.length;
+    for (const [i, set] of this.#sets.entries())
+      encoder.resolveQuerySet(
+        set,
+        0,
+        Math.min(MOST_QUERIES, used - i * MOST_QUERIES),
+        this.#resolved,
+        8 * i * MOST_QUERIES,
+      );
+    encoder.copyBufferToBuffer(this.#resolved, 0, this.#readable, 0, 8 * used);
   }
 
-  async seconds(): Promise<number> {
+  async addTo(traffic: Traffic): Promise<void> {
     await this.#readable.mapAsync(MAP_READ);
-    const stamps = new BigInt64Array(this.#readable.getMappedRange(), 0, this.#used);
-    const nanoseconds = stamps.reduce((sum, stamp, i) => (i % 2 ? sum + stamp : sum - stamp), 0n);
-    for (const resource of [this.#queries, this.#resolved, this.#readable]) resource.destroy();
-    return Number(nanoseconds) / 1e9;
+    const stamps = new BigInt64Array(this.#readable.getMappedRange());
+    for (const [i, launch] of this.#launches.entries()) {
+      const seconds = this.#sets.length > 0 ? Number(stamps[2 * i + 1] - stamps[2 * i]) / 1e9 : undefined;
+      traffic.launches.push({ ...launch, seconds });
+      if (seconds !== undefined) traffic.kernelSeconds = seconds + (traffic.kernelSeconds ?? 0);
+    }
+    for (const resource of [...this.#sets, this.#resolved, this.#readable]) resource.destroy();
   }
 }

@@ -1,8 +1,11 @@
-import type { Planes } from "../engine.js";
+/** What the jobs on planes share. Planes of one size lie one after another in a buffer. */
+import type { Extent, Planes } from "../engine.js";
 import { splitPlanes } from "../split.js";
 import { BINDING_FLOATS } from "./buffers.js";
 import type { GpuContext } from "./context.js";
 import type { Job } from "./job.js";
+
+export type PlaneShape = Extent & { readonly planes: number };
 
 export interface PlaneJob {
   /** The floats that one plane needs in the largest buffer of the job, and in its result. */

@@ -5,9 +5,21 @@ import { splitSignals } from "../split.js";
 import { BINDING_FLOATS } from "./buffers.js";
 import type { GpuContext } from "./context.js";
 import type { Job } from "./job.js";
-import { THREADS } from "./prox-jobs.js";
+import { FEWEST_GROUPS } from "./prox-jobs.js";
 
-export const PRODUCT_TILE = { THREADS, TILE_ROWS: 64, TILE_COLUMNS: 32 };
+/** The tile of a workgroup, and how many a result has. A lower one serves a result that would not fill a card. */
+export function productTileFor(
+  rows: number,
+  columns: number,
+  slices = 1,
+): { tile: Record<string, number>; tiles: number } {
+  const countOf = (height: number): number => Math.ceil(rows / height) * Math.ceil(columns / 32);
+  const height = slices * countOf(64) >= FEWEST_GROUPS ? 64 : 16;
+  return { tile: { THREADS: 2 * height, TILE_ROWS: height, TILE_COLUMNS: 32 }, tiles: countOf(height) };
+}
+
+/** A product with fewer tiles than would fill a card is cut along its depth too, in multiples of the shortest slice. */
+const SHORTEST_SLICE = 32;
 
 export interface Factor {
   readonly buffer: GPUBuffer;
@@ -23,18 +35,35 @@ export function recordProduct(
   left: Factor,
   right: Factor,
 ): GPUBuffer {
-  const product = job.buffer(shape.rows * shape.columns);
+  const { rows, columns, depth } = shape;
+  const { tile, tiles } = productTileFor(rows, columns);
+  const slice = Math.max(
+    SHORTEST_SLICE,
+    SHORTEST_SLICE * Math.floor((depth * tiles) / FEWEST_GROUPS / SHORTEST_SLICE),
+  );
+  const slices = depth > 2 * SHORTEST_SLICE && tiles < FEWEST_GROUPS ? Math.ceil(depth / slice) : 1;
+  const length = rows * columns;
+  const product = job.buffer(slices * length);
   const constants = {
-    ...PRODUCT_TILE,
+    ...tile,
     LEFT_ALONG_DEPTH: Number(left.alongDepth),
     RIGHT_ALONG_DEPTH: Number(right.alongDepth),
   };
   job.dispatch(
     { name: "matrixProduct", constants },
-    Math.ceil(shape.rows / PRODUCT_TILE.TILE_ROWS) * Math.ceil(shape.columns / PRODUCT_TILE.TILE_COLUMNS),
-    { ...shape, leftStride: left.stride, rightStride: right.stride },
+    tiles * slices,
+    { ...shape, slice: slices > 1 ? slice : depth, leftStride: left.stride, rightStride: right.stride },
     { leftFactor: left.buffer, rightFactor: right.buffer, product },
+    { flops: 2 * length * depth, bytes: 4 * (depth * (rows + columns) + length) },
   );
+  if (slices > 1)
+    job.dispatch(
+      { name: "addSlices", constants: { THREADS: 64 } },
+      Math.ceil(length / 64),
+      { length, slices },
+      { product },
+      { flops: slices * length, bytes: 4 * (slices + 1) * length },
+    );
   return product;
 }
 

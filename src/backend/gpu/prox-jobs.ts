@@ -7,8 +7,8 @@ import type { GpuContext } from "./context.js";
 import type { Job } from "./job.js";
 
 export const THREADS = 128;
-/** Fewer threads a workgroup spread a small batch of trees over more of the GPU. */
-const TREE_THREADS = 64;
+/** A dispatch needs about this many workgroups to keep a mid-range card busy. */
+export const FEWEST_GROUPS = 256;
 /** The numbers that a thread of a transposition moves: two sectors of 32 bytes. */
 const RUN = 16;
 
@@ -16,7 +16,12 @@ export function penaltyCode({ penalty }: Shrinkage): number {
   return BATCH_PENALTIES.indexOf(penalty);
 }
 
-export function uploadTree(job: Job, tree: FlatTree | undefined): { nodes: GPUBuffer; order: GPUBuffer } {
+/** About the operations of the prox on one number. */
+export function treeFlops({ penalty, tree }: Shrinkage): number {
+  return penalty === "tree-linf" ? 50 : tree ? 8 : 2;
+}
+
+function uploadTree(job: Job, tree: FlatTree | undefined): { nodes: GPUBuffer; order: GPUBuffer } {
   const none = new Uint32Array();
   return { nodes: job.upload([tree?.records ?? none]), order: job.upload([tree?.order ?? none]) };
 }
@@ -29,6 +34,7 @@ export function transpose(job: Job, source: GPUBuffer, rows: number, columns: nu
     groups,
     { rows, columns },
     { source, transposed },
+    { flops: 0, bytes: 8 * rows * columns },
   );
   return transposed;
 }
@@ -44,9 +50,12 @@ export function treeShrinker(
   const { lambda, nonNegative = false } = shrinkage;
   const buffers = { ...uploadTree(job, tree), values, scratch: job.buffer((tree.nodes + 1) * signals) };
   const params = { signals, size: tree.order.length, nodes: tree.nodes, lambda, nonNegative };
-  const constants = { THREADS: TREE_THREADS, PENALTY: penaltyCode(shrinkage) };
+  // Fewer threads a workgroup spread a small batch of trees over more of the GPU.
+  const threads = signals >= 64 * FEWEST_GROUPS ? 64 : 32;
+  const constants = { THREADS: threads, PENALTY: penaltyCode(shrinkage) };
+  const cost = { flops: treeFlops(shrinkage) * params.size * signals, bytes: 8 * params.size * signals };
   return () =>
-    job.dispatch({ name: "proxTree", constants }, Math.ceil(signals / TREE_THREADS), params, buffers);
+    job.dispatch({ name: "proxTree", constants }, Math.ceil(signals / threads), params, buffers, cost);
 }
 
 function recordProx(job: Job, { size, data }: Signals, shrinkage: Shrinkage): GPUBuffer {
@@ -60,6 +69,7 @@ function recordProx(job: Job, { size, data }: Signals, shrinkage: Shrinkage): GP
       Math.ceil(length / THREADS),
       { length, lambda, nonNegative },
       { values },
+      { flops: 2 * length, bytes: 8 * length },
     );
     return values;
   }

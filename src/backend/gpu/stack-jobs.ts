@@ -1,108 +1,111 @@
-/** Non-local passes and convolutions on the device. A tile is uploaded once, and read back after its last pass. */
-import type { Planes } from "../engine.js";
+/** Non-local passes on the device. A tile is uploaded once, and read back after its last pass. */
+
+import { roundUp } from "../../core/numbers.js";
 import { countStacks, layersOf, MOST_REMOVED, type Slab, type StackPass, windowOf } from "../stacks.js";
 import type { GpuContext } from "./context.js";
-import { runOnPlanes } from "./plane-jobs.js";
-import { THREADS } from "./prox-jobs.js";
+import type { Buffers, Job } from "./job.js";
+import type { PlaneShape } from "./plane-jobs.js";
+import { FEWEST_GROUPS, THREADS } from "./prox-jobs.js";
 
-/** Enough to fill a large GPU, and few enough to keep a submission short. */
-const STACKS_PER_SUBMISSION = 2 ** 14;
+const MOST_STACKS = 2 ** 15;
 const MATCHERS = 64;
-const TILE = 32;
+/** The slots of a chunk, each of 16 bytes. Two such arrays nearly fill a workgroup's memory. */
+const MOST_SLOTS = 432;
+
+/** The shape of a workgroup that leaves the fewest of its threads idle, over the blocks and over the slots. */
+export function shrinkerFor(area: number, members: number): Record<string, number> {
+  const quads = members / 4;
+  const threads = roundUp((quads * (quads + 1)) / 2, 32);
+  const turnsFor = (chunk: number): number => Math.ceil((chunk * quads) / threads);
+  const chunks = Array.from({ length: area }, (_, i) => area - i).filter(
+    (chunk) => area % chunk === 0 && chunk * quads <= MOST_SLOTS && turnsFor(chunk) <= 6,
+  );
+  const chunk = chunks.find((each) => each * quads >= 0.75 * threads * turnsFor(each)) ?? chunks[0];
+  return { THREADS: Math.max(threads, members), CHUNK: chunk, TURNS: turnsFor(chunk) };
+}
+
+type SlabShape = PlaneShape & Pick<Slab, "depth">;
+
+function recordPass(job: Job, shape: SlabShape, pass: StackPass, buffers: Buffers): void {
+  const { width, height: rows, depth = 1, planes } = shape;
+  const { size, members, radius } = pass;
+  const [across, down] = countStacks(shape, pass);
+  const { thickness, slices, starts } = layersOf(shape, pass);
+  const [area, pixels, stacks] = [size * size * thickness, width * rows * depth, across * down * starts.length];
+  const sizes = { SIZE: size, THICKNESS: thickness, MEMBERS: members };
+  const runs = Math.ceil(radius ** 2 / MATCHERS);
+  const kernels = {
+    match: { name: "stackMatch", constants: { ...sizes, THREADS: MATCHERS, RADIUS: radius, SLICES: slices, RUNS: runs, KEYS: slices * runs } },
+    shrink: { name: "stackShrink", constants: { ...sizes, ...shrinkerFor(area, members) } },
+  } as const;
+  const [matchFlops, shrinkFlops] = [
+    12 * area * slices * radius ** 2,
+    planes * members ** 2 * (3 * area + (2 * members) / 3),
+  ];
+  const most = Math.min(MOST_STACKS, Math.max(FEWEST_GROUPS, job.budget / (matchFlops + shrinkFlops)));
+  const each = Math.ceil(stacks / Math.max(1, Math.floor(stacks / most)));
+  const all = { ...buffers, window: job.upload([windowOf(size)]), layers: job.upload([Uint32Array.from(starts.flat())]) };
+  const common = {
+    ...pass,
+    ...shape,
+    height: rows * depth,
+    rows,
+    across,
+    down,
+    matchShare: pass.match,
+    most: MOST_REMOVED,
+    first: 0,
+    count: 0,
+  };
+  // Stacks overlap, so the caches serve most reads. The bytes are the share of the planes that each stack adds.
+  const bytes = (4 * pixels) / stacks;
+  job.clear(buffers.sums, (planes + 1) * pixels);
+  for (let first = 0; first < stacks; first += each) {
+    const count = Math.min(each, stacks - first);
+    const params = { ...common, first, count };
+    job.dispatch(kernels.match, count, params, all, {
+      flops: count * matchFlops,
+      bytes: count * (2 * bytes + 4 * members),
+    });
+    job.dispatch(kernels.shrink, count * planes, params, all, {
+      flops: count * shrinkFlops,
+      bytes: count * 4 * planes * bytes,
+    });
+  }
+  const cost = { flops: 4 * planes * pixels, bytes: 16 * planes * pixels };
+  job.dispatch(
+    { name: "stackFinish", constants: { THREADS } },
+    Math.ceil(pixels / THREADS),
+    common,
+    all,
+    cost,
+  );
+}
+
+/** Returns the buffer of the estimates. */
+export function recordStacks(
+  job: Job,
+  shape: SlabShape,
+  passes: readonly StackPass[],
+  noisy: GPUBuffer,
+): GPUBuffer {
+  const { width, height, depth = 1, planes } = shape;
+  const pixels = width * height * depth;
+  const [estimates, sums] = [job.buffer(planes * pixels), job.buffer((planes + 1) * pixels)];
+  const stacks = Math.min(2 * MOST_STACKS, pixels);
+  const matches = job.buffer(stacks * Math.max(...passes.map(({ members }) => members)));
+  job.copy(noisy, estimates, 0, planes * pixels);
+  for (const pass of passes) recordPass(job, shape, pass, { noisy, estimates, sums, matches });
+  return estimates;
+}
 
 export function filterStacks(
   gpu: GpuContext,
-  tile: Slab,
+  { width, height, depth = 1, data }: Slab,
   passes: readonly StackPass[],
 ): Promise<Float32Array[]> {
-  const { width, height: rows, depth = 1, data } = tile;
-  const height = depth * rows;
-  const [pixels, planes] = [width * height, data.length];
-  return gpu.run(planes, pixels, (job) => {
-    const [noisy, estimates, sums] = [
-      job.upload(data),
-      job.buffer(planes * pixels),
-      job.buffer((planes + 1) * pixels),
-    ];
-    const matches = job.buffer(STACKS_PER_SUBMISSION * Math.max(...passes.map(({ members }) => members)));
-    job.copy(noisy, estimates, 0, planes * pixels);
-    for (const pass of passes) {
-      const [across, down] = countStacks(tile, pass);
-      const { thickness, slices, starts } = layersOf(tile, pass);
-      const runs = Math.ceil(pass.radius ** 2 / MATCHERS);
-      const stacks = across * down * starts.length;
-      const buffers = {
-        layers: job.upload([Uint32Array.from(starts.flat())]),
-        noisy,
-        estimates,
-        sums,
-        matches,
-        window: job.upload([windowOf(pass.size)]),
-      };
-      const params = {
-        ...pass,
-        width,
-        height,
-        rows,
-        planes,
-        across,
-        down,
-        matchShare: pass.match,
-        most: MOST_REMOVED,
-      };
-      const sizes = { SIZE: pass.size, THICKNESS: thickness, MEMBERS: pass.members };
-      job.clear(sums, (planes + 1) * pixels);
-      for (let first = 0; first < stacks; first += STACKS_PER_SUBMISSION) {
-        const count = Math.min(STACKS_PER_SUBMISSION, stacks - first);
-        job.dispatch(
-          {
-            name: "stackMatch",
-            constants: {
-              ...sizes,
-              THREADS: MATCHERS,
-              RADIUS: pass.radius,
-              SLICES: slices,
-              RUNS: runs,
-              KEYS: slices * runs,
-            },
-          },
-          count,
-          { ...params, first },
-          buffers,
-        );
-        job.dispatch(
-          { name: "stackShrink", constants: { ...sizes, THREADS: pass.members <= 40 ? 64 : THREADS } },
-          count * planes,
-          params,
-          buffers,
-        );
-        job.submit();
-      }
-      job.dispatch(
-        { name: "stackFinish", constants: { THREADS } },
-        Math.ceil(pixels / THREADS),
-        params,
-        buffers,
-      );
-    }
-    return estimates;
-  });
-}
-
-export function convolve(gpu: GpuContext, input: Planes, taps: Float32Array): Promise<Float32Array[]> {
-  const { width, height } = input;
-  return runOnPlanes(gpu, input, {
-    largest: width * height,
-    length: width * height,
-    record(job, source, planes) {
-      const filtered = job.buffer(planes * width * height);
-      job.dispatch(
-        { name: "convolve", constants: { THREADS, TILE, SIDE: Math.sqrt(taps.length) } },
-        planes * Math.ceil(width / TILE) * Math.ceil(height / TILE),
-        { width, height, planes },
-        { source, filtered, taps: job.upload([taps]) },
-      );
-      return filtered;
-    },
-  });
+  const shape = { width, height, depth, planes: data.length };
+  return gpu.run(data.length, width * height * depth, (job) =>
+    recordStacks(job, shape, passes, job.upload(data)),
+  );
 }

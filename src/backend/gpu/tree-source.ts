@@ -24,16 +24,21 @@ function nodesOf({ nodes, records, order }: FlatTree): Node[] {
   });
 }
 
-/** Upward, a node finds its factor and the squares that it passes on. Downward, the factors multiply. */
+/**
+ * Upward, a node finds its factor and the squares that it passes on. Downward, the factors multiply. A node scales its
+ * own variables at once, so a leaf's factor does not wait in a register.
+ */
 function scalingLines(nodes: readonly Node[]): string[] {
   const passed = nodes.map(({ own }) => ["0.0", ...own.map((x) => `${x} * ${x}`)]);
-  const upward = nodes.map(({ parent, radius }, k) => {
+  const scaling = (own: readonly string[], factor: string): string =>
+    own.map((x) => ` ${x} *= ${factor};`).join("");
+  const upward = nodes.map(({ own, parent, radius }, k) => {
     passed[parent]?.push(`node${k}.y`);
-    return `let node${k} = scaleGroup(${passed[k].join(" + ")}, ${radius});`;
+    return `let node${k} = scaleGroup(${passed[k].join(" + ")}, ${radius});${scaling(own, `node${k}.x`)}`;
   });
   const downward = nodes.map(
     ({ own, parent }, k) =>
-      `let factor${k} = node${k}.x * factor${parent};${own.map((x) => ` ${x} *= factor${k};`).join("")}`,
+      `let factor${k} = node${k}.x * factor${parent};${scaling(own, `factor${parent}`)}`,
   );
   return [...upward, `let factor${nodes.length} = 1.0;`, ...downward.reverse()];
 }
@@ -48,13 +53,12 @@ loop { var tally = vec3f(); ${tallies} let next = nextLevel(tally, ${radius}); i
   return `{ ${search}\n${group.map((x) => `${x} = clamp(${x}, -level, level);`).join("\n")} }`;
 }
 
-function linesOf({ penalty, tree }: Shrinkage, isWalked: boolean): string[] {
+function linesOf({ penalty, tree }: Shrinkage): string[] {
   if (!tree) return [];
-  if (isWalked) return [`shrinkTree(${tree.nodes}u, lambda);`];
   return penalty === "tree-linf" ? nodesOf(tree).map(clippingLines) : scalingLines(nodesOf(tree));
 }
 
-/** Declares `shrinkPatch(lambda)`, which does nothing for a penalty with no tree. `isWalked` keeps the walk. */
-export function treeSource(shrinkage: Shrinkage, isWalked: boolean): string {
-  return `fn shrinkPatch(lambda: f32) {\n${linesOf(shrinkage, isWalked).join("\n")}\n}`;
+/** Declares `shrinkPatch(lambda)`, which does nothing for a penalty with no tree. */
+export function treeSource(shrinkage: Shrinkage): string {
+  return `fn shrinkPatch(lambda: f32) {\n${linesOf(shrinkage).join("\n")}\n}`;
 }

@@ -10,9 +10,6 @@ import { BINDING_FLOATS } from "./buffers.js";
 import type { GpuContext } from "./context.js";
 import { type Recording, startRecording } from "./unrolled-operations.js";
 
-/** A few steps, so that no watchdog resets a slow device. */
-const DISPATCHES_PER_SUBMISSION = 64;
-
 interface Plan extends Recording {
   /** The addresses of the weights, and then of each kind of planes. */
   readonly inputs: readonly number[];
@@ -51,10 +48,8 @@ function runPlan(
     for (const [kind, arrays] of inputs.entries())
       for (const [i, array] of arrays.entries())
         job.write(memory, array, plan.inputs[kind] + i * array.length);
-    for (const [i, { kernel, groups, params }] of plan.dispatches.entries()) {
-      if (i > 0 && i % DISPATCHES_PER_SUBMISSION === 0) job.submit();
-      job.dispatch(kernel, groups, params, { memory });
-    }
+    for (const { kernel, groups, params, cost } of plan.dispatches)
+      job.dispatch(kernel, groups, params, { memory }, cost);
     return memory;
   });
 }

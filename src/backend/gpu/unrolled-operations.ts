@@ -3,7 +3,8 @@ import { TAPS } from "../../learning/denoiser.js";
 import { constantName } from "../constant-name.js";
 import { type Lattice, NONE, type Operations } from "../unrolled/operations.js";
 import type { Kernel } from "./kernels.js";
-import { PRODUCT_TILE } from "./product-jobs.js";
+import type { Cost } from "./meter.js";
+import { productTileFor } from "./product-jobs.js";
 import type { Params } from "./program.js";
 import { THREADS } from "./prox-jobs.js";
 
@@ -11,6 +12,7 @@ export interface Dispatch {
   readonly kernel: Kernel;
   readonly groups: number;
   readonly params: Params;
+  readonly cost: Cost;
 }
 
 export interface Recording {
@@ -30,6 +32,15 @@ const OPERATIONS = {
 /** The rows that one thread sums, and the depth of one slice of a long product. */
 const [RUN, SLICE] = [32, 64];
 
+/** An operation uses only some of its kernel's parameters. These types keep a misspelt one from being left at 0. */
+const UNUSED = {
+  map: { columns: 0, a: NONE, b: NONE, bias: NONE, slope: NONE, out: NONE, other: NONE },
+  sites: { source: NONE, out: NONE, stride: 0, side: 0, cell: 0, reach: 0, taps: NONE, isBackward: false },
+  sums: { a: NONE, b: NONE, reach: 0, isBackward: false },
+  product: { left: NONE, right: NONE, base: NONE, out: NONE },
+};
+type Given<Kind extends keyof typeof UNUSED> = Partial<(typeof UNUSED)[Kind]>;
+
 function kernelFor(name: keyof typeof OPERATIONS, operation: string): Kernel {
   const names = OPERATIONS[name].split(" ");
   const codes = Object.fromEntries(names.map((each, code) => [constantName(each), code]));
@@ -46,12 +57,18 @@ export function startRecording(lattice: Lattice, resultLength: number): Recordin
     return address;
   };
   allocate(resultLength);
-  const each = (kernel: Kernel, count: number, params: Params): void =>
-    void dispatches.push({ kernel, groups: Math.ceil(count / THREADS), params: { count, ...params } });
-  const map = (operation: string, count: number, params: Params): void =>
-    each(kernelFor("unrolledMap", operation), count, params);
-  const sites = (operation: string, count: number, params: Params): void =>
-    each(kernelFor("unrolledSites", operation), count, { across, down, ...params });
+  /** One thread a number, which reads about `reads` others. */
+  const each = (kernel: Kernel, count: number, params: Params, reads = 1): void => {
+    const cost = {
+      flops: 2 * reads * count,
+      bytes: 4 * count * (kernel.name === "unrolledSums" ? reads : 3),
+    };
+    dispatches.push({ kernel, groups: Math.ceil(count / THREADS), params: { count, ...params }, cost });
+  };
+  const map = (operation: string, count: number, params: Given<"map">): void =>
+    each(kernelFor("unrolledMap", operation), count, { ...UNUSED.map, ...params });
+  const sites = (operation: string, count: number, params: Given<"sites">): void =>
+    each(kernelFor("unrolledSites", operation), count, { across, down, ...UNUSED.sites, ...params }, TAPS);
   /** The dispatches run in order, so what one sum needs for a while is free again for the next. */
   const spare = { address: NONE, length: 0 };
   const borrow = (length: number): number => {
@@ -60,28 +77,40 @@ export function startRecording(lattice: Lattice, resultLength: number): Recordin
   };
 
   /** `scratch` has room for every pass but the last. */
-  function addSums(rows: number, columns: number, sources: Params, out: number, scratch?: number): void {
+  function addSums(
+    rows: number,
+    columns: number,
+    sources: Given<"sums">,
+    out: number,
+    scratch?: number,
+  ): void {
     const [runs, width] = [Math.ceil(rows / RUN), sources.reach ? TAPS * columns : columns];
     const kernel: Kernel = { name: "unrolledSums", constants: { THREADS, RUN } };
     const partial = runs === 1 ? out : (scratch ?? borrow(2 * runs * width));
-    each(kernel, runs * width, { rows, columns, across, down, ...sources, out: partial, adds: runs === 1 });
+    each(
+      kernel,
+      runs * width,
+      { rows, columns, across, down, ...UNUSED.sums, ...sources, out: partial, adds: runs === 1 },
+      RUN,
+    );
     if (runs > 1) addSums(runs, width, { a: partial }, out, partial + runs * width);
   }
 
   function multiply(
     shape: Record<"rows" | "columns" | "depth" | "slice", number>,
     isLeftTurned: boolean,
-    arrays: Params,
+    arrays: Given<"product">,
   ): void {
     const { rows, columns, depth, slice } = shape;
-    const constants = { ...PRODUCT_TILE, LEFT_ALONG_DEPTH: Number(!isLeftTurned), RIGHT_ALONG_DEPTH: 0 };
-    const tileCount =
-      Math.ceil(rows / PRODUCT_TILE.TILE_ROWS) * Math.ceil(columns / PRODUCT_TILE.TILE_COLUMNS);
-    const groups = tileCount * Math.ceil(depth / slice);
+    const slices = Math.ceil(depth / slice);
+    const { tile, tiles: perSlice } = productTileFor(rows, columns, slices);
+    const constants = { ...tile, LEFT_ALONG_DEPTH: Number(!isLeftTurned), RIGHT_ALONG_DEPTH: 0 };
+    const groups = perSlice * slices;
     dispatches.push({
       kernel: { name: "unrolledProduct", constants },
       groups,
-      params: { ...shape, ...arrays },
+      params: { ...shape, ...UNUSED.product, ...arrays },
+      cost: { flops: 2 * rows * columns * depth, bytes: 4 * (depth * (rows + columns) + rows * columns) },
     });
   }
 

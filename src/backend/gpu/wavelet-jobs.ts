@@ -65,9 +65,13 @@ class Pyramid {
         coarsest,
         lambda: shrinkage.lambda,
         share: 1,
+        shiftX: 0,
+        shiftY: 0,
+        begun: false,
         ...(level === 0 && finest),
       },
       { coefficients, fine: this.#lowBands[level - 1] ?? pixels, coarse: this.#lowBands[level] },
+      { flops: 16 * low.length * columns * rows * planes, bytes: 32 * columns * rows * planes },
     );
   }
 }
@@ -111,7 +115,6 @@ export function filterWavelets(
     const [coefficients, average] = [job.buffer(count * length), job.buffer(count * length)];
     const shrinkForest = forestShrinker(job, planes, count, filter, coefficients);
     for (const [i, [shiftX, shiftY]] of filter.shifts.entries()) {
-      if (i > 0) job.submit();
       pyramid.split(noisy, coefficients, filter.shrinkage, { shiftX, shiftY });
       shrinkForest();
       pyramid.join(coefficients, average, { shiftX, shiftY, share: 1 / filter.shifts.length, begun: i > 0 });

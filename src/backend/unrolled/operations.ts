@@ -27,7 +27,7 @@ export interface Patches {
 }
 
 /** No array has this address. */
-export const NONE = 0;
+export const NONE: number = 0;
 
 export interface Operations {
   readonly lattice: Lattice;

@@ -1,0 +1,82 @@
+/** The jobs that a GPU is for, at their default settings, on made-up data of a usual size. */
+import { addNoise, denoise, encode, fit, learn, learnDenoiser } from "../../pipelines/index.js";
+import { readImage } from "../../pipelines/node.js";
+import { cropImage } from "../../src/core/image.js";
+import { Random } from "../../src/core/random.js";
+import { type Backend, type Image, Tree } from "../../src/index.js";
+import { normalize } from "../../src/learning/preprocessing.js";
+import { boxBlur } from "../../src/transforms/box-blur.js";
+import { mosaic } from "../denoising/large-image.js";
+
+export type Workloads = Record<string, (backend: Backend) => Promise<unknown>>;
+
+function unitRows(rows: number, columns: number, seed: number) {
+  const random = new Random(seed);
+  const data = new Float32Array(rows * columns).map(() => random.normal());
+  normalize(data, columns);
+  return { rows, columns, data };
+}
+
+/** As a camera's noise is after demosaicing. */
+function withCorrelatedNoise(clean: Image): Image {
+  const random = new Random(1);
+  const planes = [0, 1, 2].map(() =>
+    boxBlur(
+      new Float32Array(clean.width * clean.height).map(() => 20 * random.normal()),
+      clean,
+      1,
+    ),
+  );
+  return {
+    ...clean,
+    data: Uint8ClampedArray.from(clean.data, (value, i) => value + planes[i % 3][Math.floor(i / 3)]),
+  };
+}
+
+/** `side` is the height of the photograph, which is 4 to 3. */
+export async function workloadsFor(side: number): Promise<Workloads> {
+  const photo = cropImage(await readImage("assets/coffee.png"), 400);
+  const clean = mosaic([photo], Math.round((4 * side) / 3), side);
+  const noisy = { ...clean, data: Uint8ClampedArray.from(addNoise(clean, 25).data) };
+  const camera = withCorrelatedNoise(mosaic([photo], 1200, 900));
+  const small = cropImage(noisy, 800);
+  const [signals, atoms] = [unitRows(50_000, 64, 1), unitRows(151, 64, 2)];
+  const structure = Tree.balanced([10, 2, 2, 2]);
+  const on = (image: Image, options: object) => (backend: Backend) => denoise(image, { ...options, backend });
+  const learning = (options: object) => (backend: Backend) => learn([photo], { ...options, backend });
+  return {
+    "denoise --quality fast": on(noisy, { quality: "fast" }),
+    "denoise --quality fast --sigma 25": on(noisy, { quality: "fast", sigma: 25 }),
+    // The result is checked against the estimate, and a device that does nothing would fail that and be asked again.
+    denoise: on(noisy, { strength: 1 + 1e-6 }),
+    "denoise, a camera's noise": on(camera, {}),
+    "denoise --quality best": on(small, { quality: "best", sigma: 25 }),
+    "denoise --method learned": on(small, { method: "learned", sigma: 25 }),
+    "denoise --patch 12": on(small, { patch: 12, stride: 3, sigma: 25 }),
+    "denoise --quality fast --patch 16": on(small, { quality: "fast", patch: 16, sigma: 25 }),
+    "denoise --method wavelet": on(small, { method: "wavelet", sigma: 25 }),
+    "learn --tree 10,2,2,2": learning({ tree: [10, 2, 2, 2] }),
+    "learn --tree 10,2,2,2 --penalty tree-linf": learning({
+      tree: [10, 2, 2, 2],
+      penalty: "tree-linf",
+      patches: 2048,
+    }),
+    "learn --grid 20x20": learning({ grid: [20, 20], patches: 1024, lambda: 0.01 }),
+    learn: learning({ patches: 2048 }),
+    "learn --for denoising": (backend) => learnDenoiser([photo], { iterations: 1, backend }),
+    "encode --penalty tree-l2": (backend) =>
+      encode(signals, atoms, { penalty: "tree-l2", structure, lambda: 0.02, maxIterations: 100, backend }),
+    "fit --solver fista": (backend) => {
+      const x = unitRows(1024, 8192, 3);
+      return fit({
+        x,
+        y: x.data.slice(0, 1024),
+        loss: "square",
+        penalty: "l1",
+        lambda: 1,
+        solver: "fista",
+        backend,
+      });
+    },
+  };
+}

@@ -1,0 +1,122 @@
+/** The shapes that the GPU takes only for large batches, and whole tiles from samples to samples, against the CPU. */
+import { afterAll, expect, test } from "vitest";
+import { dctFilter } from "../pipelines/denoise/dct-filter.js";
+import { planOf } from "../pipelines/denoise/plans.js";
+import { keepingStars } from "../pipelines/denoise/star-filter.js";
+import { streamTiles } from "../pipelines/denoise/stream.js";
+import { atTwoScales } from "../pipelines/denoise/two-scale-filter.js";
+import { addNoise, encode } from "../pipelines/index.js";
+import { convertImage } from "../src/core/image.js";
+import { Random } from "../src/core/random.js";
+import { openBackend, Tree } from "../src/index.js";
+import { colourSpaceOf, inUnits, withCurve } from "../src/transforms/colour.js";
+import { ToneCurve } from "../src/transforms/tone-curve.js";
+import { expectClose, largestGap, normals, range } from "./support/arrays.js";
+import { scene } from "./support/images.js";
+
+const [cpu, gpu] = await Promise.all(["cpu", "gpu"].map((device) => openBackend({ device, threads: 2 })));
+afterAll(() => Promise.all([cpu.close(), gpu.close()]));
+
+const plain = (backend) => {
+  const filter = dctFilter(backend, { method: "dct", penalty: "l1", patch: 4, stride: 2 }, 4);
+  return Object.assign(filter, { largestCore: 40, halo: 12, margin: 12, tilesWanted: 1, tilesPerBatch: 1 });
+};
+
+async function filtered(image, backend, wrap, curve) {
+  const found = colourSpaceOf(image);
+  const space = inUnits(
+    curve ? withCurve(found, curve) : found,
+    found.forward.map(() => image.range / 50),
+  );
+  const target = { ...image, data: image.data.slice() };
+  await streamTiles(image, target, space, wrap(plain(backend), backend), {});
+  return target.data;
+}
+
+async function expectAlike(image, wrap, tolerance, curve) {
+  let found;
+  const { readBacks } = await gpu.meter.measure(async () => {
+    found = await filtered(image, gpu, wrap, curve);
+  });
+  expect(readBacks).toBe(Math.ceil(image.width / 40) * Math.ceil(image.height / 40));
+  expectClose(found, await filtered(image, cpu, wrap, curve), tolerance);
+  expect(largestGap(found, image.data)).toBeGreaterThan(4 * tolerance);
+  return found;
+}
+
+const noisy = (width, height, channels, type, white) =>
+  convertImage({ ...addNoise(scene(width, height, channels), 5, 1), range: 255 }, type, white);
+
+test.each([
+  [45, 7, 4, Uint8Array, 255, 1],
+  [3, 43, 1, Uint8Array, 255, 1],
+  [41, 9, 2, Uint16Array, 4095, 1],
+  [13, 11, 3, Float32Array, 1, 1e-5],
+])(
+  "samples of %i×%i×%i come back as on the CPU, with one read-back a tile",
+  async (width, height, channels, type, white, tolerance) => {
+    const image = { ...noisy(width, height, channels, type, white), range: white };
+    await expectAlike(image, (filter) => filter, tolerance);
+    await expectAlike(
+      image,
+      (filter) => filter,
+      tolerance,
+      new ToneCurve(0, white, (value) => 0.5 + value / white),
+    );
+  },
+);
+
+test.each([
+  ["fine colour noise", () => 1],
+  ["only coarse colour noise", (radius) => 0.002 + Math.exp(-radius)],
+])("two scales with %s agree", async (_, colour) => {
+  const image = { ...noisy(45, 31, 3, Float32Array, 255), range: 255 };
+  const spectra = [(radius) => 2 / (1 + radius), colour, colour];
+  await expectAlike(image, (filter, { engine }) => atTwoScales(engine, filter, spectra), 0.01);
+});
+
+test.each([1, 3])("stars in %i channels get the same light back", async (channels) => {
+  const star = (x, y, c) =>
+    30 * Math.exp(-((x - 12) ** 2 + (y - 14) ** 2) / 3) +
+    (c === 0) * 40 * Math.exp(-((x - 29) ** 2 + (y - 25) ** 2) / 2);
+  const data = Float32Array.from(
+    range(1600 * channels),
+    (at) => 50 + star(Math.floor(at / channels) % 40, Math.floor(at / channels / 40), at % channels),
+  );
+  const image = { ...addNoise({ width: 40, height: 40, channels, data }, 1, 1), range: 255 };
+  const kept = await expectAlike(image, keepingStars, 0.01);
+  expect(largestGap(kept, await filtered(image, cpu, (filter) => filter))).toBeGreaterThan(3);
+});
+
+test("a wrapper does not inherit the plan of the filter inside it", () => {
+  const inner = plain(gpu);
+  expect([
+    planOf(inner)?.plan.kind,
+    planOf(keepingStars({ ...inner, run: (planes) => inner.run(planes) })),
+  ]).toEqual(["patches", undefined]);
+});
+
+test.each([
+  [1030, "tree-linf", [3, 2]],
+  [2050, "tree-l2", [3, 2]],
+  [4100, "l1", [6]],
+  [8200, "tree-l2", [2, 1, 2]],
+  [3, "tree-l2", [30, 30]],
+])("%i signals are coded with %s as on the CPU", async (rows, penalty, branching) => {
+  const [tree, random] = [Tree.balanced(branching), new Random(rows)];
+  const matrix = (count) => ({ rows: count, columns: 6, data: normals(random, 6 * count) });
+  const [signals, atoms] = [matrix(rows), matrix(tree.size)];
+  const options = {
+    penalty,
+    structure: penalty === "l1" ? undefined : tree,
+    lambda: 0.3 / 100 ** (tree.size > 99),
+    solver: "admm",
+    tolerance: 0,
+    maxIterations: 4,
+  };
+  const [found, expected] = await Promise.all(
+    [gpu, cpu].map((backend) => encode(signals, atoms, { ...options, backend })),
+  );
+  expect(expected.nonZeros).toBeGreaterThan(1);
+  expectClose(found.codes.data, expected.codes.data, 1e-4);
+});
