@@ -1,7 +1,11 @@
 // The kernels that gain from vectors wider than WebAssembly's. This file is compiled once for each instruction set.
 #include "binding.h"
 #include "gates.h"
+#include "greedy.h"
+#include "matching.h"
+#include "patches.h"
 #include "product.h"
+#include "ridge.h"
 #include "sites.h"
 
 napi_value ENTRY(napi_env env) {
@@ -12,13 +16,24 @@ napi_value ENTRY(napi_env env) {
       KERNEL(addTapGradient),
       KERNEL(applyGates),
       KERNEL(applyGatesBack),
+      KERNEL(compareCells),
+      KERNEL(filterSmallPatches),
+      KERNEL(followPath),
       KERNEL(gatherPatches),
       KERNEL(multiply),
+      KERNEL(pursue),
       KERNEL(saturate),
       KERNEL(saturateBack),
       KERNEL(scatterPatches),
+      KERNEL(selectMatches),
+      KERNEL(setGreedy),
       KERNEL(setLattice),
+      KERNEL(setMatching),
+      KERNEL(setSlices),
+      KERNEL(setStacks),
+      KERNEL(shrinkStacks),
       KERNEL(spreadGroups),
+      KERNEL(stackScratchBytes),
       KERNEL(subtractArrays),
       KERNEL(takeMagnitudes),
   };

@@ -19,6 +19,12 @@ INLINE Floats load(const float* at, Mask mask) { return _mm512_maskz_loadu_ps(ma
 INLINE void store(float* at, Floats value) { _mm512_storeu_ps(at, value); }
 INLINE void store(float* at, Floats value, Mask mask) { _mm512_mask_storeu_ps(at, mask, value); }
 INLINE Floats root(Floats value) { return _mm512_sqrt_ps(value); }
+INLINE Floats larger(Floats a, Floats b) { return _mm512_max_ps(a, b); }
+INLINE Floats smaller(Floats a, Floats b) { return _mm512_min_ps(a, b); }
+typedef int32_t Integers __attribute__((vector_size(64)));
+INLINE unsigned lanesBelow(Integers a, int b) { return _mm512_cmplt_epi32_mask((__m512i)a, _mm512_set1_epi32(b)); }
+INLINE unsigned lanesEqual(Floats a, float b) { return _mm512_cmpeq_ps_mask(a, splat(b)); }
+INLINE __m256 largerHalf(Floats a) { return _mm256_max_ps(_mm512_castps512_ps256(a), _mm512_extractf32x8_ps(a, 1)); }
 #else
 constexpr int W = 8;
 constexpr int REGISTERS = 16;
@@ -33,9 +39,32 @@ INLINE Floats load(const float* at, Mask mask) { return _mm256_maskload_ps(at, m
 INLINE void store(float* at, Floats value) { _mm256_storeu_ps(at, value); }
 INLINE void store(float* at, Floats value, Mask mask) { _mm256_maskstore_ps(at, mask, value); }
 INLINE Floats root(Floats value) { return _mm256_sqrt_ps(value); }
+INLINE Floats larger(Floats a, Floats b) { return _mm256_max_ps(a, b); }
+INLINE Floats smaller(Floats a, Floats b) { return _mm256_min_ps(a, b); }
+typedef int32_t Integers __attribute__((vector_size(32)));
+INLINE unsigned lanesBelow(Integers a, int b) { return _mm256_movemask_ps((Floats)(a < b)); }
+INLINE unsigned lanesEqual(Floats a, float b) { return _mm256_movemask_ps((Floats)(a == b)); }
+INLINE __m256 largerHalf(Floats a) { return a; }
 #endif
 
-typedef int32_t Integers __attribute__((vector_size(4 * W)));
+/** Keeps the compiler from reading a value from memory again at each use. */
+INLINE Floats inRegister(Floats value) {
+  asm("" : "+v"(value));
+  return value;
+}
+
+INLINE Integers laneNumbers() {
+  Integers numbers;
+  for (int i = 0; i < W; i++) numbers[i] = i;
+  return numbers;
+}
+
+INLINE float largestOf(Floats value) {
+  const __m256 eight = largerHalf(value);
+  const __m128 four = _mm_max_ps(_mm256_castps256_ps128(eight), _mm256_extractf128_ps(eight, 1));
+  const __m128 two = _mm_max_ps(four, _mm_movehl_ps(four, four));
+  return _mm_max_ss(two, _mm_movehdup_ps(two))[0];
+}
 
 INLINE Floats magnitude(Floats value) { return (Floats)((Integers)value & INT32_MAX); }
 INLINE Floats withSignOf(Floats value, Floats signs) {

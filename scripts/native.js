@@ -15,7 +15,7 @@ const SOURCES = fileURLToPath(new URL("../native", import.meta.url));
 const BUILD = join(SOURCES, "build");
 const COMMON =
   "-std=c++17 -O3 -fPIC -fno-exceptions -fno-rtti -fvisibility=hidden -fno-math-errno -fno-strict-aliasing";
-const AVX2 = "-mavx2 -mfma -mbmi -mbmi2 -ffp-contract=fast";
+const AVX2 = "-mavx2 -mfma -mbmi -mbmi2 -mpopcnt -ffp-contract=fast";
 const UNITS = [
   ["addon.cpp", ""],
   ["kernels.cpp", `${AVX2} -DENTRY=avx2`],

@@ -29,9 +29,10 @@ type KernelName =
   | "takeMagnitudes"
   | "combine"
   | "compareCells"
-  | "scatter"
+  | "countCorners"
   | "selectMatches"
-  | "shrinkStack"
+  | "shrinkStacks"
+  | "stackScratchBytes"
   | "copyStrided"
   | "followPath"
   | "mix"
@@ -42,8 +43,11 @@ type KernelName =
   | "shrink"
   | "shrinkQuadTree";
 
+/** This one does the work of several WebAssembly kernels, and has no twin among them. */
+type NativeOnly = { filterSmallPatches?: Kernel };
+
 export class Machine {
-  readonly kernels: Record<KernelName, Kernel>;
+  readonly kernels: Record<KernelName, Kernel> & NativeOnly;
   readonly #memory: WebAssembly.Memory;
   readonly #native?: NativeKernels;
   #free = 0;

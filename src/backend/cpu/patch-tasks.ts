@@ -1,4 +1,5 @@
 /** A worker's patch operations, on up to four planes. */
+import { holdsOneEach } from "../../structure/flat-tree.js";
 import { dctBasis } from "../../transforms/dct.js";
 import { countPatches, type PatchGrid, type PatchPass, type Planes } from "../engine.js";
 import { type Machine, VECTOR } from "./machine.js";
@@ -34,6 +35,7 @@ function aggregate(
 function runPass(machine: Machine, planes: Planes, pass: PatchPass, noisy: number, estimate: number): void {
   const { kernels } = machine;
   const { shrinkage, weighted } = pass;
+  if (runNatively(machine, planes, pass, noisy, estimate)) return;
   const [strip, pilotStrip] = [0, 1].map(() => machine.allocate(pass.size * planes.width));
   machine.setShrinkage(
     shrinkage.penalty === "wiener" ? { penalty: "l0", lambda: shrinkage.lambda } : shrinkage,
@@ -47,6 +49,24 @@ function runPass(machine: Machine, planes: Planes, pass: PatchPass, noisy: numbe
       kernels.filterRow(strip, weighted);
     }
   });
+}
+
+/** Returns false if there is no native kernel for the pass. */
+function runNatively(machine: Machine, planes: Planes, pass: PatchPass, noisy: number, estimate: number): boolean {
+  const { filterSmallPatches } = machine.kernels;
+  const { width, height } = planes;
+  const { size, stride, shrinkage, weighted } = pass;
+  if (!filterSmallPatches || size !== 8 || stride > 8) return false;
+  const isWiener = shrinkage.penalty === "wiener";
+  const tree = shrinkage.penalty === "tree-l0" ? shrinkage.tree : undefined;
+  const fits = tree ? holdsOneEach(tree, size * size) : shrinkage.penalty === "l0";
+  if (!isWiener && (shrinkage.nonNegative || !fits)) return false;
+  const [records, order] = tree ? [machine.copyIn(tree.records), machine.copyIn(tree.order)] : [0, 0];
+  const [sums, weights] = [machine.zeros(width * height), machine.zeros(width * height)];
+  const pilot = isWiener ? estimate : 0;
+  const { lambda } = shrinkage;
+  filterSmallPatches(width, height, stride, noisy, pilot, lambda, weighted, records, order, sums, weights, estimate);
+  return true;
 }
 
 export function filterPatches(

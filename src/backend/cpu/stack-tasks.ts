@@ -2,7 +2,7 @@
 
 import type { Planes } from "../engine.js";
 import { countStacks, layersOf, MOST_REMOVED, type Slab, type StackPass, windowOf } from "../stacks.js";
-import { type Machine, VECTOR } from "./machine.js";
+import { LANES, type Machine, VECTOR } from "./machine.js";
 import { blank, type Stored, store, take } from "./matrices.js";
 
 /** Planes with a border `radius` wide. Where it lies outside the tile, the first plane of each kind holds OUTSIDE. */
@@ -12,6 +12,8 @@ export interface Block extends Slab {
 
 /** Its square still fits float32 when summed over a patch. */
 export const OUTSIDE = 1e17;
+/** A multiple of the lanes of the widest native kernel. */
+const STACKS_PER_CALL = 32;
 
 /** Returns what makes a mixture of one plane's estimate and its noisy form, with the noisy one's share. */
 function mixerOf(
@@ -40,6 +42,20 @@ function storeWindow(machine: Machine, size: number): number {
   return machine.copyIn(new Float32Array(16 * size).map((_, i) => side[i >> 4] * (side[i & 15] ?? 0)));
 }
 
+/** The sum of the windows of patches, from a count of their corners that has `size` rows of zeros before it. */
+function spreadWindows(machine: Machine, corners: Stored, size: number): Stored {
+  const { at, rows, columns, row } = corners;
+  const side = machine.copyIn(windowOf(size));
+  const across = blank(machine, size + rows, columns).at + size * row;
+  for (let y = 0; y < rows * row; y += row) {
+    machine.kernels.combine(columns, size, side, 4, at + y, -4, 0, across + y);
+  }
+  for (let y = 0; y < rows * row; y += row) {
+    machine.kernels.combine(columns, size, side, 4, across + y, -row, 0, at + y);
+  }
+  return corners;
+}
+
 /** Returns the weighted sums of what the stacks remove from each plane, and then the sum of the weights. */
 export function shrinkStacks(machine: Machine, block: Block, pass: StackPass): Float32Array[] {
   const { kernels } = machine;
@@ -62,48 +78,42 @@ export function shrinkStacks(machine: Machine, block: Block, pass: StackPass): F
       sums: blank(machine, height + 1, width),
     };
   });
-  const weights = blank(machine, height + 1, width);
+  const { row } = matched;
+  const corners = blank(machine, size + height, width).at + size * row;
   const table = slices * radius * radius * VECTOR;
   const tableRow = (across + cells - 1) * table;
-  const [tables, matches, patches] = [
-    machine.allocate((cells * tableRow) / VECTOR),
-    machine.allocate(members),
-    blank(machine, 2 * members, area + 4),
-  ];
-  kernels.setMatching(matched.row, stride, cells, radius, machine.allocate(table / VECTOR));
-  kernels.setStacks(
-    size,
-    members,
-    matched.row,
-    patches.at,
-    patches.row,
-    storeWindow(machine, size),
-    matches,
-    thickness,
-    rows * matched.row,
-  );
+  const tables = machine.allocate((cells * tableRow) / VECTOR);
+  const matches = machine.allocate((across * down * members) / LANES);
+  const scratch = machine.allocate(kernels.stackScratchBytes(area, members) / VECTOR);
+  kernels.setMatching(row, stride, cells, radius, machine.allocate(table / VECTOR));
+  kernels.setStacks(size, members, row, scratch, storeWindow(machine, size), thickness, rows * row);
   for (const [z, searched] of starts) {
-    const cornerOf = (x: number, y: number): number =>
-      (z * rows + radius + y * stride) * matched.row + 4 * (radius + x * stride);
-    kernels.setSlices(slices, rows * matched.row, z - searched, thickness);
+    const cornerOf = (y: number): number => (z * rows + radius + y * stride) * row + 4 * radius;
+    kernels.setSlices(slices, rows * row, z - searched, thickness);
     for (let y = 1 - cells; y < down; y++) {
       const newest = y + cells - 1;
-      kernels.compareCells(
-        matched.at + cornerOf(0, newest),
-        across + cells - 1,
-        tables + (newest % cells) * tableRow,
-      );
-      for (let x = 0; x < across && y >= 0; x++) {
-        const corner = cornerOf(x, y);
-        kernels.selectMatches(tables + x * table, tableRow, members, matches);
-        for (const { guide, input, sums } of planes) {
-          const factor = kernels.shrinkStack(guide.at + corner, input.at + corner, pass.ridge * area);
-          kernels.scatter(sums.at + corner, factor * pass.noise * area, MOST_REMOVED);
-        }
-        kernels.scatter(weights.at + corner, 0, 0);
+      kernels.compareCells(matched.at + cornerOf(newest), across + cells - 1, tables + (newest % cells) * tableRow);
+      if (y >= 0)
+        kernels.selectMatches(across, tables, tableRow, members, cornerOf(y), matches + 4 * y * across * members);
+    }
+    for (const { guide, input, sums } of planes) {
+      for (let first = 0; first < across * down; first += STACKS_PER_CALL) {
+        kernels.shrinkStacks(
+          Math.min(STACKS_PER_CALL, across * down - first),
+          matches + 4 * first * members,
+          guide.at,
+          input.at,
+          sums.at,
+          pass.ridge * area,
+          pass.noise * area,
+          MOST_REMOVED,
+        );
       }
     }
+    for (let layer = 0; layer < thickness; layer++)
+      kernels.countCorners(across * down * members, matches, corners + layer * rows * row);
   }
+  const weights = spreadWindows(machine, { at: corners, rows: height, columns: width, row }, size);
   return [...planes.map(({ sums }) => sums), weights].map(
     (sums) => take(machine, { ...sums, rows: height }).data,
   );

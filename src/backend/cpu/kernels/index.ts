@@ -19,7 +19,7 @@ export {
 export { followPath, pursue, setGreedy } from "./greedy";
 export { deinterleave, interleave } from "./interleave";
 export { addShifted, divide, mix } from "./lanes";
-export { compareCells, selectMatches, setMatching, setSlices } from "./matching";
+export { compareCells, countCorners, selectMatches, setMatching, setSlices } from "./matching";
 export {
   analyseRow,
   analyseStrip,
@@ -30,7 +30,7 @@ export {
   wienerRow,
 } from "./patches";
 export { addEstimate, addOuter, combine, copyStrided, multiply } from "./product";
-export { scatter, setStacks, shrinkStack } from "./ridge";
+export { setStacks, shrinkStacks, stackScratchBytes } from "./ridge";
 export { Penalty, setShrinkage, shrink } from "./shrink";
 export { addTapGradient, gatherPatches, scatterPatches, setLattice, spreadGroups } from "./sites";
 export { setTree } from "./tree";

@@ -129,11 +129,8 @@ function makeKeys(tables: i32, tableRow: i32): void {
   store<i32>(out + 4 * (2 * radius + 1 + 4 * radius * before) * radius, 0);
 }
 
-/**
- * Writes the byte offsets of the `count` patches nearest to one, itself included. Its cells' tables start at
- * `tables`, in rows `tableRow` bytes apart and in any order. The cut is found by bisection.
- */
-export function selectMatches(tables: i32, tableRow: i32, count: i32, out: i32): void {
+/** The cut is found by bisection. */
+function selectNearest(tables: i32, tableRow: i32, count: i32, corner: i32, out: i32): void {
   makeKeys(tables, tableRow);
   const first = keys;
   const end = first + table;
@@ -151,7 +148,22 @@ export function selectMatches(tables: i32, tableRow: i32, count: i32, out: i32):
   for (let at = first, to = out; at !== end; at += V) {
     for (let bits = i32x4.bitmask(i32x4.gt_s(bound, v128.load(at))); bits !== 0; bits &= bits - 1, to += 4) {
       const index = ((at - first) >> 2) + ctz(bits);
-      store<i32>(to, inline.always(shiftOfRow(index / span)) + 4 * ((index % span) - radius));
+      store<i32>(to, corner + inline.always(shiftOfRow(index / span)) + 4 * ((index % span) - radius));
     }
   }
+}
+
+/**
+ * For each of a row of patches, writes the byte offsets of the `count` nearest to it, itself included. The first is at
+ * `corner`, and its cells' tables start at `tables`, in rows `tableRow` bytes apart and in any order.
+ */
+export function selectMatches(stacks: i32, tables: i32, tableRow: i32, count: i32, corner: i32, out: i32): void {
+  for (let i = 0; i < stacks; i++)
+    selectNearest(tables + i * table, tableRow, count, corner + 4 * i * stride, out + 4 * i * count);
+}
+
+/** Adds 1 to a plane at each of a list of byte offsets. */
+export function countCorners(count: i32, offsets: i32, plane: i32): void {
+  for (let at = offsets, end = offsets + 4 * count; at < end; at += 4)
+    store<f32>(plane + load<i32>(at), load<f32>(plane + load<i32>(at)) + 1);
 }

@@ -18,16 +18,24 @@ let pitch = 0;
 let patches = 0;
 /** Each row of the window is padded with zeros to 16 numbers. */
 let window = 0;
+/** The byte offsets of the members of the stack in hand. */
 let offsets = 0;
+
+/** An odd number of cache lines, with room for a vector past the last pixel. */
+function pitchFor(pixels: i32): i32 {
+  return 64 * (((pixels + 19) >> 4) | 1);
+}
+
+export function stackScratchBytes(pixels: i32, count: i32): i32 {
+  return 2 * count * pitchFor(pixels);
+}
 
 export function setStacks(
   size: i32,
   count: i32,
   rowBytes: i32,
   scratch: i32,
-  scratchRow: i32,
   weights: i32,
-  matches: i32,
   spanned: i32,
   sliceBytes: i32,
 ): void {
@@ -38,9 +46,8 @@ export function setStacks(
   members = count;
   row = rowBytes;
   patches = scratch;
-  pitch = scratchRow;
+  pitch = pitchFor(area);
   window = weights;
-  offsets = matches;
 }
 
 function total(x: v128): f32 {
@@ -49,14 +56,14 @@ function total(x: v128): f32 {
 }
 
 /** Copies the members, less the mean of them all. A side is even, so a patch is a whole number of vectors. */
-function gather(corner: i32, stack: i32): void {
+function gather(plane: i32, stack: i32): void {
   const line = 4 * side;
   const length = 4 * area;
   const step = row;
   let sum = zero();
   for (let i = 0; i < members; i++) {
     const first = stack + i * pitch;
-    for (let to = first, layer = corner + load<i32>(offsets + 4 * i); to < first + length; layer += slice)
+    for (let to = first, layer = plane + load<i32>(offsets + 4 * i); to < first + length; layer += slice)
       for (let from = layer, end = to + line * side; to < end; to += line, from += step)
         for (let x = 0; x < line; x += V) v128.store(to + x, v128.load(from + x));
     v128.store(first + length, zero());
@@ -128,18 +135,18 @@ function shrinkByPixels(guide: i32, input: i32, ridge: f32): f32 {
   return <f32>1 / shift;
 }
 
-/** Adds each member times the window to a plane; with a gain of 0, the window itself. */
-export function scatter(corner: i32, gain: f32, most: f32): void {
+/** Adds each member times the window to a plane. */
+function scatter(plane: i32, gain: f32, most: f32): void {
   const line = 4 * side;
   const step = row;
   const scale = f32x4.splat(gain);
-  const top = f32x4.splat(gain ? most : 1);
-  const bottom = f32x4.splat(gain ? -most : 1);
+  const top = f32x4.splat(most);
+  const bottom = f32x4.splat(-most);
   for (let i = 0; i < members; i++) {
     let from = patches + i * pitch;
     for (let layer = 0; layer < thickness; layer++)
       for (
-        let to = corner + load<i32>(offsets + 4 * i) + layer * slice,
+        let to = plane + load<i32>(offsets + 4 * i) + layer * slice,
           weights = window,
           end = weights + 4 * V * side;
         weights < end;
@@ -154,7 +161,7 @@ export function scatter(corner: i32, gain: f32, most: f32): void {
 }
 
 /** Leaves the members of the input, times (GGᵀ + ridge·I)⁻¹, for `scatter`. Returns a factor that they still lack. */
-export function shrinkStack(guide: i32, input: i32, ridge: f32): f32 {
+function shrinkStack(guide: i32, input: i32, ridge: f32): f32 {
   if (2 * area <= members) return shrinkByPixels(guide, input, ridge);
   gather(guide, patches);
   findGram();
@@ -162,4 +169,21 @@ export function shrinkStack(guide: i32, input: i32, ridge: f32): f32 {
   if (input !== guide) gather(input, patches);
   solve(members, patches, pitch, area, 1);
   return 1;
+}
+
+/** Adds `gain` times what each stack removes, within ±`most`, to `sums`. `matches` lists the members of them all. */
+export function shrinkStacks(
+  count: i32,
+  matches: i32,
+  guide: i32,
+  input: i32,
+  sums: i32,
+  ridge: f32,
+  gain: f32,
+  most: f32,
+): void {
+  for (let i = 0; i < count; i++) {
+    offsets = matches + 4 * i * members;
+    scatter(sums, gain * shrinkStack(guide, input, ridge), most);
+  }
 }
