@@ -1,6 +1,7 @@
 /** Denoises one image: finds its colour planes and their noise, then streams them through a filter. */
-import type { Extent } from "../../src/backend/engine.js";
+
 import { type Backend, withBackendFor } from "../../src/backend/backend.js";
+import type { Extent } from "../../src/backend/engine.js";
 import { checkImage, hasAlpha, type Image, largestSample, sampleTypeOf } from "../../src/core/image.js";
 import type { Denoiser } from "../../src/learning/denoiser.js";
 import { colourSpaceOf, inUnits } from "../../src/transforms/colour.js";

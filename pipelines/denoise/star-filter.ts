@@ -3,6 +3,7 @@
  * a flat ground. Around each such point, the smooth part of what was removed is put back.
  */
 import { ramp } from "../../src/core/numbers.js";
+import { borrowCopy, giveBack } from "../../src/core/spare-arrays.js";
 import { mixPlanes } from "../../src/transforms/colour.js";
 import { dctBasis } from "../../src/transforms/dct.js";
 import { withPlanAround } from "./plans.js";
@@ -26,9 +27,9 @@ const [FLAT, FLAT_FLOOR] = [0.12, 0.08];
 
 function smoothAt(plane: Float32Array, at: number, width: number): number {
   let sum = 0;
-  for (let y = 0; y < 5; y++)
-    for (let x = 0; x < 5; x++) sum += SMOOTHING[y] * SMOOTHING[x] * plane[at + (y - 2) * width + x - 2];
-  return sum;
+  for (let y = 0, i = at - 2 * width; y < 5; y++, i += width)
+    sum += SMOOTHING[y] * (plane[i - 2] + plane[i + 2] + 4 * (plane[i - 1] + plane[i + 1]) + 6 * plane[i]);
+  return sum / 16;
 }
 
 function isPeak(plane: Float32Array, at: number, width: number): boolean {
@@ -53,25 +54,69 @@ function removedAround(noisy: Float32Array, clean: Float32Array, at: number, wid
   return sum / 16;
 }
 
+/** Lists the pixels of a row that may be stars, with no branch, since none could be predicted. */
+function listCandidates(
+  noisy: Float32Array,
+  clean: Float32Array,
+  row: number,
+  width: number,
+  list: Int32Array,
+): number {
+  let count = 0;
+  for (let at = row + BORDER; at < row + width - BORDER; at++) {
+    const value = clean[at];
+    list[count] = at;
+    count +=
+      (Number(2 * value - clean[at - REACH] - clean[at + REACH] > 2 * LEAST_HEIGHT) &
+        Number(value > clean[at - 1]) &
+        Number(value >= clean[at + 1]) &
+        Number(value > clean[at - width]) &
+        Number(value >= clean[at + width])) |
+      Number(noisy[at] - value > LEAST_REMOVED);
+  }
+  return count;
+}
+
+const ring = new Float32Array(RING.length);
+
+function isStar(
+  noisy: Float32Array,
+  clean: Float32Array,
+  at: number,
+  width: number,
+  offsets: Int32Array,
+): boolean {
+  const isLost =
+    noisy[at] - clean[at] > LEAST_REMOVED && removedAround(noisy, clean, at, width) > LEAST_REMOVED_AROUND;
+  const isKept =
+    2 * clean[at] - clean[at - REACH] - clean[at + REACH] > 2 * LEAST_HEIGHT && isPeak(clean, at, width);
+  if (!isKept && !isLost) return false;
+  const smooth = smoothAt(noisy, at, width);
+  // A flat ground is nowhere near most candidates, which a few comparisons show before the ring is sorted.
+  let lowest = Infinity;
+  for (let k = 0; k < ring.length; k++) {
+    ring[k] = clean[at + offsets[k]];
+    lowest = Math.min(lowest, ring[k]);
+  }
+  if (!isLost && smooth - lowest <= LEAST_SIGNIFICANCE * SMOOTHED_NOISE) return false;
+  let close = 0;
+  for (let k = 0; k < 8; k++)
+    close += Number(Math.abs(ring[k] - ring[k + 8]) < FLAT * (smooth - lowest) + FLAT_FLOOR);
+  if (close < 3) return false;
+  ring.sort();
+  const height = smooth - ring[8];
+  const isSignificant = clean[at] - ring[8] > LEAST_HEIGHT && height > LEAST_SIGNIFICANCE * SMOOTHED_NOISE;
+  return (isLost || isSignificant) && ring[11] - ring[1] < FLAT * height + FLAT_FLOOR;
+}
+
 function findStars(noisy: Float32Array, clean: Float32Array, width: number): number[] {
   const stars: number[] = [];
   const offsets = Int32Array.from(RING, ([x, y]) => y * width + x);
-  const ring = new Float32Array(RING.length);
+  const candidates = new Int32Array(width);
   for (let row = BORDER * width; row < clean.length - BORDER * width; row += width) {
-    for (let at = row + BORDER; at < row + width - BORDER; at++) {
-      const isKept =
-        2 * clean[at] - clean[at - REACH] - clean[at + REACH] > 2 * LEAST_HEIGHT && isPeak(clean, at, width);
-      const isLost =
-        noisy[at] - clean[at] > LEAST_REMOVED &&
-        removedAround(noisy, clean, at, width) > LEAST_REMOVED_AROUND;
-      if (!isKept && !isLost) continue;
-      for (let k = 0; k < ring.length; k++) ring[k] = clean[at + offsets[k]];
-      ring.sort();
-      const height = smoothAt(noisy, at, width) - ring[8];
-      const isSignificant =
-        clean[at] - ring[8] > LEAST_HEIGHT && height > LEAST_SIGNIFICANCE * SMOOTHED_NOISE;
-      if ((isLost || isSignificant) && ring[11] - ring[1] < FLAT * height + FLAT_FLOOR) stars.push(at);
-    }
+    const count = listCandidates(noisy, clean, row, width, candidates);
+    for (let i = 0; i < count; i++)
+      if (isStar(noisy, clean, candidates[i], width, offsets)) stars.push(candidates[i]);
   }
   return stars;
 }
@@ -111,12 +156,7 @@ const LEAST_LOSS = 3.2;
 function restoreColours(noisy: readonly Float32Array[], clean: readonly Float32Array[], width: number): void {
   const basis = dctBasis(clean.length);
   const back = clean.map((_, c) => clean.map((__, plane) => basis[plane * clean.length + c]));
-  const [before, after] = [noisy, clean].map((planes) =>
-    mixPlanes(
-      planes.map((plane) => plane.slice()),
-      back,
-    ),
-  );
+  const [before, after] = [noisy, clean].map((planes) => mixPlanes(planes.map(borrowCopy), back));
   for (const [c, weights] of back.entries()) {
     const stars = findStars(before[c], after[c], width).filter(
       (at) => smoothAt(before[c], at, width) - smoothAt(after[c], at, width) > LEAST_LOSS * SMOOTHED_NOISE,
@@ -124,6 +164,7 @@ function restoreColours(noisy: readonly Float32Array[], clean: readonly Float32A
     for (const [at, light] of lightOf(stars, before[c], after[c], width))
       for (const [plane, weight] of weights.entries()) clean[plane][at] += weight * light;
   }
+  [...before, ...after].forEach(giveBack);
 }
 
 /** The same numbers, for `shaders/find-stars.wgsl`. */
@@ -145,11 +186,12 @@ export function keepingStars(filter: TileFilter): TileFilter {
     ...filter,
     async run(planes) {
       const { width } = planes;
-      const noisy = planes.data.map((plane) => plane.slice());
+      const noisy = planes.data.map(borrowCopy);
       const clean = await filter.run(planes);
       if (clean.length > 1) restoreColours(noisy, clean, width);
       for (const [at, light] of lightOf(findStars(noisy[0], clean[0], width), noisy[0], clean[0], width))
         clean[0][at] += light;
+      noisy.forEach(giveBack);
       return clean;
     },
   };

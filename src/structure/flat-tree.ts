@@ -54,5 +54,7 @@ export function flattenTree(tree: Tree): FlatTree {
 /** Whether each of this many variables has a node to itself, and there are no other nodes. */
 export function holdsOneEach({ nodes, records }: FlatTree, size: number): boolean {
   const held = (node: number): number => records[node * NODE_WORDS + 2] - records[node * NODE_WORDS + 1];
-  return nodes === size && Array.from({ length: nodes }, (_, node) => held(node)).every((count) => count === 1);
+  return (
+    nodes === size && Array.from({ length: nodes }, (_, node) => held(node)).every((count) => count === 1)
+  );
 }

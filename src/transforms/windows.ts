@@ -16,10 +16,7 @@ export function reflect(position: number, length: number): number {
   return phase < length ? phase : 2 * length - 1 - phase;
 }
 
-/**
- * Three rows of three weights and an offset. A smaller map repeats its first row, so that one loop serves
- * every number of channels: it then stores the same value more than once.
- */
+/** Three rows of three weights and an offset. A smaller map repeats its first row. */
 function affineMap(rows: readonly (readonly number[])[], offsets: readonly number[]): Float64Array {
   const map = new Float64Array(12);
   for (let i = 0; i < 3; i++) {
@@ -30,22 +27,40 @@ function affineMap(rows: readonly (readonly number[])[], offsets: readonly numbe
   return map;
 }
 
-function readRow(
+function readGreyRow(
   data: Samples,
   row: number,
   columns: Int32Array,
-  next: number,
   m: Float64Array,
   planes: readonly Float32Array[],
   first: number,
   curve: ToneCurve | undefined,
 ): void {
+  const plane = planes[0];
+  const scale = m[0];
+  const offset = m[3];
+  for (let x = 0; x < columns.length; x++) {
+    const sample = data[row + columns[x]];
+    plane[first + x] = scale * (curve ? curve.apply(sample) : sample) + offset;
+  }
+}
+
+function readColourRow(
+  data: Samples,
+  row: number,
+  columns: Int32Array,
+  m: Float64Array,
+  planes: readonly Float32Array[],
+  first: number,
+  curve: ToneCurve | undefined,
+): void {
+  // With fewer than three planes, the same value is stored more than once.
   const [p, q = p, r = p] = planes;
   for (let x = 0; x < columns.length; x++) {
     const at = row + columns[x];
     const red = curve ? curve.apply(data[at]) : data[at];
-    const green = curve ? curve.apply(data[at + next]) : data[at + next];
-    const blue = curve ? curve.apply(data[at + next + next]) : data[at + next + next];
+    const green = curve ? curve.apply(data[at + 1]) : data[at + 1];
+    const blue = curve ? curve.apply(data[at + 2]) : data[at + 2];
     p[first + x] = m[0] * red + m[1] * green + m[2] * blue + m[3];
     q[first + x] = m[4] * red + m[5] * green + m[6] * blue + m[7];
     r[first + x] = m[8] * red + m[9] * green + m[10] * blue + m[11];
@@ -64,21 +79,43 @@ export function readWindow(
   const map = affineMap(forward, offsets);
   const columns = new Int32Array(window.width);
   for (let x = 0; x < window.width; x++) columns[x] = reflect(window.left + x, image.width) * channels;
+  const readRow = centres.length > 1 ? readColourRow : readGreyRow;
   for (let y = 0; y < window.height; y++) {
     const row = reflect(window.top + y, image.height) * image.width * channels;
-    readRow(data, row, columns, centres.length >> 1, map, planes, y * window.width, curve);
+    readRow(data, row, columns, map, planes, y * window.width, curve);
   }
 }
 
-/** `limits` holds the least and the largest sample, and then what to add so that storing rounds it. */
-function toSample(value: number, limits: Float64Array, curve: ToneCurve | undefined): number {
-  const sample = (curve ? curve.invert(value) : value) + limits[2];
-  if (sample < limits[0]) return limits[0];
-  if (sample > limits[1]) return limits[1];
-  return sample;
+/** An integer's fraction is cut off when it is stored. */
+function clampSample(sample: number, least: number, most: number): number {
+  return sample < least ? least : sample > most ? most : sample;
 }
 
-function writeRow(
+/** `limits` holds the least and the largest sample, and then what to add so that storing rounds it. */
+function writeGreyRow(
+  { data, channels }: Image,
+  pixel: number,
+  count: number,
+  m: Float64Array,
+  limits: Float64Array,
+  planes: readonly Float32Array[],
+  first: number,
+  curve: ToneCurve | undefined,
+): void {
+  const plane = planes[0];
+  const scale = m[0];
+  const offset = m[3];
+  const least = limits[0];
+  const most = limits[1];
+  const half = limits[2];
+  for (let i = first, at = pixel * channels; i < first + count; i++, at += channels) {
+    const value = scale * plane[i] + offset;
+    data[at] = clampSample((curve ? curve.invert(value) : value) + half, least, most);
+  }
+}
+
+/** Each row of the map makes one channel. */
+function writeColourRow(
   { data, channels }: Image,
   pixel: number,
   count: number,
@@ -89,14 +126,18 @@ function writeRow(
   curve: ToneCurve | undefined,
 ): void {
   const [p, q = p, r = p] = planes;
-  const next = channels >= 3 ? 1 : 0;
-  for (let i = first, at = pixel * channels; i < first + count; i++, at += channels) {
-    const a = p[i];
-    const b = q[i];
-    const c = r[i];
-    data[at] = toSample(m[0] * a + m[1] * b + m[2] * c + m[3], limits, curve);
-    data[at + next] = toSample(m[4] * a + m[5] * b + m[6] * c + m[7], limits, curve);
-    data[at + next + next] = toSample(m[8] * a + m[9] * b + m[10] * c + m[11], limits, curve);
+  const least = limits[0];
+  const most = limits[1];
+  const half = limits[2];
+  for (let channel = 0; channel < 3; channel++) {
+    const a = m[4 * channel];
+    const b = m[4 * channel + 1];
+    const c = m[4 * channel + 2];
+    const offset = m[4 * channel + 3];
+    for (let i = first, at = pixel * channels + channel; i < first + count; i++, at += channels) {
+      const value = a * p[i] + b * q[i] + c * r[i] + offset;
+      data[at] = clampSample((curve ? curve.invert(value) : value) + half, least, most);
+    }
   }
 }
 
@@ -116,6 +157,7 @@ export function writeWindow(
     inverse.map((weights) => weights ?? []),
     centres,
   );
+  const writeRow = image.channels >= 3 ? writeColourRow : writeGreyRow;
   for (let y = core.top; y < core.top + core.height; y++) {
     const first = (y - window.top) * window.width + core.left - window.left;
     writeRow(image, y * image.width + core.left, core.width, map, limits, planes, first, curve);

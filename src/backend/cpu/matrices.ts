@@ -14,8 +14,12 @@ export interface Stored {
 export const BAND = 64;
 
 /** An odd number of cache lines a row keeps a column from falling into a few sets of the cache. */
+export function pitchOf(columns: number): number {
+  return 16 * (Math.ceil(columns / 16) | 1);
+}
+
 export function blank(machine: Machine, rows: number, columns: number): Stored {
-  const row = 64 * (Math.ceil(columns / 16) | 1);
+  const row = 4 * pitchOf(columns);
   return { at: machine.zeros((rows * row) / VECTOR), rows, columns, row };
 }
 

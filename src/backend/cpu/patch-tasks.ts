@@ -52,7 +52,13 @@ function runPass(machine: Machine, planes: Planes, pass: PatchPass, noisy: numbe
 }
 
 /** Returns false if there is no native kernel for the pass. */
-function runNatively(machine: Machine, planes: Planes, pass: PatchPass, noisy: number, estimate: number): boolean {
+function runNatively(
+  machine: Machine,
+  planes: Planes,
+  pass: PatchPass,
+  noisy: number,
+  estimate: number,
+): boolean {
   const { filterSmallPatches } = machine.kernels;
   const { width, height } = planes;
   const { size, stride, shrinkage, weighted } = pass;
@@ -65,7 +71,20 @@ function runNatively(machine: Machine, planes: Planes, pass: PatchPass, noisy: n
   const [sums, weights] = [machine.zeros(width * height), machine.zeros(width * height)];
   const pilot = isWiener ? estimate : 0;
   const { lambda } = shrinkage;
-  filterSmallPatches(width, height, stride, noisy, pilot, lambda, weighted, records, order, sums, weights, estimate);
+  filterSmallPatches(
+    width,
+    height,
+    stride,
+    noisy,
+    pilot,
+    lambda,
+    weighted,
+    records,
+    order,
+    sums,
+    weights,
+    estimate,
+  );
   return true;
 }
 

@@ -3,10 +3,12 @@
  * stack is computed twice. The blocks are added up in a fixed order.
  */
 import { runLimited } from "../../core/concurrency.js";
+import { borrow, giveBack } from "../../core/spare-arrays.js";
 import type { Rectangle } from "../../transforms/windows.js";
 import type { Pool } from "../pool.js";
 import { countStacks, type Slab, type StackPass } from "../stacks.js";
-import { OUTSIDE } from "./stack-tasks.js";
+import { pitchOf } from "./matrices.js";
+import { lengthOfPlane, needsEstimates, OUTSIDE } from "./stack-tasks.js";
 
 /** The distances of a block's cells then stay in the second-level cache. */
 const BLOCK_PIXELS = 144;
@@ -40,20 +42,74 @@ function forSharedRows(
     for (let y = Math.max(0, block.top); y < Math.min(height, block.top + block.height); y++)
       visit(
         (z * height + y) * width + left,
-        (z * block.height + y - block.top) * block.width + left - block.left,
+        (z * block.height + y - block.top) * pitchOf(block.width) + left - block.left,
         length,
       );
 }
 
-function cut(plane: Float32Array, extent: Extent, block: Rectangle, outside: number): Float32Array {
-  const part = new Float32Array(block.width * block.height * (extent.depth ?? 1)).fill(outside);
+function cut(
+  plane: Float32Array,
+  extent: Extent,
+  block: Rectangle,
+  outside: number,
+  part: Float32Array,
+): void {
+  const { left, top, width, height } = block;
+  if (Math.min(left, top, extent.width - left - width, extent.height - top - height) < 0) part.fill(outside);
   forSharedRows(extent, block, (from, to, length) => part.set(plane.subarray(from, from + length), to));
-  return part;
+}
+
+function addRow(sum: Float32Array, to: number, part: Float32Array, from: number, length: number): void {
+  for (let i = 0; i < length; i++) sum[to + i] += part[from + i];
 }
 
 function addPart(sum: Float32Array, extent: Extent, block: Rectangle, part: Float32Array): void {
-  forSharedRows(extent, block, (to, from, length) => {
-    for (let i = 0; i < length; i++) sum[to + i] += part[from + i];
+  forSharedRows(extent, block, (to, from, length) => addRow(sum, to, part, from, length));
+}
+
+/** The estimate becomes the input, less the average of what was removed. */
+function finishRow(
+  estimate: Float32Array,
+  noisy: Float32Array,
+  removed: Float32Array,
+  weights: Float32Array,
+  input: number,
+  first: number,
+  end: number,
+): void {
+  for (let i = first; i < end; i++)
+    if (weights[i] > 0) estimate[i] += input * (noisy[i] - estimate[i]) - removed[i] / weights[i];
+}
+
+/** Adds up the result of each block in `sums`, whose last plane is the weights. */
+async function runPass(
+  pool: Pool,
+  { data, ...extent }: Slab,
+  estimates: readonly Float32Array[],
+  pass: StackPass,
+  sums: readonly Float32Array[],
+): Promise<void> {
+  const blocks = planBlocks(extent, pass);
+  const { depth } = extent;
+  const planes = data.length;
+  const sources = needsEstimates(pass) ? [...data, ...estimates] : data;
+  const planeOf = (samples: Float32Array, block: Rectangle, index: number): Float32Array => {
+    const length = lengthOfPlane({ width: block.width, height: block.height, depth });
+    return samples.subarray(index * length, (index + 1) * length);
+  };
+  const finished = new Map<number, Float32Array>();
+  let next = 0;
+  await runLimited(blocks.length, 3 * pool.threads, async (i) => {
+    const { width, height } = blocks[i];
+    const samples = borrow(2 * planes * lengthOfPlane({ width, height, depth }));
+    for (const [c, source] of sources.entries())
+      cut(source, extent, blocks[i], c % planes === 0 ? OUTSIDE : 0, planeOf(samples, blocks[i], c));
+    finished.set(i, await pool.run("shrinkStacks", { width, height, depth, planes, samples }, pass));
+    for (let done = finished.get(next); done; finished.delete(next++), done = finished.get(next)) {
+      for (const [c, sum] of sums.entries())
+        addPart(sum, extent, blocks[next], planeOf(done, blocks[next], c));
+      giveBack(done);
+    }
   });
 }
 
@@ -63,31 +119,16 @@ export async function filterStacksOn(
   passes: readonly StackPass[],
 ): Promise<Float32Array[]> {
   const estimates = planes.data.map((plane) => plane.slice());
-  const sums = [...estimates, estimates[0]].map(({ length }) => new Float32Array(length));
+  const sums = [...estimates, estimates[0]].map(({ length }) => borrow(length));
   const weights = sums[estimates.length];
   for (const pass of passes) {
-    const blocks = planBlocks(planes, pass);
-    const finished = new Map<number, Float32Array[]>();
-    let next = 0;
     for (const sum of sums) sum.fill(0);
-    await runLimited(blocks.length, 3 * pool.threads, async (i) => {
-      const { width, height } = blocks[i];
-      const [data, known] = [planes.data, estimates].map((all) =>
-        all.map((plane, c) => cut(plane, planes, blocks[i], c === 0 ? OUTSIDE : 0)),
-      );
-      finished.set(
-        i,
-        await pool.run("shrinkStacks", { width, height, depth: planes.depth, data, estimates: known }, pass),
-      );
-      for (; finished.has(next); finished.delete(next++))
-        for (const [c, part] of (finished.get(next) ?? []).entries())
-          addPart(sums[c], planes, blocks[next], part);
-    });
+    await runPass(pool, planes, estimates, pass, sums);
     for (const [c, estimate] of estimates.entries()) {
-      const [noisy, removed] = [planes.data[c], sums[c]];
-      for (let i = 0; i < estimate.length; i++)
-        if (weights[i] > 0) estimate[i] += pass.input * (noisy[i] - estimate[i]) - removed[i] / weights[i];
+      for (let first = 0; first < estimate.length; first += planes.width)
+        finishRow(estimate, planes.data[c], sums[c], weights, pass.input, first, first + planes.width);
     }
   }
+  sums.forEach(giveBack);
   return estimates;
 }

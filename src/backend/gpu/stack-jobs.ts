@@ -31,11 +31,25 @@ function recordPass(job: Job, shape: SlabShape, pass: StackPass, buffers: Buffer
   const { size, members, radius } = pass;
   const [across, down] = countStacks(shape, pass);
   const { thickness, slices, starts } = layersOf(shape, pass);
-  const [area, pixels, stacks] = [size * size * thickness, width * rows * depth, across * down * starts.length];
+  const [area, pixels, stacks] = [
+    size * size * thickness,
+    width * rows * depth,
+    across * down * starts.length,
+  ];
   const sizes = { SIZE: size, THICKNESS: thickness, MEMBERS: members };
   const runs = Math.ceil(radius ** 2 / MATCHERS);
   const kernels = {
-    match: { name: "stackMatch", constants: { ...sizes, THREADS: MATCHERS, RADIUS: radius, SLICES: slices, RUNS: runs, KEYS: slices * runs } },
+    match: {
+      name: "stackMatch",
+      constants: {
+        ...sizes,
+        THREADS: MATCHERS,
+        RADIUS: radius,
+        SLICES: slices,
+        RUNS: runs,
+        KEYS: slices * runs,
+      },
+    },
     shrink: { name: "stackShrink", constants: { ...sizes, ...shrinkerFor(area, members) } },
   } as const;
   const [matchFlops, shrinkFlops] = [
@@ -44,7 +58,11 @@ function recordPass(job: Job, shape: SlabShape, pass: StackPass, buffers: Buffer
   ];
   const most = Math.min(MOST_STACKS, Math.max(FEWEST_GROUPS, job.budget / (matchFlops + shrinkFlops)));
   const each = Math.ceil(stacks / Math.max(1, Math.floor(stacks / most)));
-  const all = { ...buffers, window: job.upload([windowOf(size)]), layers: job.upload([Uint32Array.from(starts.flat())]) };
+  const all = {
+    ...buffers,
+    window: job.upload([windowOf(size)]),
+    layers: job.upload([Uint32Array.from(starts.flat())]),
+  };
   const common = {
     ...pass,
     ...shape,

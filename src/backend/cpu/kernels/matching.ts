@@ -157,7 +157,14 @@ function selectNearest(tables: i32, tableRow: i32, count: i32, corner: i32, out:
  * For each of a row of patches, writes the byte offsets of the `count` nearest to it, itself included. The first is at
  * `corner`, and its cells' tables start at `tables`, in rows `tableRow` bytes apart and in any order.
  */
-export function selectMatches(stacks: i32, tables: i32, tableRow: i32, count: i32, corner: i32, out: i32): void {
+export function selectMatches(
+  stacks: i32,
+  tables: i32,
+  tableRow: i32,
+  count: i32,
+  corner: i32,
+  out: i32,
+): void {
   for (let i = 0; i < stacks; i++)
     selectNearest(tables + i * table, tableRow, count, corner + 4 * i * stride, out + 4 * i * count);
 }
