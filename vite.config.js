@@ -24,7 +24,13 @@ const MODES = {
   llvmpipe: {
     include: [`test/${SHADER_TESTS}.test.js`],
     setupFiles: [SETUP, "test/support/llvmpipe.js"],
-    env: { EGL_PLATFORM: "surfaceless", LIBGL_ALWAYS_SOFTWARE: "1", VK_ICD_FILENAMES: "none" },
+    // The CPU side of these tests runs on WebAssembly alone here, and on the native kernels in the main run.
+    env: {
+      EGL_PLATFORM: "surfaceless",
+      LIBGL_ALWAYS_SOFTWARE: "1",
+      VK_ICD_FILENAMES: "none",
+      SPARSEFLOW_NATIVE: "off",
+    },
   },
 };
 

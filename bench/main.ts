@@ -7,7 +7,9 @@ import { checkChoice } from "../src/core/checks.js";
 import { messageOf } from "../src/core/errors.js";
 import { openBackend } from "../src/index.js";
 import { background, curCurve, topicCodes } from "./applications/applications.js";
+import { frontier } from "./denoising/frontier.js";
 import { largeImage } from "./denoising/large-image.js";
+import { learned, learnedGpu } from "./denoising/learned.js";
 import { colour, nonlocal, nonlocalGpu, realNoise } from "./denoising/nonlocal.js";
 import { methods, presets } from "./denoising/presets.js";
 import { coding } from "./dictionaries/coding.js";
@@ -50,6 +52,9 @@ const SUITES: Record<string, Suite> = {
   nonlocal,
   "nonlocal-gpu": nonlocalGpu,
   colour,
+  frontier,
+  learned,
+  "learned-gpu": learnedGpu,
   "real-noise": realNoise,
   ...NO_HARM,
   "fista-graph": fistaGraph,

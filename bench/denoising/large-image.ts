@@ -66,8 +66,8 @@ export async function* largeImage({ data, scratch }: Context): AsyncIterable<Row
   yield {
     workload: "12 MP, time",
     measured: `${formatTime(ours.seconds)}, ${ratio.toFixed(1)}× FFmpeg's ${formatTime(peer.seconds)}${hasPeer ? "" : " (scaled)"}`,
-    target: "3×",
-    met: ratio >= 3,
+    target: "8×",
+    met: ratio >= 8,
   };
   const memory = `${ours.megabytes.toFixed(0)} MB${hasPeer ? `; FFmpeg ${peer.megabytes.toFixed(0)} MB` : ""}`;
   yield {
@@ -82,5 +82,13 @@ export async function* largeImage({ data, scratch }: Context): AsyncIterable<Row
     workload: "12 MP, PSNR",
     measured: `${score.toFixed(2)} dB`,
     ...(peerScore && { target: `FFmpeg's ${peerScore.toFixed(2)} dB`, met: score >= peerScore }),
+  };
+  const plain = ["dist/cli.js", "denoise", input, "-o", output, "--overwrite"];
+  const usual = typical(Array.from({ length: RUNS }, () => measureProcess(process.execPath, plain)));
+  yield {
+    workload: "12 MP with no flags",
+    measured: `${psnr(await readImage(output), clean).toFixed(2)} dB in ${formatTime(usual.seconds)} and ${usual.megabytes.toFixed(0)} MB`,
+    target: "6 s",
+    met: usual.seconds <= 6,
   };
 }

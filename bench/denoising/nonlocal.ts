@@ -1,11 +1,9 @@
 /** The non-local presets against BM3D, and on a camera's own noise. */
-import { drawCharts } from "../../pipelines/charts/line-chart.js";
 import { QUALITIES } from "../../pipelines/denoise/settings.js";
 import { denoise, psnr } from "../../pipelines/index.js";
 import { cropImage } from "../../src/core/image.js";
 import { mean } from "../../src/core/numbers.js";
 import { openBackend } from "../../src/index.js";
-import { writeChart } from "../../src/io/charts.js";
 import { scoreBm3d } from "../peers/bm3d.js";
 import { loadSet } from "../support/data.js";
 import { meanPsnr, type Score, timedScore, withNoise } from "../support/scoring.js";
@@ -16,13 +14,8 @@ const TARGETS = [
   { quality: "balanced", speed: 8, 15: 32.3, 25: 29.92, 50: 26.65 },
   { quality: "best", speed: 1, 15: 32.55, 25: 30.15, 50: 26.9 },
 ] as const;
-/** Recorded on set12 at σ = 25, all but BM3D on 8-bit input. FFmpeg's time is from its rate on a large image. */
-const RECORDED = {
-  "IPOL BM3D": { psnr: 29.95, seconds: 41 },
-  "FFmpeg dctdnoiz*": { psnr: 28.67, seconds: (6.8 * 1.77) / 12 },
-  "OpenCV NL-means*": { psnr: 27.8, seconds: 1.1 },
-  "scikit-image wavelet*": { psnr: 26.68, seconds: 0.21 },
-};
+/** The IPOL program on set12 at σ = 25. */
+const RECORDED_SECONDS = 41;
 
 const describe = ({ psnr, seconds }: Score): string => `${psnr.toFixed(2)} dB in ${formatTime(seconds)}`;
 
@@ -32,11 +25,9 @@ export async function* nonlocal({ data, scratch, backend }: Context): AsyncItera
     const trials = withNoise(images, sigma);
     const peer = await scoreBm3d(scratch, trials, sigma);
     if (peer) yield { workload: `IPOL BM3D, σ = ${sigma}`, measured: describe(peer) };
-    const rival = Math.min(peer?.seconds ?? Infinity, scaled(RECORDED["IPOL BM3D"].seconds));
-    const points: Record<string, Score> = {};
+    const rival = Math.min(peer?.seconds ?? Infinity, scaled(RECORDED_SECONDS));
     for (const { quality, speed, [sigma]: floor } of TARGETS) {
       const ours = await timedScore(trials, { backend, sigma, quality });
-      points[quality] = ours;
       yield {
         workload: `${quality}, σ = ${sigma}`,
         measured: `${describe(ours)}, ${(rival / ours.seconds).toFixed(1)}× BM3D${rival === peer?.seconds ? "" : ", scaled"}`,
@@ -46,27 +37,6 @@ export async function* nonlocal({ data, scratch, backend }: Context): AsyncItera
     }
     if (sigma !== 25) continue;
     yield { workload: "balanced, σ estimated", measured: describe(await timedScore(trials, { backend })) };
-    const peers = Object.entries(RECORDED).map(
-      ([name, score], i) =>
-        [name, (i === 0 && peer) || { ...score, seconds: scaled(score.seconds) }] as const,
-    );
-    const all = Object.entries({
-      fast: await timedScore(trials, { backend, sigma, quality: "fast" }),
-      ...points,
-      ...Object.fromEntries(peers),
-    });
-    const lines = all.map(([name, score]) => ({ name, points: [[score.seconds, score.psnr]] }));
-    await writeChart(
-      "out/denoisers.png",
-      drawCharts([
-        {
-          title: "set12 at σ = 25, on two cores",
-          lines,
-          x: { label: "seconds for all 12 images", log: true },
-          y: { label: "PSNR, dB" },
-        },
-      ]),
-    );
   }
 }
 

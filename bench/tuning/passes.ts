@@ -22,10 +22,12 @@ const { values, positionals } = parseArgs({
   options: DATA_OPTION,
   allowPositionals: true,
 });
-const quality = checkChoice("preset", positionals[0], ["balanced", "best"] as const);
-const images = (await loadTuningSet(values.data, 17)).map((image) =>
-  cropImage(image, image.channels > 1 ? 80 : 128),
-);
+const quality = checkChoice("preset", positionals[0], ["light", "balanced", "largeColour", "best"] as const);
+const photographs = await loadTuningSet(values.data, 17);
+const images =
+  quality === "largeColour"
+    ? photographs.filter(({ channels }) => channels > 1).map((image) => cropImage(image, 160))
+    : photographs.map((image) => cropImage(image, image.channels > 1 ? 80 : 128));
 const backend = await openBackend({ device: "cpu" });
 
 async function score({ clean, noisy }: Trial, sigma: number, passes: readonly StackPass[]): Promise<number> {

@@ -74,7 +74,8 @@ async function prepareMethod(
     return { lambda: 1, filter: async () => learnedFilter(backend, modelFor) };
   const { level, damping } = difficultyOf(noisy, model, strength, settings.method === "nonlocal");
   if (settings.method === "nonlocal") {
-    const passes = withFirstPassRidge(passesFor(settings, level), damping);
+    const colourPixels = model.levels.length === 3 ? noisy.width * noisy.height : 0;
+    const passes = withFirstPassRidge(passesFor(settings, level, colourPixels), damping);
     const nonlocal = nonlocalFilter(backend, noisy, passes);
     const filter =
       settings.quality === "best" ? blendedFilter(nonlocal, learnedFilter(backend, modelFor)) : nonlocal;

@@ -7,7 +7,7 @@ import { type DenoiseSettings, isFlowPenalty } from "./settings.js";
 function flopsPerSample(settings: DenoiseSettings): number {
   switch (settings.method) {
     case "nonlocal":
-      return settings.quality === "best" ? 300_000 : 35_000;
+      return { light: 15_000, balanced: 35_000, best: 300_000 }[settings.quality];
     case "learned":
       return 100_000;
     case "dictionary":

@@ -25,8 +25,10 @@ export interface Schedule {
   readonly match: number;
 }
 
-export type PassTable = Record<NonlocalSettings["quality"], Schedule[]>;
+export type PassTable = Record<NonlocalSettings["quality"] | "largeColour", Schedule[]>;
 
+/** From this many pixels on, colour takes smaller stacks by default. Three planes lose less by that than one does. */
+const LARGE = 4e6;
 /** The same on every device and thread count, since the result depends a little on the cut. */
 const [LARGEST_CORE, HALO] = [960, 24];
 /** No grid leaves more than this uncovered. */
@@ -58,8 +60,13 @@ export function rowFor(sigmaOutOf255: number): number {
   return Math.round(interpolate(PASS_SIGMAS.map(Math.log), [...PASS_SIGMAS.keys()], Math.log(sigmaOutOf255)));
 }
 
-export function passesFor({ quality }: NonlocalSettings, sigmaOutOf255: number): StackPass[] {
-  return passesOf((table as PassTable)[quality][rowFor(sigmaOutOf255)]);
+export function passesFor(
+  { quality }: NonlocalSettings,
+  sigmaOutOf255: number,
+  colourPixels = 0,
+): StackPass[] {
+  const name = quality === "balanced" && colourPixels >= LARGE ? "largeColour" : quality;
+  return passesOf((table as PassTable)[name][rowFor(sigmaOutOf255)]);
 }
 
 /**

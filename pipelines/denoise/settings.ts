@@ -9,7 +9,7 @@ import { WAVELETS, type WaveletName } from "../../src/transforms/wavelet.js";
 import { specOf } from "../learn/encode.js";
 import { requirePatches } from "../learn/preprocess.js";
 
-export const QUALITIES = ["fast", "balanced", "best"] as const;
+export const QUALITIES = ["fast", "light", "balanced", "best"] as const;
 export const METHODS = ["nonlocal", "dct", "wavelet", "dictionary", "learned"] as const;
 /** The penalties that are solved as network flows, and the one method that each goes with. */
 export const FLOW_METHODS = { "overlap-linf": "wavelet", "path-l0": "dct", "path-l1": "dct" } as const;
@@ -21,8 +21,9 @@ export const MAX_SPINS = 1024;
 
 export interface MethodOptions {
   /**
-   * A preset. "balanced", the default, is the nonlocal method. "best" blends a slower run of it with the learned
-   * method. "fast" makes two passes of the DCT, which the options below adjust. Without a preset, those options select one of the papers' methods.
+   * A preset. "balanced", the default, is the nonlocal method, and "light" is a quicker run of it. "best" blends a
+   * slower run with the learned method. "fast" makes two passes of the DCT, which the options below adjust. Without
+   * a preset, those options select one of the papers' methods.
    */
   quality?: (typeof QUALITIES)[number];
   method?: (typeof METHODS)[number];
@@ -79,7 +80,7 @@ export interface DictionarySettings {
 /** @inline */
 export interface NonlocalSettings {
   readonly method: "nonlocal";
-  readonly quality: "balanced" | "best";
+  readonly quality: "light" | "balanced" | "best";
   readonly model?: "given";
 }
 
@@ -185,7 +186,7 @@ export function resolveSettings(options: MethodOptions): DenoiseSettings {
     return { method: "nonlocal", quality: "best", ...(model && { model }) };
   }
   const method = chooseMethod(options);
-  if (method === "nonlocal") return { method, quality: "balanced" };
+  if (method === "nonlocal") return { method, quality: options.quality === "light" ? "light" : "balanced" };
   if (method === "learned") return { method, model: model ?? "built-in" };
   if (method === "dictionary") return dictionarySettings(options);
   const penaltyOr = (usual: DenoisePenalty): DenoisePenalty =>
