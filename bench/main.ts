@@ -9,8 +9,9 @@ import { openBackend } from "../src/index.js";
 import { background, curCurve, topicCodes } from "./applications/applications.js";
 import { frontier } from "./denoising/frontier.js";
 import { largeImage } from "./denoising/large-image.js";
-import { learned, learnedGpu } from "./denoising/learned.js";
+import { learned, learnedGpu, learnedParts } from "./denoising/learned.js";
 import { colour, nonlocal, nonlocalGpu, realNoise } from "./denoising/nonlocal.js";
+import { ownTraining } from "./denoising/own-training.js";
 import { methods, presets } from "./denoising/presets.js";
 import { coding } from "./dictionaries/coding.js";
 import { largeLearning, learning } from "./dictionaries/learning.js";
@@ -54,7 +55,9 @@ const SUITES: Record<string, Suite> = {
   colour,
   frontier,
   learned,
+  "learned-parts": learnedParts,
   "learned-gpu": learnedGpu,
+  "own-training": ownTraining,
   "real-noise": realNoise,
   ...NO_HARM,
   "fista-graph": fistaGraph,

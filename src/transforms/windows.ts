@@ -88,7 +88,9 @@ export function readWindow(
 
 /** An integer's fraction is cut off when it is stored. */
 function clampSample(sample: number, least: number, most: number): number {
-  return sample < least ? least : sample > most ? most : sample;
+  if (sample < least) return least;
+  if (sample > most) return most;
+  return sample;
 }
 
 /** `limits` holds the least and the largest sample, and then what to add so that storing rounds it. */
