@@ -15,10 +15,10 @@ const REACH = 8;
  *
  *     usual − kept·(C − D/2) / (D + 0.02) − apart·D / (D + 0.05).
  *
- * It falls where the model has left more of the noise in, and where the two are far apart. The three weights are a
- * least-squares fit on bsd-train, cc0, and drawn text and fabric.
+ * It falls where the model has left more of the noise in, and where the two are far apart. The three weights give the
+ * best mean PSNR on bsd-train, cc0, and drawn text and fabric.
  */
-const WEIGHTS = { usual: 1, kept: 0.3, apart: 0.95 };
+const WEIGHTS = { usual: 0.9, kept: 0.07, apart: 0.85 };
 
 /** Writes the blend over `nonlocal`. */
 export function blend(

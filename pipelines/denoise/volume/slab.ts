@@ -33,10 +33,10 @@ const LARGEST_CORE = 320;
 const [HALO, REACH] = [16, 3];
 const TILES_AT_ONCE = 2;
 
+/** A trained model takes one plane at a time, so one that was given is not passed over for the third axis. */
 export function usesThirdAxis(settings: DenoiseSettings): boolean {
-  return (
-    settings.method === "nonlocal" || (settings.method === "wavelet" && !isFlowPenalty(settings.penalty))
-  );
+  if (settings.method === "nonlocal") return settings.model === undefined;
+  return settings.method === "wavelet" && !isFlowPenalty(settings.penalty);
 }
 
 /** `plain` is the method's filter for one plane, and `axis` says whether the planes are slices or frames. */
