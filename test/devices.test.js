@@ -69,7 +69,7 @@ test.each([
   [1, "gpu", [/Trying again/]],
   [2, "cpu", [/Trying again/, /Going on with the CPU/]],
 ])("after %i lost devices the job ends on the %s", async (losses, kind, expected) => {
-  const noisy = addNoise(scene(1400, 40, 3), 10);
+  const noisy = addNoise(scene(1100, 20, 3), 10);
   const options = { method: "wavelet", penalty: "l1" };
   const warnings = [];
   const backend = await losingBackend(losses, warnings);

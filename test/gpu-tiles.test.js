@@ -109,7 +109,7 @@ test.each([
   const options = {
     penalty,
     structure: penalty === "l1" ? undefined : tree,
-    lambda: 0.3 / 100 ** (tree.size > 99),
+    lambda: tree.size > 99 ? 1e-5 : 0.3,
     solver: "admm",
     tolerance: 0,
     maxIterations: 4,

@@ -82,7 +82,8 @@ test("every file has a layer, and imports only from the layers below it", () => 
 test("outside the back end, nothing runs the code of one engine directly", () => {
   const direct = imports.filter(
     ({ from, to, isType }) =>
-      !isType && !from.startsWith("src/backend/") && /^src\/backend\/[cg]pu\//.test(to),
+      // The benchmarks of the shaders measure the GPU engine's own parts.
+      !isType && !/^(src\/backend|bench\/shaders)\//.test(from) && /^src\/backend\/[cg]pu\//.test(to),
   );
   expect(listed(direct)).toEqual([]);
 });

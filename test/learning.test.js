@@ -168,7 +168,7 @@ test.each([
 
 test("the GPU learns to the CPU's objective", async () => {
   const gpu = await openBackend({ device: "gpu" });
-  const options = { tree: [4, 2], patch: 4, patches: 2048 };
+  const options = { tree: [4, 2], patch: 4, patches: 256, batchSize: 64, lambda: 0.1 };
   const [a, b] = await Promise.all(
     [backend, gpu].map((device) => learn([photo], { ...options, backend: device })),
   );

@@ -86,7 +86,7 @@ async function time(
   const times: number[] = [];
   for (
     let spent = 0;
-    times.length < FEWEST_RUNS || (times.length < MOST_RUNS && spent < allowance);
+    times.length < (allowance > 0 ? FEWEST_RUNS : 1) || (times.length < MOST_RUNS && spent < allowance);
     spent += times[times.length - 1]
   ) {
     const start = performance.now();

@@ -35,6 +35,11 @@ export async function streamTiles(
   const inFlight = 1 + Math.ceil(filter.planesAtOnce / (tilesPerBatch * space.forward.length));
   const spare: Float32Array[] = [];
   const planned = planOf(filter);
+  let done = 0;
+  const report = ({ length }: readonly Tile[]): void => {
+    done += length;
+    watch.onProgress?.(done / tiles.length);
+  };
   const filterPixels = async (batch: readonly Tile[]): Promise<boolean> => {
     if (!planned) return false;
     const { engine, plan } = planned;
@@ -55,13 +60,12 @@ export async function streamTiles(
       writeWindow(target, space, planes, window, core);
     }
     spare.push(...results);
+    report(batch);
   };
-  let done = 0;
   await runLimited(Math.ceil(tiles.length / tilesPerBatch), inFlight, async (index) => {
     watch.signal?.throwIfAborted();
     const batch = tiles.slice(index * tilesPerBatch, (index + 1) * tilesPerBatch);
-    if (!(await filterPixels(batch))) await filterPlanes(batch);
-    done += batch.length;
-    watch.onProgress?.(done / tiles.length);
+    if (await filterPixels(batch)) report(batch);
+    else await filterPlanes(batch);
   });
 }

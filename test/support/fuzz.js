@@ -82,4 +82,9 @@ for (const [name, part] of targets) {
   }
   writeFileSync(join(folder, part), original);
 }
-console.log(JSON.stringify({ ...counts, surprises, megabytes: process.resourceUsage().maxRSS / 1024 }));
+// On Linux, maxRSS starts from that of the parent process.
+const kibibytes =
+  process.platform === "linux"
+    ? Number(/VmHWM:\s*(\d+)/.exec(readFileSync("/proc/self/status", "utf8"))[1])
+    : process.resourceUsage().maxRSS;
+console.log(JSON.stringify({ ...counts, surprises, megabytes: kibibytes / 1024 }));
