@@ -68,7 +68,7 @@ test("it takes another file, names one that is no image, and learns a tree", asy
 
 test("it benchmarks the browser's adapter beside gpu.js, and has sent nothing anywhere", async () => {
   await page.fill("[name=seconds]", "0");
-  await page.check("[name=onlyBaseline]");
+  await page.selectOption("[name=cases]", "baseline");
   expect(await submit("bench")).toBe("done");
   await page.frameLocator("#report").locator("svg").first().waitFor();
   await page.locator("#report").screenshot({ path: "out/web-report.png" });
