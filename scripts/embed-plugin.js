@@ -68,16 +68,21 @@ async function bundleWorker() {
 async function readAsset(name, array) {
   const files = unzipSync(await readFile(source(`../assets/${name}.npz`)));
   const npy = Buffer.from(files[`${array}.npy`]);
-  return { files, base64: npy.subarray(10 + npy.readUInt16LE(8)).toString("base64") };
+  return { files, bytes: npy.subarray(10 + npy.readUInt16LE(8)) };
 }
 
+/** A colour model that was built on the grey one starts with the same weights, which are not embedded twice. */
 async function readDenoiser(kind) {
-  const { files, base64 } = await readAsset(`denoiser-${kind}`, "weights");
-  return JSON.stringify({ shape: JSON.parse(Buffer.from(files["meta.json"])), halves: base64 });
+  const [{ files, bytes }, grey] = await Promise.all(
+    [kind, "grey"].map((name) => readAsset(`denoiser-${name}`, "weights")),
+  );
+  const followsGrey = kind !== "grey" && grey.bytes.equals(bytes.subarray(0, grey.bytes.length));
+  const halves = bytes.subarray(followsGrey ? grey.bytes.length : 0).toString("base64");
+  return JSON.stringify({ shape: JSON.parse(Buffer.from(files["meta.json"])), followsGrey, halves });
 }
 
 const builders = new Map([
-  ["embedded:atoms", async () => (await readAsset("photographs", "atoms")).base64],
+  ["embedded:atoms", async () => (await readAsset("photographs", "atoms")).bytes.toString("base64")],
   ["embedded:grey-denoiser", () => readDenoiser("grey")],
   ["embedded:colour-denoiser", () => readDenoiser("colour")],
   ["embedded:kernels", () => cachedKernels("backend/cpu")],

@@ -1,15 +1,22 @@
 /** The models of assets/denoiser-*.npz, which the build embeds so that a browser has them too. */
 import { decodeBase64 } from "../../src/core/webassembly.js";
-import { type Denoiser, denoiserOfHalves } from "../../src/learning/denoiser.js";
+import { type Denoiser, type DenoiserShape, denoiserOfHalves } from "../../src/learning/denoiser.js";
 
 const loaded = new Map<number, Promise<Denoiser>>();
 
+async function readEmbedded(isColour: boolean): Promise<{ shape: DenoiserShape; bytes: Uint8Array<ArrayBuffer> }> {
+  const module = await (isColour ? import("embedded:colour-denoiser") : import("embedded:grey-denoiser"));
+  const { shape, followsGrey, halves } = JSON.parse(module.default);
+  const [first, own] = [followsGrey ? (await readEmbedded(false)).bytes : [], decodeBase64(halves)];
+  const bytes = new Uint8Array(first.length + own.length);
+  bytes.set(first);
+  bytes.set(own, first.length);
+  return { shape, bytes };
+}
+
 async function load(channels: number): Promise<Denoiser> {
-  const module = await (channels === 3
-    ? import("embedded:colour-denoiser")
-    : import("embedded:grey-denoiser"));
-  const { shape, halves } = JSON.parse(module.default);
-  return denoiserOfHalves(shape, new Uint16Array(decodeBase64(halves).buffer));
+  const { shape, bytes } = await readEmbedded(channels === 3);
+  return denoiserOfHalves(shape, new Uint16Array(bytes.buffer));
 }
 
 export function builtInDenoiser(channels: number): Promise<Denoiser> {

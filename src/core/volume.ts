@@ -4,7 +4,10 @@ import { type Samples, type SampleType, sampleTypeOf } from "./image.js";
 
 /** Time, depth, rows, columns and channels, in the order of a volume's data. */
 export const AXES = ["T", "Z", "Y", "X", "C"] as const;
-/** @useDeclaredType */
+/**
+ * An axis of a volume: time, depth, rows, columns or channels.
+ * @useDeclaredType
+ */
 export type Axis = (typeof AXES)[number];
 
 /** For each type that a file may store, the array that holds its values. */
@@ -21,7 +24,10 @@ const ARRAYS = {
   float32: Float32Array,
   float64: Float64Array,
 } as const;
-/** @useDeclaredType */
+/**
+ * The type in which a volume's samples are stored.
+ * @useDeclaredType
+ */
 export type ValueType = keyof typeof ARRAYS;
 export const VALUE_TYPES = Object.keys(ARRAYS) as ValueType[];
 

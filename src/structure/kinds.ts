@@ -2,6 +2,7 @@
 import { describeValue } from "../core/checks.js";
 import { InputError } from "../core/errors.js";
 
+/** @inline */
 export type StructureKind = "tree" | "groups" | "dag";
 
 export const KIND_NAMES = { tree: "a tree", groups: "groups", dag: "a DAG" } as const;

@@ -11,6 +11,10 @@ import {
 import { sum } from "../../core/numbers.js";
 
 export const CODING_METHODS = ["lars", "omp", "coordinate-descent", "simplex"] as const;
+/**
+ * A method of the float64 coder.
+ * @useDeclaredType
+ */
 export type CodingMethod = (typeof CODING_METHODS)[number];
 
 /** The options of {@link exactCodes}. With several of the four limits, a code stops at the first that it meets. */
