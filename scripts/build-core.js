@@ -6,6 +6,7 @@ import { cpSync, existsSync, readFileSync, rmSync, writeFileSync } from "node:fs
 import { dirname, join } from "node:path";
 import { build } from "vite";
 import configure from "../vite.config.js";
+import { COMPACT } from "./embed-plugin.js";
 
 const FOLDER = "out/core";
 const main = JSON.parse(readFileSync("package.json", "utf8"));
@@ -33,6 +34,7 @@ await build({
     rolldownOptions: {
       ...rolldownOptions,
       external: [],
+      output: { ...rolldownOptions.output, minify: COMPACT },
       checks: { ...rolldownOptions.checks, ineffectiveDynamicImport: false },
     },
   },

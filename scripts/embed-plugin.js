@@ -14,6 +14,9 @@ import { buildNative } from "./native.js";
 
 const source = (path) => fileURLToPath(new URL(`../src/${path}`, import.meta.url));
 
+/** Only white space and comments go, so a stack trace still names its functions. */
+export const COMPACT = { compress: false, mangle: false, codegen: { removeWhitespace: true } };
+
 const FLAGS = "-O3 --enable simd --runtime stub --noAssert --use abort= -o kernels.wasm";
 
 async function compileKernels(folder) {
@@ -57,7 +60,7 @@ async function bundleWorker() {
       write: false,
       minify: false,
       target: "es2023",
-      rolldownOptions: { checks: { pluginTimings: false } },
+      rolldownOptions: { checks: { pluginTimings: false }, output: { minify: COMPACT } },
       lib: { entry: source("backend/cpu/worker.ts"), formats: ["iife"], name: "worker" },
     },
   });
