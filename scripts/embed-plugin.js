@@ -91,6 +91,7 @@ const builders = new Map([
   ["embedded:kernels", () => cachedKernels("backend/cpu")],
   ["embedded:flow", () => cachedKernels("flow")],
   ["embedded:levels", () => cachedKernels("flow/levels")],
+  ["embedded:trees", () => cachedKernels("penalties/large-trees")],
   ["embedded:dense", () => cachedKernels("designs")],
   ["embedded:coordinates", () => cachedKernels("solvers/coordinates")],
   ["embedded:algebra", () => cachedKernels("algebra")],

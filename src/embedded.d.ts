@@ -25,6 +25,11 @@ declare module "embedded:levels" {
   export default base64;
 }
 
+declare module "embedded:trees" {
+  const base64: string;
+  export default base64;
+}
+
 declare module "embedded:dense" {
   const base64: string;
   export default base64;

@@ -1,9 +1,10 @@
 import { describe, expect, test } from "vitest";
+import { Random } from "../src/core/random.js";
 import { InputError, l0, l1, Tree, treeL0, treeL2, treeLinf } from "../src/index.js";
 import { expectClose, range } from "./support/arrays.js";
 import { expectBestSupport, expectDualNormIsThreshold, expectOptimal } from "./support/certificates.js";
 import { forRandomCases } from "./support/property.js";
-import { awkwardVector, groupsOfTree, randomTree } from "./support/structures.js";
+import { awkwardVector, groupsOfTree, randomTree, randomWeights } from "./support/structures.js";
 
 const NORMS = [
   ["tree-l2", treeL2, (values) => Math.hypot(...values)],
@@ -98,3 +99,31 @@ test.each([
   expect(call).toThrow(InputError);
   expect(call).toThrow(message);
 });
+
+test.each([treeL2, treeLinf])(
+  "a large tree has the prox that it has with one more, free variable",
+  (build) => {
+    const random = new Random(5);
+    const nodes = 2 ** 14 + 1;
+    const parents = range(nodes).map((k) =>
+      k % 500 === 0 ? -1 : k - 1 - random.integer(Math.min(k, [1, 4, 300][k % 3])),
+    );
+    const weights = randomWeights(random, nodes);
+    const large = build(Tree.fromParents(parents, { weights }));
+    const general = build(Tree.fromParents(parents, { weights, owners: [...range(nodes), -1] }));
+    for (const [scale, lambda] of [
+      [1, 0.1],
+      [1, 1],
+      [1e-200, 2],
+      [1e200, 0.5],
+      [1, 1e140],
+      [0, 1],
+    ]) {
+      const u = awkwardVector(random, nodes, scale);
+      const expected = general.prox([...u, 0], lambda * (scale || 1)).subarray(0, nodes);
+      const found = large.prox(u, lambda * (scale || 1));
+      expectClose(found, expected, 1e-12 * scale);
+      expect(found.some((value) => Object.is(value, -0))).toBe(false);
+    }
+  },
+);

@@ -15,8 +15,13 @@ function pages(sizes: readonly number[]): Promise<Image[]> {
 }
 
 export async function* ownTraining({ backend }: Context): AsyncIterable<Row> {
-  const [clean, trials] = [await pages([10, 12, 14, 16, 18, 20]), withNoise(await pages([11, 15, 19]), SIGMA)];
-  const [noisy, again] = [1000, 2000].map((seed) => clean.map((image, i) => addNoise(image, SIGMA, seed + i)));
+  const [clean, trials] = [
+    await pages([10, 12, 14, 16, 18, 20]),
+    withNoise(await pages([11, 15, 19]), SIGMA),
+  ];
+  const [noisy, again] = [1000, 2000].map((seed) =>
+    clean.map((image, i) => addNoise(image, SIGMA, seed + i)),
+  );
   const builtIn = await meanPsnr(trials, { backend, sigma: SIGMA, method: "learned" });
   yield { workload: "the built-in model", measured: `${builtIn.toFixed(2)} dB` };
   const ways: [string, Image[], LearnDenoiserOptions][] = [

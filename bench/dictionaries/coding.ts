@@ -14,7 +14,7 @@ import { scaled, timeOfAsync } from "../support/timing.js";
 
 /** The objective at optimal codes, and SPAMS's recorded patches a second and relative error. */
 const WORKLOADS = [
-  { atoms: "flat-256", penalty: "l1", lambda: 0.15, optimum: 0.27104, rate: 61_000, error: 1e-5, target: 1 },
+  { atoms: "flat-256", penalty: "l1", lambda: 0.15, optimum: 0.27104, rate: 61_000, error: 1e-5, target: 3 },
   {
     atoms: "flat-256",
     penalty: "l0",
@@ -23,7 +23,7 @@ const WORKLOADS = [
     optimum: 0.08544 / 2,
     rate: 201_000,
     error: 1e-4,
-    target: 1,
+    target: 2,
   },
   {
     atoms: "tree-l2-151",

@@ -4,7 +4,9 @@ import { type Denoiser, type DenoiserShape, denoiserOfHalves } from "../../src/l
 
 const loaded = new Map<number, Promise<Denoiser>>();
 
-async function readEmbedded(isColour: boolean): Promise<{ shape: DenoiserShape; bytes: Uint8Array<ArrayBuffer> }> {
+async function readEmbedded(
+  isColour: boolean,
+): Promise<{ shape: DenoiserShape; bytes: Uint8Array<ArrayBuffer> }> {
   const module = await (isColour ? import("embedded:colour-denoiser") : import("embedded:grey-denoiser"));
   const { shape, followsGrey, halves } = JSON.parse(module.default);
   const [first, own] = [followsGrey ? (await readEmbedded(false)).bytes : [], decodeBase64(halves)];

@@ -73,7 +73,16 @@ function hasFiniteSum(values: Float64Array): boolean {
 /** The index of the first entry that is not a finite number, or -1. */
 export function findNonFinite(values: ArrayLike<number>): number {
   if (values instanceof Float64Array && hasFiniteSum(values)) return -1;
-  for (let i = 0; i < values.length; i++) if (!Number.isFinite(values[i])) return i;
+  let i = 0;
+  if (values instanceof Float64Array || values instanceof Float32Array) {
+    // A finite sum has only finite terms, and one test for four is twice as fast.
+    while (
+      i + 4 <= values.length &&
+      Number.isFinite(values[i] + values[i + 1] + (values[i + 2] + values[i + 3]))
+    )
+      i += 4;
+  }
+  for (; i < values.length; i++) if (!Number.isFinite(values[i])) return i;
   return -1;
 }
 

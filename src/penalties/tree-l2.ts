@@ -9,6 +9,7 @@ import { restrictTree } from "../structure/restrict.js";
 import { type SortedTree, sortTree } from "../structure/sorted-tree.js";
 import type { Tree } from "../structure/tree.js";
 import type { PenaltyDeclaration } from "./declaration.js";
+import { largeTreeOperator } from "./large-trees/large-tree.js";
 import { defineNorm } from "./norm.js";
 import type { Norm, NormOptions } from "./penalty.js";
 import { treeDualNorm } from "./tree-dual-norm.js";
@@ -18,24 +19,6 @@ import { scaleDownward, sumOwnSquares } from "./tree-sums.js";
 function shrinkUpward({ nodes, parents, weights }: SortedTree, work: Float64Array, lambda: number): void {
   for (let k = nodes - 1; k >= 0; k--) {
     const norm = Math.sqrt(work[k]);
-    const radius = lambda * weights[k];
-    const left = positivePart(norm - radius);
-    work[parents[k]] += left * left;
-    work[k] = norm > 0 ? left / norm : Number(radius === 0);
-  }
-}
-
-/** For an aligned tree: all that `sumOwnSquares` and `shrinkUpward` do, with `work` at zero to start with. */
-function shrinkAlignedUpward(
-  { nodes, parents, weights }: SortedTree,
-  work: Float64Array,
-  w: Float64Array,
-  scale: number,
-  lambda: number,
-): void {
-  for (let k = nodes - 1; k >= 0; k--) {
-    const own = w[k] * scale;
-    const norm = Math.sqrt(work[k] + own * own);
     const radius = lambda * weights[k];
     const left = positivePart(norm - radius);
     work[parents[k]] += left * left;
@@ -57,6 +40,12 @@ export function treeL2(tree: Tree, options: NormOptions = {}): Norm {
   checkStructure("tree-l2", "tree", tree);
   const sorted = sortTree(tree);
   const work = new Float64Array(sorted.nodes + 1);
+  const shrink = (w: Float64Array, lambda: number): void => {
+    const scale = unitScale(w);
+    sumOwnSquares(sorted, w, scale, work);
+    shrinkUpward(sorted, work, Math.min(lambda * scale, 1e150));
+    scaleDownward(sorted, work, w);
+  };
   return defineNorm(
     {
       ...TREE_L2,
@@ -67,16 +56,7 @@ export function treeL2(tree: Tree, options: NormOptions = {}): Norm {
         sumOwnSquares(sorted, w, scale, work);
         return sumNorms(sorted, work) / scale;
       },
-      shrink(w, lambda) {
-        const scale = unitScale(w);
-        const radius = Math.min(lambda * scale, 1e150);
-        if (sorted.isAligned) shrinkAlignedUpward(sorted, work.fill(0), w, scale, radius);
-        else {
-          sumOwnSquares(sorted, w, scale, work);
-          shrinkUpward(sorted, work, radius);
-        }
-        scaleDownward(sorted, work, w);
-      },
+      shrink: largeTreeOperator(sorted, "shrinkL2") ?? shrink,
       dualNorm: (magnitudes) => treeDualNorm(sorted, magnitudes, 2),
     },
     options,

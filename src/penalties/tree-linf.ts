@@ -14,6 +14,7 @@ import { restrictTree } from "../structure/restrict.js";
 import { type SortedTree, sortTree } from "../structure/sorted-tree.js";
 import type { Tree } from "../structure/tree.js";
 import type { PenaltyDeclaration } from "./declaration.js";
+import { largeTreeOperator } from "./large-trees/large-tree.js";
 import { defineNorm } from "./norm.js";
 import type { Norm, NormOptions } from "./penalty.js";
 import { treeDualNorm } from "./tree-dual-norm.js";
@@ -45,27 +46,26 @@ class TreeClipper {
 
   shrink(w: Float64Array, lambda: number): void {
     this.#sumUpward(w, lambda);
-    const nodes = this.#findLiveNodes(w);
-    const variables = this.#tree.isAligned ? nodes : this.#findLiveVariables(w);
+    const nodes = this.#findLiveNodes();
+    const variables = this.#findLiveVariables(w);
     this.#fillHeaps(nodes, variables, w);
     this.#clipUpward(nodes, lambda);
     this.#clipDownward(nodes, variables, w);
   }
 
   #sumUpward(w: Float64Array, lambda: number): void {
-    const { nodes, parents, weights, owners, isAligned } = this.#tree;
+    const { nodes, parents, weights, owners } = this.#tree;
     const sums = this.#levels.fill(0);
-    if (!isAligned) for (let j = 0; j < w.length; j++) sums[owners[j]] += Math.abs(w[j]);
+    for (let j = 0; j < w.length; j++) sums[owners[j]] += Math.abs(w[j]);
     for (let k = nodes - 1; k >= 0; k--) {
-      const left = sums[k] + (isAligned ? Math.abs(w[k]) : 0) - lambda * weights[k];
+      const left = sums[k] - lambda * weights[k];
       sums[k] = left;
       sums[parents[k]] += positivePart(left);
     }
   }
 
-  /** In an aligned tree, this also does the work of `#findLiveVariables`. */
-  #findLiveNodes(w: Float64Array): Int32Array {
-    const { nodes, parents, isAligned } = this.#tree;
+  #findLiveNodes(): Int32Array {
+    const { nodes, parents } = this.#tree;
     const sums = this.#levels;
     const alive = this.#alive;
     const live = this.#liveNodes;
@@ -74,7 +74,6 @@ class TreeClipper {
     for (let k = 0; k < nodes; k++) {
       const keep = alive[parents[k]] & Number(sums[k] > 0);
       alive[k] = keep;
-      if (isAligned) w[k] = w[k] * keep + 0;
       live[count] = k;
       count += keep;
     }
@@ -149,7 +148,11 @@ class TreeClipper {
 export function treeLinf(tree: Tree, options: NormOptions = {}): Norm {
   checkStructure("tree-linf", "tree", tree);
   const sorted = sortTree(tree);
-  const clipper = new TreeClipper(sorted);
+  let clipper: TreeClipper | undefined;
+  const shrink = (w: Float64Array, lambda: number): void => {
+    clipper ??= new TreeClipper(sorted);
+    clipper.shrink(w, lambda);
+  };
   return defineNorm(
     {
       ...TREE_LINF,
@@ -160,7 +163,7 @@ export function treeLinf(tree: Tree, options: NormOptions = {}): Norm {
         groupMaxima(sorted, w, largest);
         return sorted.weights.reduce((sum, weight, k) => sum + weight * largest[k], 0);
       },
-      shrink: (w, lambda) => clipper.shrink(w, lambda),
+      shrink: largeTreeOperator(sorted, "shrinkLinf") ?? shrink,
       dualNorm: (magnitudes) => treeDualNorm(sorted, magnitudes, 1),
     },
     options,

@@ -17,21 +17,13 @@ export function sumOwnSquares(
 
 /** Multiplies each variable by the factors of all the nodes above it. `factors` is overwritten. */
 export function scaleDownward(
-  { nodes, parents, owners, isAligned }: SortedTree,
+  { nodes, parents, owners }: SortedTree,
   factors: Float64Array,
   w: Float64Array,
 ): void {
   factors[nodes] = 1;
-  // Adding 0 turns −0 into 0.
-  if (isAligned) {
-    for (let k = 0; k < nodes; k++) {
-      const factor = factors[k] * factors[parents[k]];
-      factors[k] = factor;
-      w[k] = w[k] * factor + 0;
-    }
-    return;
-  }
   for (let k = 0; k < nodes; k++) factors[k] *= factors[parents[k]];
+  // Adding 0 turns −0 into 0.
   for (let j = 0; j < w.length; j++) w[j] = w[j] * factors[owners[j]] + 0;
 }
 

@@ -9,8 +9,6 @@ export interface SortedTree {
   readonly parents: Int32Array;
   readonly weights: Float64Array;
   readonly owners: Int32Array;
-  /** Whether node k holds variable k and no other, so that one loop can serve both. */
-  readonly isAligned: boolean;
 }
 
 export function sortTree({ order, parents, weights, owners }: Tree): SortedTree {
@@ -23,6 +21,5 @@ export function sortTree({ order, parents, weights, owners }: Tree): SortedTree 
     parents: order.map((node) => position[parents[node] + 1]),
     weights: new Float64Array(nodes).map((_, k) => weights[order[k]]),
     owners: owners.map((node) => position[node + 1]),
-    isAligned: owners.length === nodes && owners.every((node, j) => position[node + 1] === j),
   };
 }
