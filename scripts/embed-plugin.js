@@ -92,6 +92,7 @@ const builders = new Map([
   ["embedded:flow", () => cachedKernels("flow")],
   ["embedded:levels", () => cachedKernels("flow/levels")],
   ["embedded:trees", () => cachedKernels("penalties/large-trees")],
+  ["embedded:colour", () => cachedKernels("transforms")],
   ["embedded:dense", () => cachedKernels("designs")],
   ["embedded:coordinates", () => cachedKernels("solvers/coordinates")],
   ["embedded:algebra", () => cachedKernels("algebra")],

@@ -30,6 +30,11 @@ declare module "embedded:trees" {
   export default base64;
 }
 
+declare module "embedded:colour" {
+  const base64: string;
+  export default base64;
+}
+
 declare module "embedded:dense" {
   const base64: string;
   export default base64;

@@ -4,7 +4,7 @@ import { QUALITIES } from "../../pipelines/denoise/settings.js";
 import { type DenoiseOptions, denoise, psnr } from "../../pipelines/index.js";
 import { cropImage } from "../../src/core/image.js";
 import { mean, median } from "../../src/core/numbers.js";
-import { openBackend } from "../../src/index.js";
+import { type Image, openBackend } from "../../src/index.js";
 import { writeChart } from "../../src/io/charts.js";
 import { installedSettings } from "../peers/fast-denoisers.js";
 import { loadSet } from "../support/data.js";
@@ -21,7 +21,8 @@ async function ourScore(trials: readonly Trial[], options: DenoiseOptions): Prom
   const times: number[] = [];
   for (;;) {
     const start = process.cpuUsage();
-    const results = await Promise.all(trials.map(({ noisy }) => denoise(noisy, options)));
+    const results: Image[] = [];
+    for (const { noisy } of trials) results.push(await denoise(noisy, options));
     const { user, system } = process.cpuUsage(start);
     times.push((user + system) / 1e6);
     if (times.length < (times[0] > 3 ? 2 : 8)) continue;

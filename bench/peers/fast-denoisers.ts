@@ -92,7 +92,6 @@ function ffmpeg(
 }
 
 export function installedSettings(): PeerSetting[] {
-  const grouped = (sigma: number): string => `bm3d=sigma=${sigma}:group=16`;
   const plugIn = [
     [1, 8, 9],
     [2, 8, 9],
@@ -105,12 +104,6 @@ export function installedSettings(): PeerSetting[] {
     ffmpeg("nlmeans", "defaults", 12, (s) => `nlmeans=s=${Math.min(30, s)}`),
     ffmpeg("nlmeans", "a window of 7", 16, (s) => `nlmeans=s=${Math.min(30, s)}:r=7`),
     ffmpeg("bm3d", "defaults", 100, (sigma) => `bm3d=sigma=${sigma}`),
-    ffmpeg(
-      "bm3d",
-      "two passes, groups of 16",
-      100,
-      (sigma) => `split[a][b];[a]${grouped(sigma)}[c];[b][c]${grouped(sigma)}:estim=final:ref=1`,
-    ),
   ];
   return [
     ...(process.env.BM3D_PLUGIN

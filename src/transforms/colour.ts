@@ -6,6 +6,7 @@
  * mixing them in would put noise into the one and miscount it in the other.
  */
 import { colourChannels, type Image } from "../core/image.js";
+import { colourRows } from "./colour-rows.js";
 import { dctBasis } from "./dct.js";
 import type { ToneCurve } from "./tone-curve.js";
 
@@ -83,17 +84,7 @@ export function withCurve(space: ColourSpace, curve: ToneCurve): ColourSpace {
  */
 export function mixPlanes(planes: Float32Array[], matrix: readonly (readonly number[])[]): Float32Array[] {
   const tiles = planes.length / matrix.length;
-  const m = Float64Array.from({ length: 9 }, (_, i) => (matrix[Math.floor(i / 3)] ?? matrix[0])[i % 3] ?? 0);
-  for (let tile = 0; tile < tiles; tile++) {
-    const [p, q = p, r = p] = matrix.map((_, kind) => planes[kind * tiles + tile]);
-    for (let i = 0; i < p.length; i++) {
-      const a = p[i];
-      const b = q[i];
-      const c = r[i];
-      p[i] = m[0] * a + m[1] * b + m[2] * c;
-      q[i] = m[3] * a + m[4] * b + m[5] * c;
-      r[i] = m[6] * a + m[7] * b + m[8] * c;
-    }
-  }
+  const rows = colourRows(Array.from({ length: 12 }, (_, i) => matrix[i >> 2]?.[i & 3] ?? 0));
+  for (let tile = 0; tile < tiles; tile++) rows.mix(matrix.map((_, kind) => planes[kind * tiles + tile]));
   return planes;
 }
