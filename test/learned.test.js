@@ -113,14 +113,13 @@ test("training on the GPU follows that on the CPU", async () => {
 });
 
 test.each([
-  ["grey", 15, 0, 0],
-  ["grey", 50, 0, 0],
-  ["colour", 25, 0, 0],
+  ["grey", 15, 35.65, 35.75],
+  ["grey", 50, 30.08, 30.18],
+  ["colour", 25, 34.33, 34.56],
 ])("the built-in %s model keeps its quality at σ = %i", async (kind, sigma, alone, best) => {
   const clean = kind === "grey" ? selectChannels(coffee, [1]) : coffee;
   const score = async (options) =>
     psnr(await denoise(addNoise(clean, sigma, 1), { ...options, backend }), clean);
-  console.log(kind, sigma, await score({ method: "learned" }), await score({ quality: "best" }));
   expect(await score({ method: "learned" })).toBeGreaterThan(alone);
   expect(await score({ quality: "best" })).toBeGreaterThan(best);
 });

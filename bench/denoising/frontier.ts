@@ -37,7 +37,10 @@ async function ourScore(trials: readonly Trial[], options: DenoiseOptions): Prom
   const results: Image[] = [];
   for (const { noisy } of trials) results.push(await denoise(noisy, options));
   const { user, system } = process.cpuUsage(start);
-  return { psnr: mean(results.map((result, i) => psnr(result, trials[i].clean))), seconds: (user + system) / 1e6 };
+  return {
+    psnr: mean(results.map((result, i) => psnr(result, trials[i].clean))),
+    seconds: (user + system) / 1e6,
+  };
 }
 
 export async function* frontier({ data, scratch }: Context): AsyncIterable<Row> {

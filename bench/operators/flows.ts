@@ -102,7 +102,7 @@ export async function* overlap({ data, scratch }: Context): AsyncIterable<Row> {
 
 export async function* largeOverlap({ scratch }: Context): AsyncIterable<Row> {
   yield raceSquares(scratch, 1000);
-  const script = `import { overlapLinf, squareGroups } from "../dist/index.js";
+  const script = `import { overlapLinf, squareGroups } from "./dist/index.js";
     const normal = () => Math.sqrt(-2 * Math.log(1 - Math.random())) * Math.cos(2 * Math.PI * Math.random());
     const u = new Float64Array(1e6);
     for (let j = 0; j < u.length; j++) u[j] = normal();

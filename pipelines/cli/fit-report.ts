@@ -38,7 +38,8 @@ export function fitJson(
   const unwrap = <T>(items: readonly T[]): T | readonly T[] => (items.length === 1 ? items[0] : items);
   const listed = ({ coefficients: all, intercepts: own }: Estimate): object => ({
     intercept: unwrap([...own]),
-    coefficients: unwrap(coefficients.map(({ length }, k) => [...blockOf(all, k, length)])),
+    // The lists of a whole path are large, so they are made only if they are printed.
+    coefficients: { toJSON: () => unwrap(coefficients.map(({ length }, k) => [...blockOf(all, k, length)])) },
   });
   return {
     loss,

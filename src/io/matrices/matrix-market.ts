@@ -8,9 +8,9 @@ import { quote } from "../text.js";
 export interface Entries {
   readonly rows: number;
   readonly columns: number;
-  readonly rowOf: number[];
-  readonly columnOf: number[];
-  readonly values: number[];
+  readonly rowOf: Int32Array;
+  readonly columnOf: Int32Array;
+  readonly values: Float64Array;
 }
 
 const BANNER =
@@ -27,14 +27,29 @@ function* densePlaces(rows: number, columns: number, symmetry: string): Generato
   }
 }
 
+/** The lines that are neither blank nor comments, one at a time, since all at once take ten times the file's size. */
+function* linesOf(text: string): Generator<string, undefined> {
+  for (let start = 0; start < text.length; ) {
+    const found = text.indexOf("\n", start);
+    const end = found < 0 ? text.length : found;
+    const line = text.slice(start, end).trim();
+    if (line !== "" && line[0] !== "%") yield line;
+    start = end + 1;
+  }
+}
+
+function wordsOf(line: string): string[] {
+  return line === "" ? [] : line.split(/\s+/);
+}
+
 export function parseMatrixMarket(text: string): Entries {
   const [, layout, field, symmetry] = BANNER.exec(text.trimStart())?.map((word) => word.toLowerCase()) ?? [];
   if (!layout)
     throw new InputError("its Matrix Market banner is not that of a real, integer or pattern matrix");
-  const [sizes = [], ...lines] = text
-    .split("\n")
-    .filter((line) => /^\s*[^%\s]/.test(line))
-    .map((line) => line.trim().split(/\s+/));
+  let count = -1;
+  for (const _ of linesOf(text)) count++;
+  const lines = linesOf(text);
+  const sizes = wordsOf(lines.next().value ?? "");
   const [rows, columns, stated] = sizes.map(Number);
   if (
     ![rows, columns].every((side) => Number.isInteger(side) && side >= 0 && side < 2 ** 31) ||
@@ -50,17 +65,20 @@ export function parseMatrixMarket(text: string): Entries {
       : symmetry === "general"
         ? rows * columns
         : (rows * (rows + (symmetry === "symmetric" ? 1 : -1))) / 2;
-  if (promised !== lines.length)
-    throw new InputError(`its header promises ${promised} entries, but it holds ${lines.length}`);
-  const entries: Entries = { rows, columns, rowOf: [], columnOf: [], values: [] };
+  if (promised !== count)
+    throw new InputError(`its header promises ${promised} entries, but it holds ${count}`);
+  const most = symmetry === "general" ? count : 2 * count;
+  const [rowOf, columnOf, values] = [new Int32Array(most), new Int32Array(most), new Float64Array(most)];
+  let added = 0;
   const add = (row: number, column: number, value: number): void => {
-    entries.rowOf.push(row - 1);
-    entries.columnOf.push(column - 1);
-    entries.values.push(value);
+    rowOf[added] = row - 1;
+    columnOf[added] = column - 1;
+    values[added++] = value;
   };
   const places = densePlaces(rows, columns, symmetry);
-  for (const words of lines) {
-    const [row, column] = layout === "array" ? places.next().value : words.map(Number);
+  for (const line of lines) {
+    const words = wordsOf(line);
+    const [row, column] = layout === "array" ? places.next().value : [Number(words[0]), Number(words[1])];
     const word = field === "pattern" ? "1" : (words[layout === "array" ? 0 : 2] ?? "");
     const value = word.includes(",") ? Number.NaN : toNumber(word);
     if (
@@ -82,7 +100,13 @@ export function parseMatrixMarket(text: string): Entries {
     add(row, column, value);
     if (symmetry !== "general" && row !== column) add(column, row, symmetry === "symmetric" ? value : -value);
   }
-  return entries;
+  return {
+    rows,
+    columns,
+    rowOf: rowOf.subarray(0, added),
+    columnOf: columnOf.subarray(0, added),
+    values: values.subarray(0, added),
+  };
 }
 
 export function matrixMarketHeader(rows: number, columns: number, entries: number): string {
