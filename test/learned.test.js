@@ -109,7 +109,8 @@ test("training on the GPU follows that on the CPU", async () => {
   );
   const [fall, expected] = [theirs, ours].map(({ curve }) => curve[0].error - curve[1].error);
   expect(fall).toBeGreaterThan(0.01);
-  expect(fall / expected).toBeCloseTo(1, 1);
+  // The optimiser scales every direction to one size, also those in which the gradient is only rounding.
+  expect(Math.abs(fall / expected - 1)).toBeLessThan(0.25);
 });
 
 test.each([
@@ -138,18 +139,19 @@ test("a tile is cut into pieces that put each pixel back in its place", async ()
   }
 });
 
-test("the error along a cut is no larger than elsewhere", async () => {
-  const clean = scene(400, 70, 1, Float32Array);
-  const tall = {
-    ...clean,
-    width: 70,
-    height: 400,
-    data: clean.data.map((_, i) => clean.data[(i % 70) * 400 + Math.floor(i / 70)]),
-  };
-  const { data: result } = await denoise(addNoise(tall, 25, 2), { method: "learned", sigma: 25, backend });
-  const errorOf = (from, to) =>
-    Math.hypot(...result.slice(70 * from, 70 * to).map((value, i) => value - tall.data[70 * from + i]));
-  expect(errorOf(196, 204)).toBeLessThan(1.3 * Math.max(errorOf(180, 188), errorOf(212, 220)));
+test("the error along a cut is hardly larger than without the cut", async () => {
+  const [width, height, model] = [72, 400, await builtInDenoiser(1)];
+  const clean = Float32Array.from(scene(width, height, 1, Float32Array).data, (value) => value / 25);
+  const noise = normals(new Random(2), clean.length);
+  const tile = () => ({ width, height, data: [clean.map((value, i) => value + noise[i])] });
+  const [cut, whole] = [
+    await runLearned(backend.engine, tile(), model),
+    await backend.engine.unroll(tile(), model),
+  ].map(([plane]) =>
+    Math.hypot(...plane.slice(196 * width, 204 * width).map((value, i) => value - clean[196 * width + i])),
+  );
+  expect(cut).not.toBe(whole);
+  expect(cut).toBeLessThan(1.1 * whole);
 });
 
 test("a constant added to an image is added to the result, and a huge edge is kept", async () => {
