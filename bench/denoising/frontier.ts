@@ -44,7 +44,6 @@ async function ourScore(trials: readonly Trial[], options: DenoiseOptions): Prom
 }
 
 export async function* frontier({ data, scratch }: Context): AsyncIterable<Row> {
-  const backend = await openBackend({ device: "cpu", threads: 1 });
   const charts: Chart[] = [];
   for (const set of ["set12", "colour"]) {
     const images = await loadSet(data, set);
@@ -53,12 +52,14 @@ export async function* frontier({ data, scratch }: Context): AsyncIterable<Row> 
       images.slice(0, 3).map((image) => cropImage(image, 128)),
       SIGMA,
     );
+    const backend = await openBackend({ device: "cpu", threads: 1 });
     const ours: (Score & { quality: string })[] = [];
     for (const [quality, options] of Object.entries(OURS)) {
       const score = await quickest(() => ourScore(trials, { ...options, backend, sigma: SIGMA }));
       ours.push({ ...score, quality });
       yield { workload: `${set}, ${quality} (${backend.device.name})`, measured: describe(score) };
     }
+    await backend.close();
     const lines = new Map<string, Score[]>([["sparseflow", ours]]);
     for (const { peer, setting, strength, score } of installedSettings()) {
       // A peer's strength is not in units of the noise, so it gets the best one for these very images.
@@ -83,6 +84,5 @@ export async function* frontier({ data, scratch }: Context): AsyncIterable<Row> 
       y: { label: "PSNR, dB" },
     });
   }
-  await backend.close();
   await writeChart("out/denoisers.png", drawCharts(charts));
 }
