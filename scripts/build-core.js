@@ -34,7 +34,8 @@ await build({
     rolldownOptions: {
       ...rolldownOptions,
       external: [],
-      output: { ...rolldownOptions.output, minify: COMPACT },
+      // Short names for variables keep the package under 3 MB. Functions and classes keep theirs.
+      output: { ...rolldownOptions.output, minify: { ...COMPACT, mangle: { keepNames: true } } },
       checks: { ...rolldownOptions.checks, ineffectiveDynamicImport: false },
     },
   },

@@ -76,7 +76,7 @@ function chooseSolver(options: CoderOptions, onGpu: boolean, size: number): Codi
   );
 }
 
-/** About how much work it is to code this many signals, each in this many iterations. Flows need the CPU anyway. */
+/** @internal About how much work it is to code this many signals, each in this many iterations. Flows need the CPU anyway. */
 export function codingLoad(
   spec: PenaltySpec,
   { rows, columns }: Pick<FloatMatrix, "rows" | "columns">,

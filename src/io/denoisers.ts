@@ -92,6 +92,7 @@ export async function writeDenoiser(path: string, denoiser: Denoiser): Promise<v
   await write(path, denoiser, { weights: stored });
 }
 
+/** @internal */
 export function writeTraining(path: string, { denoiser, memory, ...facts }: Training): Promise<void> {
   return write(path, denoiser, { weights: vector(denoiser.weights), memory: vector(memory) }, facts);
 }

@@ -73,6 +73,7 @@ export function entriesOf({ planes, side }: StepShape): number {
   return planes * side * side;
 }
 
+/** @internal */
 export function layoutOf({ groups, steps }: DenoiserShape): { parts: StepParts[]; length: number } {
   let length = 0;
   const next = (rows: number, columns: number): Part => {
@@ -154,7 +155,7 @@ export function checkDenoiser(denoiser: Denoiser): Denoiser {
   return denoiser;
 }
 
-/** Rounding to 16 bits leaves the atoms' sums a little off 0, so they are centred again. */
+/** @internal Rounding to 16 bits leaves the atoms' sums a little off 0, so they are centred again. */
 export function denoiserOfHalves({ channels, groups, steps }: DenoiserShape, halves: Uint16Array): Denoiser {
   return constrain(
     checkDenoiser({ channels, groups, steps, weights: Float32Array.from(halves, halfToNumber) }),

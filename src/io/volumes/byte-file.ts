@@ -9,7 +9,7 @@ import { InputError } from "../../core/errors.js";
 
 export interface ByteFile {
   readonly size: number;
-  /** A copy with a buffer to itself, which a typed array of any width can view. */
+  /** @internal A copy with a buffer to itself, which a typed array of any width can view. */
   read(start: number, length: number): Buffer<ArrayBuffer>;
   close(): void;
 }

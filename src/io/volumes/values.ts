@@ -47,6 +47,7 @@ export function heldAs({ type, scaling }: Storage): SampleType {
   return scaling ? Float64Array : arrayOf(type);
 }
 
+/** @internal */
 export function swapBytes<T extends Buffer>(bytes: T, width: number): T {
   if (width > 1) bytes[`swap${(8 * width) as 16 | 32 | 64}`]();
   return bytes;
@@ -57,7 +58,7 @@ function exactly(value: bigint): number {
   throw new InputError(`it holds the integer ${value}, which is too large to be kept exactly`);
 }
 
-/** It may change the bytes, and return a view of them. */
+/** @internal It may change the bytes, and return a view of them. */
 export function decodeValues(stored: Buffer, storage: Storage): Samples {
   const { type, isBigEndian, scaling } = storage;
   const bytes = stored.byteOffset % bytesIn(type) === 0 ? stored : alignedCopy(stored);
@@ -108,7 +109,7 @@ function toStored(values: Samples, { type, scaling }: Storage, out: { [index: nu
   }
 }
 
-/** The result may be a view of the values. */
+/** @internal The result may be a view of the values. */
 export function encodeValues(values: Samples, storage: Storage): Buffer {
   const { type, isBigEndian, scaling } = storage;
   if (!isWide(type) && type !== "float16" && values instanceof VIEWS[type] && !scaling)
