@@ -75,6 +75,7 @@ export async function workloadsFor(side: number): Promise<Workloads> {
         penalty: "l1",
         lambda: 1,
         solver: "fista",
+        maxIterations: 40,
         backend,
       });
     },
