@@ -13,7 +13,7 @@ const MATCHERS = 64;
 const MOST_SLOTS = 432;
 
 /** The shape of a workgroup that leaves the fewest of its threads idle, over the blocks and over the slots. */
-export function shrinkerFor(area: number, members: number): Record<string, number> {
+function shrinkerFor(area: number, members: number): Record<string, number> {
   const quads = members / 4;
   const threads = roundUp((quads * (quads + 1)) / 2, 32);
   const turnsFor = (chunk: number): number => Math.ceil((chunk * quads) / threads);

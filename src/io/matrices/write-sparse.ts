@@ -1,4 +1,5 @@
 /** Writes a sparse matrix as SciPy's .npz or as Matrix Market. */
+import { positionsByKey } from "../../core/adjacency.js";
 import { InputError } from "../../core/errors.js";
 import type { FloatSparseMatrix } from "../../core/matrix.js";
 import { bytesOf, extensionOf, writeAtomically } from "../files.js";
@@ -23,9 +24,7 @@ function writeScipy(
     throw new InputError(
       `${values.length} non-zeros pass the 4 GiB that ${path} can hold. Write an .mtx file.`,
     );
-  const starts = new Int32Array(rows + 1);
-  for (let at = 0; at < rowOf.length; at++) starts[rowOf[at] + 1]++;
-  for (let row = 0; row < rows; row++) starts[row + 1] += starts[row];
+  const { starts } = positionsByKey(rowOf, rows);
   const vector = (type: string, data: Int32Array | Float32Array): Buffer =>
     Buffer.concat([npyHeaderOf(type, [data.length]), bytesOf(data)]);
   return writeZip(path, {
