@@ -14,7 +14,7 @@ const executable = {
 
 const SETUP = "test/support/setup.js";
 const SHADER_TESTS =
-  "{benchmark,coding,denoise,devices,engines,fit,gpu-safety,gpu-tiles,learned,learning,nonlocal}";
+  "{benchmark,coding,denoise,devices,engines,fit,gpu-learning,gpu-noise,gpu-safety,gpu-sweeps,gpu-tiles,learned,learning,nonlocal}";
 
 /** What `vitest --mode <name>` runs in place of the whole suite. */
 const MODES = {

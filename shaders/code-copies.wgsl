@@ -1,11 +1,6 @@
 // ADMM with a copy of the code for each group: Mairal et al. 2011, section 4.1. There are `nodes` groups, and
 // `work` holds the factor by which each one's copy shrinks.
 
-struct Group { first: u32, end: u32, weight: f32 }
-
-@group(0) @binding(4) var<storage, read> groups: array<Group>;
-// The atom of each copy.
-@group(0) @binding(5) var<storage, read> items: array<u32>;
 // Where each atom's list starts, and then the lists: a copy and its group for each of the atom's copies.
 @group(0) @binding(6) var<storage, read> owners: array<u32>;
 
@@ -16,7 +11,7 @@ fn advance(thread: u32) -> vec4f {
   takeStep(thread);
   var part = vec3f();
   for (var g = member; g < params.nodes; g += MATES) {
-    let members = groups[g];
+    let members = sets[g];
     let kept = load(params.work + g);
     var squares = 0.0;
     for (var copy = members.first; copy < members.end; copy++) {
@@ -30,7 +25,7 @@ fn advance(thread: u32) -> vec4f {
     }
     part.z += squares;
     let norm = sqrt(squares);
-    store(params.work + g, max(norm - params.lambda * members.weight, 0.0) / max(norm, 1e-30));
+    store(params.work + g, max(norm - lambda * members.weight, 0.0) / max(norm, 1e-30));
   }
   let sums = teamSum(vec4f(part, 0.0), thread);
   for (var j = member; j < params.atoms; j += MATES) {

@@ -139,9 +139,15 @@ test("learn takes patches from every plane and channel of any format", async () 
   expect(parts.length).toBe(12 + 6 + 1 + 3);
   const draws = [];
   for (const part of parts) {
-    const out = new Float32Array(64 * 50);
-    expect([await part.draw(out, new Random(1), false), out.every(Number.isFinite)]).toEqual([true, true]);
-    draws.push(out.join());
+    const { words, image } = await part.draw(
+      new Float32Array(64 * 50),
+      new Uint32Array(50),
+      new Random(1),
+      false,
+    );
+    const numbers = image?.data ?? words;
+    expect(numbers.every(Number.isFinite)).toBe(true);
+    draws.push(numbers.join());
   }
   expect(new Set(draws).size).toBe(parts.length);
 });

@@ -1,6 +1,7 @@
 /** A penalty in the form that the coding kernels take, if it has one. */
 import type { CoveringGroups } from "../../src/backend/coding.js";
-import type { Shrinkage } from "../../src/backend/engine.js";
+import { colourGroups } from "../../src/backend/colouring.js";
+import type { BatchPenalty, ColouredGroups, Shrinkage } from "../../src/backend/engine.js";
 import { identity, packLists } from "../../src/core/adjacency.js";
 import { declarationOf, type PenaltySpec } from "../../src/penalties/catalogue.js";
 import { flattenTree } from "../../src/structure/flat-tree.js";
@@ -16,7 +17,8 @@ function listsOf(groups: Groups): Int32Array[] {
 }
 
 /** An atom in no group gets a free one of its own, and an ℓ1 term gives every atom one. */
-function coverOf(groups: Groups, l1: number): CoveringGroups {
+function coverOf({ name, structure, l1 = 0 }: PenaltySpec): CoveringGroups {
+  const groups = structure as Groups;
   const lists = listsOf(groups);
   const counts = new Float32Array(groups.size);
   for (const list of lists) for (const j of list) counts[j]++;
@@ -26,6 +28,7 @@ function coverOf(groups: Groups, l1: number): CoveringGroups {
     ...packLists([...lists, ...alone.map((j) => [j])]),
     weights: Float32Array.from([...groups.weights, ...alone.map(() => l1)]),
     shares: counts.map((count) => 1 / count),
+    norm: declarationOf(name).groupKernel as BatchPenalty,
   };
 }
 
@@ -46,9 +49,10 @@ function forestOf(groups: Groups): Tree {
   );
 }
 
-function findForm({ name, structure, l1 = 0 }: PenaltySpec): BatchForm | undefined {
+function findForm(spec: PenaltySpec): BatchForm | undefined {
+  const { name, structure, l1 = 0 } = spec;
   const { kernel: penalty, codesOnCopies, structure: kind } = declarationOf(name);
-  if (codesOnCopies) return { penalty: "l1", cover: coverOf(structure as Groups, l1) };
+  if (codesOnCopies) return { penalty: "l1", cover: coverOf(spec) };
   if (!penalty) return undefined;
   if (!structure) return { penalty };
   const tree = kind === "tree" ? (structure as Tree) : forestOf(structure as Groups);
@@ -58,4 +62,14 @@ function findForm({ name, structure, l1 = 0 }: PenaltySpec): BatchForm | undefin
 export function batchFormOf(spec: PenaltySpec): BatchForm | undefined {
   if (!forms.has(spec)) forms.set(spec, findForm(spec));
   return forms.get(spec);
+}
+
+const colourings = new WeakMap<PenaltySpec, ColouredGroups | undefined>();
+
+/** The groups of a penalty whose prox a GPU can approach in sweeps. */
+export function sweptGroupsOf(spec: PenaltySpec): ColouredGroups | undefined {
+  if (!declarationOf(spec.name).groupKernel) return undefined;
+  if (!colourings.has(spec))
+    colourings.set(spec, colourGroups(coverOf(spec), (spec.structure as Groups).size));
+  return colourings.get(spec);
 }

@@ -1,12 +1,20 @@
 /** Chooses how to code signals on a dictionary with a penalty, and prepares what that method needs. */
 import type { Backend, Load } from "../../src/backend/backend.js";
-import type { Batch, Coded, CodingModel, Wants } from "../../src/backend/coding.js";
+import {
+  type Batch,
+  type Coded,
+  type CodingForm,
+  type CodingModel,
+  isOneProduct,
+  type Wants,
+} from "../../src/backend/coding.js";
+import type { OnlineRun } from "../../src/backend/online-steps.js";
 import { codeOn } from "../../src/backend/pool-coding.js";
 import { InputError } from "../../src/core/errors.js";
 import type { FloatMatrix } from "../../src/core/matrix.js";
 import { sumSquares } from "../../src/core/numbers.js";
 import { declarationOf, type PenaltySpec } from "../../src/penalties/catalogue.js";
-import { batchFormOf } from "./batch-form.js";
+import { type BatchForm, batchFormOf, sweptGroupsOf } from "./batch-form.js";
 import { flowCoder } from "./flow-coder.js";
 
 export const CODING_SOLVERS = ["fista", "admm", "lars", "omp", "coordinate-descent"] as const;
@@ -76,25 +84,48 @@ function chooseSolver(options: CoderOptions, onGpu: boolean, size: number): Codi
   );
 }
 
-/** @internal About how much work it is to code this many signals, each in this many iterations. Flows need the CPU anyway. */
+/** @internal About how much work it is to code this many signals, each in this many iterations. Flows need the CPU anyway, unless `maySweep`. */
 export function codingLoad(
   spec: PenaltySpec,
   { rows, columns }: Pick<FloatMatrix, "rows" | "columns">,
   { signals, iterations, trips }: Record<"signals" | "iterations" | "trips", number>,
+  maySweep = false,
 ): Load | undefined {
   const { greedy } = declarationOf(spec.name);
-  if (greedy === "omp" || !batchFormOf(spec)) return undefined;
+  if (greedy === "omp" || !(batchFormOf(spec) || (maySweep && sweptGroupsOf(spec)))) return undefined;
   const gpuFlops = 6 * rows * columns * iterations * signals;
   // LARS takes about as long as four iterations.
   const flops = greedy === "lars" ? (4 * gpuFlops) / iterations : gpuFlops;
   return { flops, gpuFlops, bytes: 4 * signals * (rows + 2 * columns), trips };
 }
 
+export function stiffnessRuleOf({ name }: PenaltySpec): OnlineRun["stiffness"] {
+  return { factor: declarationOf(name).stiffness ?? USUAL_STIFFNESS, least: 1e-3, most: 10 };
+}
+
 export function stiffnessFor(atoms: FloatMatrix, { spec, lambda, length }: CoderOptions): number {
   const power = sumSquares(atoms.data) / atoms.rows || 1;
-  const { stiffness = USUAL_STIFFNESS } = declarationOf(spec.name);
+  const { factor, least, most } = stiffnessRuleOf(spec);
   const relative = lambda / (length * Math.sqrt(power) || 1);
-  return power * Math.min(10, Math.max(1e-3, stiffness * relative));
+  return power * Math.min(most, Math.max(least, factor * relative));
+}
+
+/** How a GPU codes in learning, if it can without the CPU. It is as `openCoder` would, but for sweeps in place of flows. */
+export function deviceFormOf(
+  spec: PenaltySpec,
+  atoms: CodingForm["atoms"],
+  limits: Required<CodingLimits>,
+): CodingForm | undefined {
+  const { greedy, convex } = declarationOf(spec.name);
+  const form = batchFormOf(spec);
+  const swept = form ? undefined : sweptGroupsOf(spec);
+  if (!(form || swept) || (greedy === "omp" && !spec.nonNegative)) return undefined;
+  const { cover, ...shrinkage }: BatchForm = form ?? { penalty: "l1" };
+  return {
+    ...{ ...limits, atoms, cover, swept, gram: isOneProduct(atoms) },
+    method: cover ? "copies" : convex ? "admm" : "ista",
+    shrinkage: { ...shrinkage, nonNegative: spec.nonNegative },
+  };
 }
 
 export async function openCoder(backend: Backend, atoms: FloatMatrix, options: CoderOptions): Promise<Coder> {

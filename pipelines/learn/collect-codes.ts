@@ -1,33 +1,40 @@
 /** Gathers the codes of consecutive parts of a batch, as one dense matrix or as their non-zeros alone. */
-import { joinArrays } from "../../src/backend/coding.js";
+import { type CodePiece, joinArrays } from "../../src/backend/coding.js";
 import type { FloatMatrix, FloatSparseMatrix } from "../../src/core/matrix.js";
 
 export interface Collector {
-  /** Parts may come in any order. */
-  add(firstRow: number, codes: Float32Array): void;
+  /** Pieces may come in any order. */
+  add(piece: CodePiece): void;
   finish(): FloatMatrix | FloatSparseMatrix;
 }
 
 export function denseCollector(rows: number, columns: number): Collector {
   const data = new Float32Array(rows * columns);
   return {
-    add: (firstRow, codes) => data.set(codes, firstRow * columns),
+    add({ firstRow, values, places }) {
+      const first = firstRow * columns;
+      if (places) for (let i = 0; i < places.length; i++) data[first + places[i]] = values[i];
+      else data.set(values, first);
+    },
     finish: () => ({ rows, columns, data }),
   };
 }
 
+function nonZerosOf(codes: Float32Array): { places: Int32Array; values: Float32Array } {
+  const places = new Int32Array(codes.length + 1);
+  let count = 0;
+  for (let at = 0; at < codes.length; at++) {
+    places[count] = at;
+    count += Number(codes[at] !== 0);
+  }
+  return { places: places.slice(0, count), values: new Float32Array(count).map((_, i) => codes[places[i]]) };
+}
+
 export function sparseCollector(rows: number, columns: number): Collector {
-  const parts: { firstRow: number; places: Int32Array; values: Float32Array }[] = [];
+  const parts: Required<CodePiece>[] = [];
   return {
-    add(firstRow, codes) {
-      const places = new Int32Array(codes.length + 1);
-      let count = 0;
-      for (let at = 0; at < codes.length; at++) {
-        places[count] = at;
-        count += Number(codes[at] !== 0);
-      }
-      const values = new Float32Array(count).map((_, i) => codes[places[i]]);
-      parts.push({ firstRow, places: places.slice(0, count), values });
+    add({ firstRow, values, places }) {
+      parts.push({ firstRow, ...(places ? { values, places } : nonZerosOf(values)) });
     },
     finish() {
       parts.sort((a, b) => a.firstRow - b.firstRow);

@@ -205,8 +205,9 @@ export async function encode(
     await runLimited(count, 2, async (i) => {
       options.signal?.throwIfAborted();
       const part = partOfBatch(batch, i * perPart, perPart);
-      const coded = await coder.code(part, { codes: true, estimates: true });
-      codes.add(i * perPart, coded.codes as Float32Array);
+      const coded = await coder.code(part, { codes: true, estimates: true, prefersSummary: true });
+      for (const piece of coded.summary?.pieces ?? [{ firstRow: 0, values: coded.codes as Float32Array }])
+        codes.add({ ...piece, firstRow: i * perPart + piece.firstRow });
       parts[i] = {
         ...measure(part, coded, penalty),
         iterations: coded.iterations,

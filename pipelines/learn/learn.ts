@@ -16,6 +16,7 @@ import { PRUNING_SIGNALS, PRUNING_TIMES, prune } from "./prune.js";
 import { checkSameRun, describeRun } from "./run.js";
 import { type LearnSettings, type Plan, patchShapeFor, planFor } from "./settings.js";
 import { type ImageSource, imageSource, rowSource, type SignalSource } from "./sources.js";
+import { inRuns, stepByStep } from "./stepper.js";
 import { DRAWS, SignalStream } from "./stream.js";
 import { intervalTimer } from "./timer.js";
 
@@ -23,7 +24,10 @@ import { intervalTimer } from "./timer.js";
 export interface LearnOptions extends LearnSettings {
   /** The device to run on, from `openBackend`. Without one, a backend is opened for this call and closed after it. */
   backend?: Backend;
-  /** Called after each step, with the latest objective on held-out signals and the dictionary so far. */
+  /**
+   * Called with the latest objective on held-out signals and the dictionary so far. That is after each step, or on a GPU
+   * after each run of steps, which takes about a quarter of a second.
+   */
   onProgress?: (fraction: number, latest: { objective: number; dictionary: Dictionary }) => void;
   /** Called with a checkpoint at intervals, and when the run is aborted. The run waits for it to finish. */
   onCheckpoint?: (checkpoint: Checkpoint) => unknown;
@@ -34,7 +38,7 @@ export interface LearnOptions extends LearnSettings {
    * run.
    */
   resume?: Checkpoint;
-  /** Aborting it stops the run after the current step. The promise rejects with the signal's reason. */
+  /** Aborting it stops the run where `onProgress` is next called. The promise rejects with the signal's reason. */
   signal?: AbortSignal;
   /** @internal Takes the place of coding on the backend. */
   codeBatch?: CodeBatch;
@@ -102,16 +106,17 @@ async function learnOn(
     intervalTimer((cost) => cost / MONITORING, true),
     intervalTimer(() => 1000 * checkpointEvery, false),
   ];
-  const pruningSteps = PRUNING_TIMES.map((share) => Math.ceil(share * steps));
+  const pruningSteps = (plan.prune === undefined ? [] : PRUNING_TIMES).map((share) =>
+    Math.ceil(share * steps),
+  );
   let objective = Number.NaN;
-  let next = ready(stream.batch(online ? state.step : 0));
+  const singly = stepByStep(learner, plan, (index) => ready(stream.batch(index)));
+  const isOnDevice = online && backend.device.kind === "gpu" && !options.codeBatch;
+  const advance = isOnDevice ? inRuns(learner, plan, stream, singly) : singly;
   try {
     while (state.step < steps) {
       signal?.throwIfAborted();
-      const advancing = learner.advance(state, await next);
-      if (online && state.step + 1 < steps) next = ready(stream.batch(state.step + 1));
-      next.catch(() => {});
-      const advanced = await advancing;
+      const advanced = await advance(state, pruningSteps.find((step) => step > state.step) ?? steps);
       state =
         plan.prune !== undefined && pruningSteps.includes(advanced.step)
           ? await prune(
@@ -135,6 +140,8 @@ async function learnOn(
   } catch (error) {
     if (state.step > 0) await onCheckpoint?.({ ...state, run });
     throw error;
+  } finally {
+    stream.close();
   }
   const last = await score(state);
   return {
@@ -148,8 +155,10 @@ async function learnOn(
 export async function learnFrom(source: SignalSource, options: LearnOptions): Promise<Learned> {
   const plan = planFor(options, source);
   const { spec, atoms: rows, steps, batchSize } = plan;
-  const size = { signals: steps * batchSize, iterations: 10, trips: 2 * steps };
-  const load = options.codeBatch ? undefined : codingLoad(spec, { rows, columns: source.size }, size);
+  const size = { signals: steps * batchSize, iterations: 10, trips: 2 + steps / 64 };
+  const load = options.codeBatch
+    ? undefined
+    : codingLoad(spec, { rows, columns: source.size }, size, plan.online);
   return withBackendFor(options.backend, load, (backend) => learnOn(backend, source, plan, options));
 }
 

@@ -8,10 +8,10 @@ import { Random } from "../../src/core/random.js";
 import type { Checkpoint } from "../../src/learning/checkpoint.js";
 import type { Dictionary } from "../../src/learning/dictionary.js";
 import type { PenaltySpec } from "../../src/penalties/catalogue.js";
-import { type CoderOptions, openCoder } from "./coder.js";
+import { type CoderOptions, type CodingLimits, deviceFormOf, openCoder, stiffnessRuleOf } from "./coder.js";
 import { addResiduals, noMeasures } from "./measure.js";
 import { type Plan, USUAL_LAMBDAS } from "./settings.js";
-import { DRAWS } from "./stream.js";
+import { DRAWS, type Draw } from "./stream.js";
 
 export type State = Omit<Checkpoint, "run"> & { readonly dictionary: { readonly lambda: number } };
 
@@ -37,6 +37,11 @@ export const LAST_REPLACEMENT = 0.8;
 
 export function lengthOf({ size, data }: Signals): number {
   return Math.sqrt((sumSquares(data) * size) / data.length);
+}
+
+/** The weight of the past in the statistics after a step. */
+function keptAt(step: number): number {
+  return (step / (step + 1)) ** (FORGETTING + 1);
 }
 
 export class Learner {
@@ -86,7 +91,7 @@ export class Learner {
     const { dictionary, step } = state;
     const wants = { statistics: true, codes: !online, estimates: residual !== undefined };
     const coded = await this.#code(dictionary, { ...signals, start: state.codes }, wants);
-    const kept = online ? (step / (step + 1)) ** (FORGETTING + 1) : 0;
+    const kept = online ? keptAt(step) : 0;
     const statistics = blend(
       state.statistics,
       kept,
@@ -113,11 +118,45 @@ export class Learner {
     };
   }
 
-  #code({ atoms, structure, lambda }: State["dictionary"], batch: Batch, wants: Wants): Promise<Coded> {
+  /** Takes a step for each batch of the draw, all on the device. Gives undefined if it cannot. */
+  async advanceOnDevice({ dictionary, statistics, step }: State, draw: Draw): Promise<State | undefined> {
+    const { residual, mu, nonNegativeAtoms, batchSize, seed } = this.#plan;
+    const { atoms, lambda, preprocessing } = dictionary;
+    const { spec, ...limits } = this.#codingOf(dictionary);
+    const coding = deviceFormOf(spec, atoms, limits);
+    if (!coding) return undefined;
+    const steps = Array.from({ length: draw.picks.length / batchSize }, (_, i) => {
+      if (step + i >= LAST_REPLACEMENT * this.#plan.steps) return { kept: keptAt(step + i) };
+      const [random, spares] = [Random.stream(seed, DRAWS.replace, step + i), new Int32Array(atoms.rows)];
+      for (let j = 0; j < spares.length; j++) spares[j] = random.integer(batchSize);
+      return { kept: keptAt(step + i), spares };
+    });
+    const rules = {
+      stiffness: stiffnessRuleOf(spec),
+      constraint: { mu, nonNegativeAtoms },
+      unused: UNUSED,
+      residual,
+    };
+    const run = { ...draw, ...rules, steps, preprocessing, coding };
+    const next = await this.#backend.engine.learnOnline({ atoms, statistics, lambda }, run);
+    return (
+      next && {
+        dictionary: { ...dictionary, atoms: next.atoms, lambda: next.lambda },
+        step: step + steps.length,
+        statistics: next.statistics,
+      }
+    );
+  }
+
+  #codingOf({ structure }: Dictionary): { spec: PenaltySpec } & Required<CodingLimits> {
     if (structure !== this.#spec.structure) this.#spec = { ...this.#spec, structure };
+    return { ...ROUGH[structure ? "structured" : "flat"], spec: this.#spec };
+  }
+
+  #code(dictionary: State["dictionary"], batch: Batch, wants: Wants): Promise<Coded> {
+    const { atoms, lambda } = dictionary;
     const options = {
-      ...ROUGH[structure ? "structured" : "flat"],
-      spec: this.#spec,
+      ...this.#codingOf(dictionary),
       lambda,
       length: lengthOf(batch),
       warm: batch.start !== undefined,

@@ -1,5 +1,5 @@
 /** Scores coded signals. */
-import type { Batch, Coded } from "../../src/backend/coding.js";
+import { type Batch, type Coded, MEASURES } from "../../src/backend/coding.js";
 import type { Penalty } from "../../src/penalties/penalty.js";
 
 /** Sums over the signals. */
@@ -18,6 +18,24 @@ export function noMeasures(): Measures {
   return { squaredResidual: 0, relativeResidual: 0, lively: 0, penalty: 0, nonZeros: 0 };
 }
 
+/** Both are squared. */
+function addResidual(sums: Measures, residual: number, length: number): void {
+  sums.squaredResidual += residual;
+  if (length === 0) return;
+  sums.relativeResidual += Math.sqrt(residual / length);
+  sums.lively++;
+}
+
+function sumMeasures(measures: Float32Array): Measures {
+  const sums = noMeasures();
+  for (let at = 0; at < measures.length; at += MEASURES) {
+    addResidual(sums, measures[at], measures[at + 1]);
+    sums.penalty += measures[at + 2];
+    sums.nonZeros += measures[at + 3];
+  }
+  return sums;
+}
+
 export function addResiduals(sums: Measures, { size, data, mask }: Batch, estimates: Float32Array): Measures {
   for (let first = 0; first < data.length; first += size) {
     let [residual, length] = [0, 0];
@@ -26,16 +44,14 @@ export function addResiduals(sums: Measures, { size, data, mask }: Batch, estima
       residual += weight * (data[i] - estimates[i]) ** 2;
       length += weight * data[i] ** 2;
     }
-    sums.squaredResidual += residual;
-    if (length === 0) continue;
-    sums.relativeResidual += Math.sqrt(residual / length);
-    sums.lively++;
+    addResidual(sums, residual, length);
   }
   return sums;
 }
 
-/** The signals must have been coded with both their codes and their estimates. */
+/** The signals must have been coded with a summary, or with both their codes and their estimates. */
 export function measure(batch: Batch, coded: Coded, penalty: Penalty): Measures {
+  if (coded.summary) return sumMeasures(coded.summary.measures);
   const { codes, estimates } = coded as Required<Coded>;
   const sums = addResiduals(noMeasures(), batch, estimates);
   const code = new Float64Array(codes.length / (batch.data.length / batch.size));

@@ -4,12 +4,9 @@ import { InputError } from "../../src/core/errors.js";
 import type { FloatMatrix } from "../../src/core/matrix.js";
 import { maxAbs } from "../../src/core/numbers.js";
 import { type Dictionary, type PatchShape, patchShapeOf } from "../../src/learning/dictionary.js";
-import { center, normalize } from "../../src/learning/preprocessing.js";
+import { center, normalize, ROUNDING } from "../../src/learning/preprocessing.js";
 import { invertShifted } from "../../src/learning/spectrum.js";
 import type { ColourSpace } from "../../src/transforms/colour.js";
-
-/** What centring leaves of a constant patch is rounding, and must not be scaled up to length 1. */
-const ROUNDING = 1e-6;
 
 /** It may change the signals in place. */
 export async function preprocess(

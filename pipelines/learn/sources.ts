@@ -1,6 +1,14 @@
 /** Where training signals come from: parts, such as images or blocks of rows, that are loaded one by one. */
+import { cutPatch, type PoolPart } from "../../src/backend/signal-pool.js";
 import { InputError } from "../../src/core/errors.js";
-import { checkImage, colourChannels, describeShape, type Image, rangeOf } from "../../src/core/image.js";
+import {
+  checkImage,
+  describeShape,
+  type Image,
+  rangeOf,
+  type Samples,
+  sampleTypeOf,
+} from "../../src/core/image.js";
 import type { RowReader } from "../../src/core/matrix.js";
 import type { Random } from "../../src/core/random.js";
 import { checkMagnitude, type PatchShape } from "../../src/learning/dictionary.js";
@@ -8,8 +16,16 @@ import { checkMagnitude, type PatchShape } from "../../src/learning/dictionary.j
 export interface Part {
   /** Its share of the signals is in proportion to this. */
   readonly weight: number;
-  /** Fills `out` with random signals. Returns false if the part turns out to have none. */
-  draw(out: Float32Array, random: Random, heldOut: boolean): Promise<boolean>;
+  /**
+   * Draws as many random signals as `out` has room for, and writes them there, unless their whole image takes less of
+   * it. `firsts` gets where each starts. Gives undefined if the part turns out to have none.
+   */
+  draw(
+    out: Float32Array,
+    firsts: Uint32Array,
+    random: Random,
+    heldOut: boolean,
+  ): Promise<PoolPart | undefined>;
 }
 
 export interface SignalSource {
@@ -28,25 +44,41 @@ export interface SignalSource {
  */
 export type ImageSource = Image | (() => Promise<Image | undefined>);
 
-export const LUMA = [0.299, 0.587, 0.114];
 const NUMBERS_PER_BLOCK = 2 ** 18;
 /** One row in this many is held out, if that leaves at least FEWEST_HELD of them. */
 const [HELD_EVERY, FEWEST_HELD] = [50, 100];
 
-function drawPatches(image: Image, { side, channels }: PatchShape, out: Float32Array, random: Random): void {
-  const { data, width, height, channels: step } = image;
-  const scale = 1 / rangeOf(image);
-  const next = colourChannels(image) >> 1;
-  const mixes = channels === 1 ? [LUMA] : LUMA.map((_, c) => LUMA.map((__, other) => Number(c === other)));
-  for (let at = 0; at < out.length; ) {
-    const corner = random.integer(height - side + 1) * width + random.integer(width - side + 1);
-    for (const mix of mixes) {
-      const [red, green, blue] = [scale * mix[0], scale * mix[1], scale * mix[2]];
-      for (let y = 0; y < side; y++)
-        for (let from = (corner + y * width) * step, end = at + side; at < end; from += step)
-          out[at++] = red * data[from] + green * data[from + next] + blue * data[from + 2 * next];
-    }
+function asRows(words: Float32Array, firsts: Uint32Array): PoolPart {
+  const size = words.length / firsts.length;
+  for (let i = 0; i < firsts.length; i++) firsts[i] = i * size;
+  return { words };
+}
+
+function drawPatches(
+  given: Image,
+  patch: PatchShape,
+  out: Float32Array,
+  firsts: Uint32Array,
+  random: Random,
+): PoolPart {
+  const { data, width, height, channels } = given;
+  const image = { width, height, channels, data, range: rangeOf(given) };
+  const [rows, columns] = [height - patch.side + 1, width - patch.side + 1];
+  for (let i = 0; i < firsts.length; i++)
+    firsts[i] = (random.integer(rows) * width + random.integer(columns)) * channels;
+  if (data.byteLength > out.byteLength || data.BYTES_PER_ELEMENT > 4) {
+    for (let i = 0; i < firsts.length; i++)
+      cutPatch(image, patch, firsts[i], out, (i * out.length) / firsts.length);
+    return asRows(out, firsts);
   }
+  const View = sampleTypeOf(data) as unknown as new (
+    buffer: ArrayBufferLike,
+    at: number,
+    length: number,
+  ) => Samples;
+  const copy = new View(out.buffer, out.byteOffset, data.length);
+  copy.set(data);
+  return { words: out.subarray(0, Math.ceil(data.byteLength / 4)), image: { ...image, data: copy } };
 }
 
 export function checkHoldsPatch(image: Image, side: number): Image {
@@ -62,12 +94,11 @@ export function imageSource(
 ): SignalSource {
   const parts = images.map((source) => ({
     weight: 1,
-    async draw(out: Float32Array, random: Random) {
+    async draw(out: Float32Array, firsts: Uint32Array, random: Random) {
       const image = typeof source === "function" ? await source() : source;
-      if (!image) return false;
+      if (!image) return undefined;
       checkImage(image);
-      drawPatches(checkHoldsPatch(image, patch.side), patch, out, random);
-      return true;
+      return drawPatches(checkHoldsPatch(image, patch.side), patch, out, firsts, random);
     },
   }));
   return { size: patch.channels * patch.side ** 2, parts, patch, identity };
@@ -76,7 +107,7 @@ export function imageSource(
 function blockPart({ columns, read }: RowReader, first: number, count: number, holdsOut: boolean): Part {
   return {
     weight: count,
-    async draw(out, random, heldOut) {
+    async draw(out, firsts, random, heldOut) {
       const data = await read(first, count);
       checkMagnitude("the signals", data);
       const picks = random
@@ -85,7 +116,7 @@ function blockPart({ columns, read }: RowReader, first: number, count: number, h
       for (let i = 0, at = 0; at < out.length && picks.length > 0; i++)
         for (let from = picks[i % picks.length] * columns, end = at + columns; at < end; )
           out[at++] = data[from++];
-      return picks.length > 0;
+      return picks.length > 0 ? asRows(out, firsts) : undefined;
     },
   };
 }

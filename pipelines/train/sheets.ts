@@ -1,11 +1,12 @@
 /** Holds the training images in memory as sheets of a bounded size, and sets some of them aside for validation. */
 import type { Backend } from "../../src/backend/backend.js";
 import type { Extent, Planes } from "../../src/backend/engine.js";
+import { LUMA } from "../../src/backend/signal-pool.js";
 import { InputError } from "../../src/core/errors.js";
 import { checkImage, colourChannels, describeShape, type Image, rangeOf } from "../../src/core/image.js";
 import { Random } from "../../src/core/random.js";
 import { type Rectangle, readWindow } from "../../src/transforms/windows.js";
-import { type ImageSource, LUMA } from "../learn/sources.js";
+import type { ImageSource } from "../learn/sources.js";
 import { noisySheets } from "./noisy-sheets.js";
 import type { TrainingPlan } from "./settings.js";
 import { CROP, type Sheet } from "./sheet.js";

@@ -5,3 +5,10 @@ fn threshold(x: f32, lambda: f32) -> f32 {
   if (PENALTY == L1) { return x - clamp(x, -lambda, lambda); }
   return x;
 }
+
+// What one number adds to the penalty.
+fn costOf(x: f32) -> f32 {
+  const_assert PENALTY == L0 || PENALTY == L1 || HAS_TREE;
+  if (PENALTY == L0) { return f32(x != 0.0); }
+  return select(0.0, abs(x), PENALTY == L1);
+}

@@ -11,6 +11,13 @@ fn scaleGroup(squares: f32, radius: f32) -> vec2f {
   return vec2f(f32(gain > 0.0), max(gain, 0.0));
 }
 
+// What a group of weight 1 adds to the penalty, from its sum of squares and its largest magnitude.
+fn groupCost(squares: f32, largest: f32) -> f32 {
+  const_assert PENALTY == TREE_L2 || PENALTY == TREE_LINF || PENALTY == TREE_L0 || !HAS_TREE;
+  if (PENALTY == TREE_L2) { return sqrt(squares); }
+  return select(f32(largest > 0.0), largest, PENALTY == TREE_LINF);
+}
+
 // Under tree-linf a group is clipped at the level that cuts `radius` off its sum of magnitudes, which Newton's
 // method finds from below. A tally is the sum and the count of the magnitudes above a level, and the largest.
 fn tallyAbove(tally: vec3f, x: f32, level: f32) -> vec3f {

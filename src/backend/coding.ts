@@ -3,9 +3,8 @@
  * r ↦ r + B·(x − D·r). For FISTA B is Dᵀ/L. For ADMM it is Dᵀ(DDᵀ + ρI)⁻¹, which makes the step the prox of
  * the loss. Each signal runs alone, so its code does not depend on what else is in its batch.
  */
-import type { Lists } from "../core/adjacency.js";
 import type { FloatMatrix } from "../core/matrix.js";
-import type { Shrinkage, Signals } from "./operands.js";
+import type { ColouredGroups, Shrinkage, Signals, WeightedGroups } from "./operands.js";
 
 export interface Batch extends Signals {
   /** 1 where a sample is known and 0 where it is missing. It needs the step in two products. */
@@ -14,7 +13,7 @@ export interface Batch extends Signals {
   readonly start?: Float32Array;
 }
 
-export interface Wants {
+interface Arrays {
   readonly codes?: boolean;
   /** D·α for each signal. */
   readonly estimates?: boolean;
@@ -22,7 +21,29 @@ export interface Wants {
   readonly statistics?: boolean;
 }
 
-export type Coded = { readonly [Key in keyof Wants]?: Float32Array } & {
+export interface Wants extends Arrays {
+  /** An engine that can then gives a summary, and none of the arrays. */
+  readonly prefersSummary?: boolean;
+}
+
+/** The codes of some signals from `firstRow` on: all their numbers, or only those at `places`. */
+export interface CodePiece {
+  readonly firstRow: number;
+  readonly values: Float32Array;
+  readonly places?: Int32Array;
+}
+
+/** What a GPU reads back in place of dense codes and their estimates. */
+export interface Summary {
+  readonly pieces: readonly CodePiece[];
+  /** For each signal: ‖x − Dα‖², ‖x‖², Ω(α) and the number of non-zeros. */
+  readonly measures: Float32Array;
+}
+
+export const MEASURES = 4;
+
+export type Coded = { readonly [Key in keyof Arrays]?: Float32Array } & {
+  readonly summary?: Summary;
   /** Summed over the signals. */
   readonly iterations: number;
   readonly unconverged: number;
@@ -44,8 +65,7 @@ export interface Steps {
 }
 
 /** Overlapping groups that cover every atom. ADMM gives each group a copy of its part of the code. */
-export interface CoveringGroups extends Lists {
-  readonly weights: Float32Array;
+export interface CoveringGroups extends WeightedGroups {
   /** For each atom, 1 over its number of copies. */
   readonly shares: Float32Array;
 }
@@ -61,6 +81,20 @@ export interface CodingModel extends Steps {
   readonly tolerance: number;
   readonly maxIterations: number;
   readonly wants: Wants;
+}
+
+/** How signals are coded, without the numbers that change with the atoms. */
+export interface CodingForm
+  extends Pick<CodingModel, "gram" | "method" | "cover" | "tolerance" | "maxIterations"> {
+  readonly atoms: Pick<FloatMatrix, "rows" | "columns">;
+  readonly shrinkage: Omit<Shrinkage, "lambda">;
+  /** With these, ADMM approaches its prox by sweeps over them. Only a GPU does that, and only in learning. */
+  readonly swept?: ColouredGroups;
+}
+
+/** Whether the affine step is cheaper as one product than as two. */
+export function isOneProduct({ rows, columns }: CodingForm["atoms"]): boolean {
+  return rows <= 2 * columns;
 }
 
 /** ADMM steps this far past each iterate, which converges for any factor below 2. */
@@ -84,7 +118,10 @@ export const STATE_PARTS = [
  */
 export type StateRows = Record<(typeof STATE_PARTS)[number] | "end", number>;
 
-export function layOutState({ atoms, gram, cover, shrinkage }: CodingModel, masked: boolean): StateRows {
+export function layOutState(
+  { atoms, gram, cover, swept, shrinkage }: CodingForm,
+  masked: boolean,
+): StateRows {
   const { rows: count, columns: size } = atoms;
   const lengths = {
     codes: count,
@@ -94,7 +131,7 @@ export function layOutState({ atoms, gram, cover, shrinkage }: CodingModel, mask
     point: count,
     values: count,
     dual: cover?.items.length ?? count,
-    work: cover?.weights.length ?? (shrinkage.tree?.nodes ?? 0) + 1,
+    work: swept?.items.length ?? cover?.weights.length ?? (shrinkage.tree?.nodes ?? 0) + 1,
     momentum: 1,
   };
   const rows = { end: 0 } as StateRows;
@@ -127,13 +164,24 @@ export function sumInOrder([total, ...others]: readonly Float32Array[]): Float32
   return total;
 }
 
+function joinSummaries(parts: readonly Summary[]): Summary {
+  let rows = 0;
+  const pieces = parts.flatMap(({ pieces: own, measures }) => {
+    const before = rows;
+    rows += measures.length / MEASURES;
+    return own.map((piece) => ({ ...piece, firstRow: before + piece.firstRow }));
+  });
+  return { pieces, measures: joinArrays(parts.map(({ measures }) => measures)) };
+}
+
 export function joinCoded(parts: readonly Coded[]): Coded {
   if (parts.length === 1) return parts[0];
-  const all = (key: keyof Wants): Float32Array[] => parts.map((part) => part[key] as Float32Array);
+  const all = (key: keyof Arrays): Float32Array[] => parts.map((part) => part[key] as Float32Array);
   return {
     codes: parts[0].codes && joinArrays(all("codes")),
     estimates: parts[0].estimates && joinArrays(all("estimates")),
     statistics: parts[0].statistics && sumInOrder(all("statistics")),
+    summary: parts[0].summary && joinSummaries(parts.map(({ summary }) => summary as Summary)),
     iterations: parts.reduce((sum, { iterations }) => sum + iterations, 0),
     unconverged: parts.reduce((sum, { unconverged }) => sum + unconverged, 0),
   };

@@ -9,6 +9,7 @@ import type { LossKernel } from "../losses/loss.js";
 import type { WaveletName } from "../transforms/wavelet.js";
 import type { Batch, Coded, CodingModel } from "./coding.js";
 import type { PixelFilter, PixelTile } from "./filter-plan.js";
+import type { OnlineRun, OnlineState } from "./online-steps.js";
 import type { PatchGrid, PatchPass, Planes, Shrinkage, Signals } from "./operands.js";
 import type { Slab, StackPass } from "./stacks.js";
 import type { Examples, Trainee } from "./unrolled/operations.js";
@@ -47,6 +48,8 @@ export interface Engine {
   multiply(signals: Signals, matrix: FloatMatrix): Promise<Float32Array>;
   /** The batch stays the caller's. */
   code(batch: Batch, model: CodingModel): Promise<Coded>;
+  /** Gives undefined, as the CPU engine always does, if the caller must take the steps one by one. */
+  learnOnline(state: OnlineState, run: OnlineRun): Promise<OnlineState | undefined>;
   /** Pixels that no patch covers come back as 0. */
   filterPatches(planes: Planes, passes: readonly PatchPass[]): Promise<Float32Array[]>;
   /** For each plane, the DCT coefficients of its patches, one patch after another, row by row. */
@@ -77,6 +80,7 @@ export function engineFrom(
     "prox",
     "multiply",
     "code",
+    "learnOnline",
     "filterPatches",
     "analysePatches",
     "synthesisePatches",

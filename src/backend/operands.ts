@@ -1,4 +1,5 @@
 /** What the operations of an engine take: signals, planes, grids of patches and a shrinkage. */
+import type { Lists } from "../core/adjacency.js";
 import { KERNEL_NAMES, type KernelName } from "../penalties/catalogue.js";
 import type { FlatTree } from "../structure/flat-tree.js";
 
@@ -12,6 +13,19 @@ export interface Shrinkage {
   readonly nonNegative?: boolean;
   /** Present exactly for the tree penalties. */
   readonly tree?: FlatTree;
+}
+
+/** The terms of a penalty that sums a norm over groups, which may overlap. */
+export interface WeightedGroups extends Lists {
+  readonly weights: Float32Array;
+  /** The tree penalty that has the same norm. */
+  readonly norm: BatchPenalty;
+}
+
+/** The groups are sorted by colour, and those of one colour share no variable. */
+export interface ColouredGroups extends WeightedGroups {
+  /** Where each colour starts, and then the end. */
+  readonly colours: Int32Array;
 }
 
 /** Signals of `size` numbers, one after another. */

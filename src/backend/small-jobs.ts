@@ -8,6 +8,7 @@ import { type Engine, engineFrom, type Planes, type Signals } from "./engine.js"
 const FEWEST: Partial<Record<keyof Engine, number>> = {
   gradient: 0,
   filterPixels: 0,
+  learnOnline: 0,
   filterStacks: 2 ** 10,
   unroll: 2 ** 10,
   unrolledGradient: 2 ** 10,

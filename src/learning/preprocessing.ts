@@ -4,6 +4,9 @@ import type { FloatMatrix } from "../core/matrix.js";
 /** Whitening takes each variance to be larger by this share of their mean, so that it does not blow up noise. */
 const WHITENING_FLOOR = 0.01;
 
+/** What centring leaves of a constant patch is rounding, up to this share of its mean. It must not be scaled up. */
+export const ROUNDING = 1e-6;
+
 /** Subtracts the mean of each run of `length` numbers, and returns the means. A mask picks what counts. */
 export function center(data: Float32Array, length: number, mask?: Float32Array): Float32Array {
   const means = new Float32Array(data.length / length);

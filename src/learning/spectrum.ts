@@ -4,19 +4,24 @@ import type { FloatMatrix } from "../core/matrix.js";
 import { blockOf, dot } from "../core/numbers.js";
 import { Random } from "../core/random.js";
 
-const POWER_STEPS = 30;
+export const POWER_STEPS = 30;
 /** The power method comes from below. FISTA is stable up to a third past the true step. */
-const MARGIN = 1.02;
+export const POWER_MARGIN = 1.02;
+
+export function firstPowerVector(length: number): Float64Array {
+  const random = new Random(0);
+  return new Float64Array(length).map(() => random.normal());
+}
 
 export function largestEigenvalue({ rows, data }: FloatMatrix): number {
-  const [gram, random] = [Float64Array.from(data), new Random(0)];
-  let vector = new Float64Array(rows).map(() => random.normal());
+  const gram = Float64Array.from(data);
+  let vector = firstPowerVector(rows);
   let length = 1;
   for (let step = 0; step < POWER_STEPS && length > 0; step++) {
     vector = vector.map((_, i) => dot(blockOf(gram, i, rows), vector) / length);
     length = Math.sqrt(dot(vector, vector));
   }
-  return MARGIN * length;
+  return POWER_MARGIN * length;
 }
 
 /** (gram + shift·I)⁻¹ */

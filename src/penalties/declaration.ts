@@ -35,6 +35,8 @@ interface Facts extends PenaltyTraits {
   readonly kernel?: string;
   /** Whether the engines code with it by ADMM on copies of the variables, one for each group. */
   readonly codesOnCopies?: boolean;
+  /** For a sum of norms over groups that may overlap, the tree's kernel that has the same norm. */
+  readonly groupKernel?: string;
   /** In coding, ADMM's ρ is best at about this multiple of λ, for signals and atoms of length 1. Tuned on bsd-train. */
   readonly stiffness?: number;
 }

@@ -50,6 +50,7 @@ export const OVERLAP_L2 = {
   separable: false,
   takesL1: true,
   codesOnCopies: true,
+  groupKernel: "tree-l2",
   stiffness: 24,
   build: overlapL2,
 } as const satisfies PenaltyDeclaration;

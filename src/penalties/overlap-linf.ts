@@ -81,6 +81,7 @@ export const OVERLAP_LINF = {
   convex: true,
   separable: false,
   takesL1: true,
+  groupKernel: "tree-linf",
   stiffness: 24,
   build: overlapLinf,
 } as const satisfies PenaltyDeclaration;

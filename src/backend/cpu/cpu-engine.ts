@@ -21,6 +21,7 @@ export function cpuEngine(pool: Pool): Engine {
       ),
     ),
     gradient: async () => undefined,
+    learnOnline: async () => undefined,
     filterPixels: async () => false,
     filterStacks: (planes, passes) => filterStacksOn(pool, planes, passes),
     unroll: (planes, denoiser) =>

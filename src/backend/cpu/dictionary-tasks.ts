@@ -3,7 +3,7 @@
 import { type FloatMatrix, transpose } from "../../core/matrix.js";
 import { type AtomConstraint, projectAtom } from "../../learning/constraint.js";
 import { invertShifted, largestEigenvalue } from "../../learning/spectrum.js";
-import type { Steps } from "../coding.js";
+import { isOneProduct, type Steps } from "../coding.js";
 import type { Machine } from "./machine.js";
 import { blank, product, store, take, transposed } from "./matrices.js";
 
@@ -64,7 +64,7 @@ export function prepareSteps(machine: Machine, atoms: FloatMatrix, settings: Ste
       scaleRows(atoms, () => -1),
     ),
   );
-  const gram = !settings.masked && atoms.rows <= 2 * atoms.columns;
+  const gram = !settings.masked && isOneProduct(atoms);
   const forward = take(machine, gram ? product(machine, store(machine, backward), negated) : negated);
   if (gram) for (let j = 0; j < atoms.rows; j++) forward.data[j * (atoms.rows + 1)] += 1;
   return { forward, backward, gram, stiffness, outer };

@@ -1,202 +1,150 @@
 /** Sparse coding on the device. Codes and iterates stay there, and only the progress is read on the way. */
-import { ownersOfItems, positionsByKey } from "../../core/adjacency.js";
 import type { FloatMatrix } from "../../core/matrix.js";
 import { roundUp } from "../../core/numbers.js";
 import {
   type Batch,
   type Coded,
+  type CodePiece,
   type CodingModel,
-  type CoveringGroups,
-  joinArrays,
   joinCoded,
   layOutState,
+  MEASURES,
   partOfBatch,
-  RELAXATION,
-  type StateRows,
-  type Wants,
 } from "../coding.js";
 import { BINDING_FLOATS } from "./buffers.js";
-import { codingKernelFor, MOST_TOGETHER } from "./coding-shape.js";
+import { MOST_TOGETHER } from "./coding-shape.js";
+import { CodingState, HEADER } from "./coding-state.js";
 import type { GpuContext } from "./context.js";
+import { groupTablesOf, SET_WORDS, treeGroupTablesOf } from "./group-tables.js";
 import type { Buffers, Job } from "./job.js";
-import { recordProduct } from "./product-jobs.js";
-import { THREADS, treeFlops } from "./prox-jobs.js";
-import { levelTablesOf } from "./tree-levels.js";
+import { recordProduct, recordSliceSum } from "./product-jobs.js";
 
 /** A workgroup that is done exits at once, so long runs waste little, and spare the host its round trips. */
 const ITERATIONS_PER_READ = 100;
-const MOST_SIGNALS = 2 ** 14;
-
-/** A batch's state: `together` signals to a workgroup, and `end` rows for each. */
-interface Layout extends StateRows {
-  readonly count: number;
-  readonly together: number;
-}
-
-function packGroups(cover: CoveringGroups): Record<string, Uint32Array> {
-  const { starts, items, weights, shares } = cover;
-  const bits = new Uint32Array(weights.slice().buffer);
-  const [byAtom, groupOf] = [positionsByKey(items, shares.length), ownersOfItems(cover)];
-  return {
-    groups: Uint32Array.from(Array.from(bits).flatMap((weight, g) => [starts[g], starts[g + 1], weight])),
-    items: Uint32Array.from(items),
-    owners: Uint32Array.from([
-      ...byAtom.starts.map((start) => shares.length + 1 + 2 * start),
-      ...Array.from(byAtom.items).flatMap((copy) => [copy, groupOf[copy]]),
-    ]),
-  };
-}
-
-function packedLength({ rows, columns }: FloatMatrix): number {
-  return roundUp(rows, 4) * roundUp(columns, 4);
-}
+const MOST_SIGNALS = 2 ** 15;
+/** Fewer numbers than this cost less to read back as they are than the round trip that counts their non-zeros. */
+const FEWEST_PACKED = 2 ** 16;
 
 /** Column after column, with zeros up to multiples of four on both sides. */
-function packMatrix(matrix: FloatMatrix): Float32Array {
-  const { rows, columns, data } = matrix;
-  const [packed, height] = [new Float32Array(packedLength(matrix)), roundUp(rows, 4)];
+function packMatrix({ rows, columns, data }: FloatMatrix, packed: Float32Array): void {
+  const height = roundUp(rows, 4);
   for (let i = 0; i < rows; i++)
     for (let k = 0; k < columns; k++) packed[k * height + i] = data[i * columns + k];
-  return packed;
 }
 
-/** What the kernel reads and never changes, by the names of its bindings. */
-function tablesOf({
-  forward,
-  backward,
-  cover,
-  shrinkage: { tree },
-}: CodingModel): Record<string, Float32Array | Uint32Array> {
-  return {
-    matrices: joinArrays([forward, backward].map(packMatrix)),
-    ...(cover ? packGroups(cover) : levelTablesOf(tree)),
-  };
+function matricesOf({ forward, backward, shrinkage }: CodingModel, coding: CodingState): Float32Array {
+  const matrices = new Float32Array(coding.lengths.matrices);
+  matrices[0] = shrinkage.lambda;
+  packMatrix(forward, matrices.subarray(HEADER));
+  packMatrix(backward, matrices.subarray(coding.backward));
+  return matrices;
 }
 
-function move(
-  job: Job,
-  { state }: Buffers,
-  layout: Layout,
-  matrix: GPUBuffer,
-  row: number,
-  size: number,
-  isOut: boolean,
-): GPUBuffer {
-  const { count, together: signals, end } = layout;
-  job.dispatch(
-    { name: "codeMove", constants: { THREADS } },
-    Math.ceil((count * size) / THREADS),
-    { count, signals, end, row, size, isOut },
-    { state, matrix },
-    { flops: 0, bytes: 8 * count * size },
-  );
-  return matrix;
-}
+type ResultName = "codes" | "estimates" | "statistics" | "measures";
+/** Its length, and how to put it at a word of the buffer that is read back. */
+type Result = readonly [
+  name: ResultName,
+  length: number,
+  record: (job: Job, joined: GPUBuffer, at: number) => void,
+];
 
-function recordStart(job: Job, buffers: Buffers, batch: Batch, layout: Layout): void {
-  const signals = roundUp(layout.count, layout.together);
-  job.clear(buffers.state, layout.end * signals);
-  job.clear(buffers.progress, signals);
-  const inputs = [
-    [batch.data, layout.signal],
-    [batch.mask, layout.mask],
-    [batch.start, layout.codes, layout.point],
-  ] as const;
-  for (const [data, ...firsts] of inputs) {
-    if (!data) continue;
-    const matrix = job.upload([data]);
-    for (const first of firsts) move(job, buffers, layout, matrix, first, data.length / layout.count, false);
-  }
-}
-
-type Result = readonly [name: keyof Wants, length: number, record: (job: Job) => GPUBuffer];
-
-function resultsOf(buffers: Buffers, layout: Layout, { atoms, wants }: CodingModel): Result[] {
+function resultsOf(coding: CodingState, state: GPUBuffer, model: CodingModel): Record<ResultName, Result> {
+  const { atoms, cover, shrinkage } = model;
   const { rows: width, columns: size } = atoms;
-  const { count } = layout;
-  const rowsOf = (job: Job, length: number): GPUBuffer =>
-    move(job, buffers, layout, job.buffer(count * length), 0, length, true);
-  const results: Result[] = [
-    ["codes", count * width, (job) => rowsOf(job, width)],
-    [
-      "estimates",
-      count * size,
-      (job) =>
-        recordProduct(
-          job,
-          { rows: count, columns: size, depth: width },
-          { buffer: rowsOf(job, width), stride: width, alongDepth: true },
-          { buffer: job.upload([atoms.data]), stride: size, alongDepth: false },
-        ),
-    ],
-    [
-      "statistics",
-      width * (width + size),
-      (job) => {
-        // The state starts with the codes and then the signals, so one product gives both statistics.
-        const both = { buffer: rowsOf(job, width + size), stride: width + size, alongDepth: false };
-        return recordProduct(job, { rows: width, columns: width + size, depth: count }, both, both);
-      },
-    ],
+  const { count } = coding;
+  const copied = (name: ResultName, length: number, compute: (job: Job) => GPUBuffer): Result => [
+    name,
+    length,
+    (job, joined, at) => job.copy(compute(job), joined, at, length),
   ];
-  return results.filter(([name]) => wants[name]);
+  return {
+    codes: ["codes", count * width, (job, joined, at) => coding.copyCodes(job, state, joined, at)],
+    estimates: copied("estimates", count * size, (job) =>
+      recordProduct(
+        job,
+        { rows: count, columns: size, depth: width },
+        { buffer: coding.copyCodes(job, state, job.buffer(count * width)), stride: width, alongDepth: true },
+        { buffer: job.upload([atoms.data]), stride: size, alongDepth: false },
+      ),
+    ),
+    statistics: copied("statistics", width * (width + size), (job) => {
+      const [{ slices }, length] = [coding.statisticsCut, width * (width + size)];
+      const product = job.buffer(slices * length);
+      coding.sumStatistics(job, { state, product });
+      return recordSliceSum(job, product, length, slices);
+    }),
+    measures: copied("measures", count * MEASURES, (job) => {
+      const terms = cover ? groupTablesOf(cover) : treeGroupTablesOf(shrinkage.tree);
+      const measures = job.buffer(coding.lengths.progress * MEASURES);
+      const buffers = { ...job.uploadEach({ ...terms, atoms: atoms.data }), state, measures };
+      coding.measure(job, buffers, 0, terms.sets.length / SET_WORDS);
+      return measures;
+    }),
+  };
 }
 
 /** Lays the progress and the results end to end, so that one read-back serves them all. */
-async function readWith(
+function readWith(
   gpu: GpuContext,
   results: readonly Result[],
   count: number,
   record: (job: Job) => GPUBuffer,
-): Promise<{ progress: Float32Array } & Partial<Coded>> {
+): Promise<Record<"progress" | ResultName, Float32Array>> {
   const ends = [count];
   for (const [i, [, length]] of results.entries()) ends.push(ends[i] + length);
-  const [all] = await gpu.run(1, ends[results.length], (job) => {
+  const recordAll = (job: Job): GPUBuffer => {
     const joined = job.buffer(ends[results.length]);
     job.copy(record(job), joined, 0, count);
-    for (const [i, [, length, compute]] of results.entries()) job.copy(compute(job), joined, ends[i], length);
+    for (const [i, [, , place]] of results.entries()) place(job, joined, ends[i]);
     return joined;
+  };
+  return gpu.read(ends[results.length], recordAll, (mapped) => {
+    const all = new Float32Array(mapped);
+    const parts = results.map(([name], i) => [name, all.slice(ends[i], ends[i + 1])]);
+    return { progress: all.slice(0, count), ...Object.fromEntries(parts) };
   });
-  const parts = results.map(([name], i) => [name, all.slice(ends[i], ends[i + 1])]);
-  return { progress: all.subarray(0, count), ...Object.fromEntries(parts) };
 }
 
-function codePart(gpu: GpuContext, batch: Batch, model: CodingModel, rows: StateRows): Promise<Coded> {
-  const { atoms, shrinkage, tolerance, maxIterations } = model;
-  const count = batch.data.length / batch.size;
-  const { kernel, together } = codingKernelFor(model, count);
-  const layout = { ...rows, count, together };
-  const tiles = Math.ceil(count / together);
-  const tables = tablesOf(model);
-  const lengths = Object.fromEntries(Object.entries(tables).map(([name, { length }]) => [name, length]));
-  const params = {
-    ...rows,
-    tiles,
-    backward: packedLength(model.forward),
-    atoms: atoms.rows,
-    size: atoms.columns,
-    nodes: model.cover?.weights.length ?? 0,
-    lambda: shrinkage.lambda,
-    nonNegative: shrinkage.nonNegative ?? false,
-    tolerance,
-    relaxation: RELAXATION,
+/** Reads back only the non-zeros, unless they and their places would be more than all the numbers. */
+async function readCodes(
+  gpu: GpuContext,
+  coding: CodingState,
+  state: GPUBuffer,
+  measures: Float32Array,
+  numbers: number,
+): Promise<CodePiece> {
+  const starts = new Uint32Array(coding.count + 1);
+  for (let i = 0; i < coding.count; i++) starts[i + 1] = starts[i] + measures[MEASURES * i + 3];
+  const total = starts[coding.count];
+  if (total === 0) return { firstRow: 0, values: new Float32Array(), places: new Int32Array() };
+  if (2 * total > numbers) {
+    const [values] = await gpu.run(1, numbers, (job) => coding.copyCodes(job, state, job.buffer(numbers)));
+    return { firstRow: 0, values };
+  }
+  const [places, values] = await gpu.run(2, total, (job) => coding.packCodes(job, state, starts));
+  return { firstRow: 0, values, places: new Int32Array(places.buffer) };
+}
+
+function codePart(gpu: GpuContext, { size, data, mask, start }: Batch, model: CodingModel): Promise<Coded> {
+  const { maxIterations, wants } = model;
+  const count = data.length / size;
+  const coding = new CodingState(model, count, mask !== undefined);
+  const tables = { ...coding.tables(), matrices: matricesOf(model, coding) };
+  const startAt = mask ? 2 * data.length : data.length;
+  const lengths = {
+    ...Object.fromEntries(Object.entries(tables).map(([name, { length }]) => [name, length])),
+    ...coding.lengths,
+    inputs: startAt + (start?.length ?? 0),
   };
-  const products = 2 * (model.gram ? atoms.rows : 2 * atoms.columns);
-  const flops =
-    count * (atoms.rows * (products + treeFlops(shrinkage)) + 10 * (model.cover?.items.length ?? 0));
-  const signals = tiles * together;
-  return gpu.holding({ ...lengths, state: rows.end * signals, progress: signals }, async (buffers) => {
+  return gpu.holding(lengths, async (buffers: Buffers) => {
     const iterate = (job: Job, from: number, to: number): GPUBuffer => {
       if (from === 0) {
         for (const [name, table] of Object.entries(tables)) job.write(buffers[name], table);
-        recordStart(job, buffers, batch, layout);
+        job.write(buffers.inputs, data);
+        if (mask) job.write(buffers.inputs, mask, data.length);
+        if (start) job.write(buffers.inputs, start, startAt);
       }
-      const most = Math.max(1, Math.floor(job.budget / flops));
-      for (let done = from; done < to; done += most) {
-        const iterations = Math.min(most, to - done);
-        const cost = { flops: iterations * flops, bytes: 8 * rows.end * count };
-        job.dispatch(kernel, tiles, { ...params, iterations, first: done === 0 }, buffers, cost);
-      }
+      coding.iterate(job, buffers, from, to, 0, start ? startAt : 0);
       return buffers.progress;
     };
     let done = 0;
@@ -207,14 +155,25 @@ function codePart(gpu: GpuContext, batch: Batch, model: CodingModel, rows: State
       isRunning = progress.some((taken) => taken >= 0);
       done = isRunning ? done + ITERATIONS_PER_READ : maxIterations;
     }
-    const { progress, ...results } = await readWith(gpu, resultsOf(buffers, layout, model), count, (job) =>
+    const numbers = count * model.atoms.rows;
+    const asked = { ...wants, measures: false };
+    const isWanted = wants.prefersSummary ? { measures: true, codes: numbers < FEWEST_PACKED } : asked;
+    const results = Object.values(resultsOf(coding, buffers.state, model)).filter(
+      ([name]) => (isWanted as Partial<typeof asked>)[name],
+    );
+    const { progress, measures, ...arrays } = await readWith(gpu, results, count, (job) =>
       iterate(job, done, maxIterations),
     );
-    return {
-      ...results,
-      iterations: progress.reduce((sum, taken) => sum + Math.abs(taken), 0),
-      unconverged: progress.reduce((sum, taken) => sum + Number(taken >= 0), 0),
-    };
+    let [iterations, unconverged] = [0, 0];
+    for (let i = 0; i < count; i++) {
+      iterations += Math.abs(progress[i]);
+      unconverged += Number(progress[i] >= 0);
+    }
+    if (!wants.prefersSummary) return { ...arrays, iterations, unconverged };
+    const piece = arrays.codes
+      ? { firstRow: 0, values: arrays.codes }
+      : await readCodes(gpu, coding, buffers.state, measures, numbers);
+    return { summary: { pieces: [piece], measures }, iterations, unconverged };
   });
 }
 
@@ -230,6 +189,6 @@ export async function code(gpu: GpuContext, batch: Batch, model: CodingModel): P
   );
   const parts: Coded[] = [];
   for (let first = 0; first < count; first += perPart)
-    parts.push(await codePart(gpu, partOfBatch(batch, first, perPart), model, rows));
+    parts.push(await codePart(gpu, partOfBatch(batch, first, perPart), model));
   return joinCoded(parts);
 }

@@ -1,6 +1,6 @@
 /** How a batch of signals is shared among workgroups. Many signals in each reuse the matrices, and few fill a card. */
 import { roundUp } from "../../core/numbers.js";
-import type { CodingModel } from "../coding.js";
+import type { CodingForm } from "../coding.js";
 import type { Kernel } from "./kernels.js";
 import { FEWEST_GROUPS, penaltyCode } from "./prox-jobs.js";
 
@@ -34,10 +34,10 @@ alias Strip = vec${WIDTH}f;
 fn padded(rows: Rows) -> vec4f { return vec4f(rows${zeros}); }`;
 }
 
-export function codingKernelFor(model: CodingModel, count: number): { kernel: Kernel; together: number } {
-  const { atoms, method, shrinkage, gram } = model;
+export function codingKernelFor(form: CodingForm, count: number): { kernel: Kernel; together: number } {
+  const { atoms, method, shrinkage, gram, swept } = form;
   const { tree, penalty } = shrinkage;
-  const walked = tree ? atoms.rows + (penalty === "tree-linf" ? 0 : tree.nodes) : 0;
+  const walked = tree || swept ? atoms.rows + (tree && penalty !== "tree-linf" ? tree.nodes : 0) : 0;
   const isShared = walked <= roomFor(2);
   const together =
     [32, 16, 8, 4].find(
@@ -48,9 +48,12 @@ export function codingKernelFor(model: CodingModel, count: number): { kernel: Ke
     SIGNALS: together,
     DEPTH: depthFor(together),
     SHARED_ROWS: isShared ? Math.min(roundUp(walked, 64), roomFor(together)) : 0,
-    PENALTY: penaltyCode(shrinkage),
+    PENALTY: penaltyCode({ penalty: swept?.norm ?? penalty }),
     GRAM: Number(gram),
     ACCELERATED: Number(method === "fista"),
   };
-  return { kernel: { name: KERNELS[method], constants, prelude: preludeFor(constants) }, together };
+  return {
+    kernel: { name: swept ? "codeSweeps" : KERNELS[method], constants, prelude: preludeFor(constants) },
+    together,
+  };
 }

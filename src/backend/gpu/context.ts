@@ -1,6 +1,7 @@
 /** One WebGPU device with its compiled kernels and spare buffers. All that it does is under error scopes. */
 import { DeviceError, messageOf } from "../../core/errors.js";
-import { BufferPool, MAP_READ, USAGE } from "./buffers.js";
+import type { Lease } from "../lease.js";
+import { BINDING_FLOATS, BufferPool, MAP_READ, USAGE } from "./buffers.js";
 import { type Buffers, Job } from "./job.js";
 import type { Kernel } from "./kernels.js";
 import { type Meter, Stopwatch } from "./meter.js";
@@ -18,6 +19,7 @@ interface Sent {
   readonly sent: number;
 }
 
+const MOST_KEPT_BYTES = 2 ** 28;
 const SCOPES = ["validation", "out-of-memory", "internal"] as const;
 
 export class GpuContext {
@@ -27,6 +29,10 @@ export class GpuContext {
   readonly #meter: Meter;
   readonly #residents = new WeakMap<object, GPUBuffer[]>();
   readonly #programs = new Map<string, Program>();
+  /** A job that launches one kernel many times does not have it spelt out each time. */
+  readonly #programsByKernel = new WeakMap<Kernel, Program>();
+  readonly #kept = new Map<Lease, Map<object, GPUBuffer>>();
+  #keptBytes = 0;
   /** Once memory has run out, a spare buffer may be invalid, and any later error may be its echo. */
   #fault: string | undefined;
   /** Jobs are sent one at a time, so each reuses the scratch buffers of the one before, even while that one runs. */
@@ -97,6 +103,29 @@ export class GpuContext {
     return buffers;
   }
 
+  /**
+   * A buffer for `data` that stays until the lease ends, so that many jobs share one upload. `fill` is called when it is
+   * new. Undefined if there is no room. Call it from within a job.
+   */
+  kept(lease: Lease, data: object, words: number, fill: (buffer: GPUBuffer) => void): GPUBuffer | undefined {
+    const held = this.#kept.get(lease) ?? new Map<object, GPUBuffer>();
+    if (held.has(data)) return held.get(data);
+    if (words > BINDING_FLOATS || this.#keptBytes + 4 * words > MOST_KEPT_BYTES) return undefined;
+    const release = (): void => {
+      this.#kept.delete(lease);
+      for (const buffer of held.values()) {
+        this.#keptBytes -= buffer.size;
+        this.#pool.give(buffer);
+      }
+    };
+    if (!this.#kept.has(lease) && !lease.whenEnded(release)) return undefined;
+    const buffer = this.#pool.take(words, USAGE.storage);
+    this.#kept.set(lease, held.set(data, buffer));
+    this.#keptBytes += buffer.size;
+    fill(buffer);
+    return buffer;
+  }
+
   destroy(): void {
     this.#device.destroy();
   }
@@ -139,9 +168,12 @@ export class GpuContext {
   }
 
   #programFor(kernel: Kernel): Program {
+    const known = this.#programsByKernel.get(kernel);
+    if (known) return known;
     const key = JSON.stringify([kernel.name, kernel.constants]) + kernel.prelude;
     const program = this.#programs.get(key) ?? new Program(this.#device, kernel);
     this.#programs.set(key, program);
+    this.#programsByKernel.set(kernel, program);
     return program;
   }
 }

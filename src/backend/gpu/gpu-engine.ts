@@ -5,6 +5,7 @@ import { code } from "./coding-jobs.js";
 import { DeviceLostError, GpuContext } from "./context.js";
 import { gradient } from "./gradient-jobs.js";
 import { checkKnownAnswer } from "./known-answer.js";
+import { learnOnline } from "./learning-jobs.js";
 import { Meter } from "./meter.js";
 import { Pace } from "./pace.js";
 import { analysePatches, filterPatches, synthesisePatches } from "./patch-jobs.js";
@@ -20,6 +21,7 @@ import * as waveletJobs from "./wavelet-jobs.js";
 const JOBS = {
   code,
   gradient,
+  learnOnline,
   multiply,
   prox,
   convolve,

@@ -60,6 +60,11 @@ export class Job {
     return buffer;
   }
 
+  /** A buffer for each array, by the same names. */
+  uploadEach(arrays: Readonly<Record<string, Float32Array | Uint32Array>>): Buffers {
+    return Object.fromEntries(Object.entries(arrays).map(([name, array]) => [name, this.upload([array])]));
+  }
+
   /** Takes effect before all the job's commands. Offsets and lengths are in words. */
   write(target: GPUBuffer, { buffer, byteOffset, byteLength }: Float32Array | Uint32Array, offset = 0): void {
     const { device, traffic } = this.#host;

@@ -4,18 +4,32 @@ import addSlices from "../../../shaders/add-slices.wgsl?raw";
 import codeAdmm from "../../../shaders/code-admm.wgsl?raw";
 import codeCopies from "../../../shaders/code-copies.wgsl?raw";
 import codeFista from "../../../shaders/code-fista.wgsl?raw";
-import codeMove from "../../../shaders/code-move.wgsl?raw";
+import codeMeasure from "../../../shaders/code-measure.wgsl?raw";
+import codePack from "../../../shaders/code-pack.wgsl?raw";
+import codeRows from "../../../shaders/code-rows.wgsl?raw";
+import codeStatistics from "../../../shaders/code-statistics.wgsl?raw";
+import codeSweeps from "../../../shaders/code-sweeps.wgsl?raw";
 import convolve from "../../../shaders/convolve.wgsl?raw";
 import designBackward from "../../../shaders/design-backward.wgsl?raw";
 import designForward from "../../../shaders/design-forward.wgsl?raw";
 import findStars from "../../../shaders/find-stars.wgsl?raw";
+import learnAtoms from "../../../shaders/learn-atoms.wgsl?raw";
+import learnBlend from "../../../shaders/learn-blend.wgsl?raw";
+import learnInvert from "../../../shaders/learn-invert.wgsl?raw";
+import learnMatrices from "../../../shaders/learn-matrices.wgsl?raw";
+import learnSignals from "../../../shaders/learn-signals.wgsl?raw";
 import arena from "../../../shaders/lib/arena.wgsl?raw";
 import coding from "../../../shaders/lib/coding.wgsl?raw";
 import codingProduct from "../../../shaders/lib/coding-product.wgsl?raw";
 import codingProx from "../../../shaders/lib/coding-prox.wgsl?raw";
+import codingState from "../../../shaders/lib/coding-state.wgsl?raw";
+import codingVariables from "../../../shaders/lib/coding-variables.wgsl?raw";
 import common from "../../../shaders/lib/common.wgsl?raw";
 import designBlock from "../../../shaders/lib/design-block.wgsl?raw";
+import groupSweep from "../../../shaders/lib/group-sweep.wgsl?raw";
+import groups from "../../../shaders/lib/groups.wgsl?raw";
 import lattice from "../../../shaders/lib/lattice.wgsl?raw";
+import learning from "../../../shaders/lib/learning.wgsl?raw";
 import patchForward from "../../../shaders/lib/patch-forward.wgsl?raw";
 import patchInverse from "../../../shaders/lib/patch-inverse.wgsl?raw";
 import patchSegment from "../../../shaders/lib/patch-segment.wgsl?raw";
@@ -29,6 +43,7 @@ import tree from "../../../shaders/lib/tree.wgsl?raw";
 import treeLevels from "../../../shaders/lib/tree-levels.wgsl?raw";
 import treeNode from "../../../shaders/lib/tree-node.wgsl?raw";
 import waveletLevel from "../../../shaders/lib/wavelet-level.wgsl?raw";
+import workgroupSum from "../../../shaders/lib/workgroup-sum.wgsl?raw";
 import lossGradient from "../../../shaders/loss-gradient.wgsl?raw";
 import matrixProduct from "../../../shaders/matrix-product.wgsl?raw";
 import patchColumns from "../../../shaders/patch-columns.wgsl?raw";
@@ -60,18 +75,30 @@ import { KERNEL_NAMES, structureKindOf } from "../../penalties/catalogue.js";
 import { constantName } from "../constant-name.js";
 import { unroll } from "./unroll.js";
 
+const CODING = [codingState, coding, codingProduct];
+const CODING_PROX = [threshold, treeNode, treeLevels, codingVariables, codingProx];
+
 const PARTS = {
   addSlices: [addSlices],
-  codeMove: [codeMove],
   patchWide: [patchSegment, threshold, treeNode, treeLevels, patchWide],
   peak: [peak],
   findStars: [findStars],
   pixelsIn: [pixels, pixelsIn],
   pixelsOut: [pixels, pixelsOut],
   planeSteps: [planeSteps],
-  codeAdmm: [coding, codingProduct, threshold, treeNode, treeLevels, codingProx, codeAdmm],
-  codeCopies: [coding, codingProduct, codeCopies],
-  codeFista: [coding, codingProduct, threshold, treeNode, treeLevels, codingProx, codeFista],
+  codeAdmm: [...CODING, ...CODING_PROX, codeAdmm],
+  codeCopies: [...CODING, groups, codeCopies],
+  codeFista: [...CODING, ...CODING_PROX, codeFista],
+  codeMeasure: [codingState, groups, threshold, treeNode, codeMeasure],
+  codePack: [codePack],
+  codeRows: [codeRows],
+  codeStatistics: [tileProduct, codeStatistics],
+  codeSweeps: [...CODING, groups, treeNode, codingVariables, groupSweep, codeSweeps],
+  learnAtoms: [learning, workgroupSum, learnAtoms],
+  learnBlend: [learning, learnBlend],
+  learnInvert: [learning, workgroupSum, learnInvert],
+  learnMatrices: [learning, learnMatrices],
+  learnSignals: [workgroupSum, learnSignals],
   convolve: [convolve],
   designBackward: [designBlock, designBackward],
   designForward: [designBlock, designForward],

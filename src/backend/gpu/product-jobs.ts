@@ -5,6 +5,8 @@ import { splitSignals } from "../split.js";
 import { BINDING_FLOATS } from "./buffers.js";
 import type { GpuContext } from "./context.js";
 import type { Job } from "./job.js";
+import type { Cost } from "./meter.js";
+import type { Params } from "./program.js";
 import { FEWEST_GROUPS } from "./prox-jobs.js";
 
 /** The tile of a workgroup, and how many a result has. A lower one serves a result that would not fill a card. */
@@ -29,33 +31,33 @@ export interface Factor {
   readonly alongDepth: boolean;
 }
 
-export function recordProduct(
-  job: Job,
-  shape: Record<"rows" | "columns" | "depth", number>,
-  left: Factor,
-  right: Factor,
-): GPUBuffer {
+type ProductShape = Record<"rows" | "columns" | "depth", number>;
+
+/** How a product is shared among workgroups. Each of its slices gives a matrix, and they must be added up. */
+export interface Cut {
+  readonly tile: Record<string, number>;
+  readonly groups: number;
+  readonly slices: number;
+  readonly params: Params;
+  readonly cost: Cost;
+}
+
+export function cutProduct(shape: ProductShape): Cut {
   const { rows, columns, depth } = shape;
   const { tile, tiles } = productTileFor(rows, columns);
-  const slice = Math.max(
-    SHORTEST_SLICE,
-    SHORTEST_SLICE * Math.floor((depth * tiles) / FEWEST_GROUPS / SHORTEST_SLICE),
-  );
+  const slice = SHORTEST_SLICE * Math.max(1, Math.floor((depth * tiles) / FEWEST_GROUPS / SHORTEST_SLICE));
   const slices = depth > 2 * SHORTEST_SLICE && tiles < FEWEST_GROUPS ? Math.ceil(depth / slice) : 1;
-  const length = rows * columns;
-  const product = job.buffer(slices * length);
-  const constants = {
-    ...tile,
-    LEFT_ALONG_DEPTH: Number(left.alongDepth),
-    RIGHT_ALONG_DEPTH: Number(right.alongDepth),
+  return {
+    tile,
+    groups: tiles * slices,
+    slices,
+    params: { ...shape, slice: slices > 1 ? slice : depth },
+    cost: { flops: 2 * rows * columns * depth, bytes: 4 * (depth * (rows + columns) + rows * columns) },
   };
-  job.dispatch(
-    { name: "matrixProduct", constants },
-    tiles * slices,
-    { ...shape, slice: slices > 1 ? slice : depth, leftStride: left.stride, rightStride: right.stride },
-    { leftFactor: left.buffer, rightFactor: right.buffer, product },
-    { flops: 2 * length * depth, bytes: 4 * (depth * (rows + columns) + length) },
-  );
+}
+
+/** Adds the slices of a product to the first. */
+export function recordSliceSum(job: Job, product: GPUBuffer, length: number, slices: number): GPUBuffer {
   if (slices > 1)
     job.dispatch(
       { name: "addSlices", constants: { THREADS: 64 } },
@@ -65,6 +67,25 @@ export function recordProduct(
       { flops: slices * length, bytes: 4 * (slices + 1) * length },
     );
   return product;
+}
+
+export function recordProduct(job: Job, shape: ProductShape, left: Factor, right: Factor): GPUBuffer {
+  const { tile, groups, slices, params, cost } = cutProduct(shape);
+  const length = shape.rows * shape.columns;
+  const product = job.buffer(slices * length);
+  const constants = {
+    ...tile,
+    LEFT_ALONG_DEPTH: Number(left.alongDepth),
+    RIGHT_ALONG_DEPTH: Number(right.alongDepth),
+  };
+  job.dispatch(
+    { name: "matrixProduct", constants },
+    groups,
+    { ...params, leftStride: left.stride, rightStride: right.stride },
+    { leftFactor: left.buffer, rightFactor: right.buffer, product },
+    cost,
+  );
+  return recordSliceSum(job, product, length, slices);
 }
 
 export function multiply(

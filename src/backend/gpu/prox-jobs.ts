@@ -12,12 +12,12 @@ export const FEWEST_GROUPS = 256;
 /** The numbers that a thread of a transposition moves: two sectors of 32 bytes. */
 const RUN = 16;
 
-export function penaltyCode({ penalty }: Shrinkage): number {
+export function penaltyCode({ penalty }: Pick<Shrinkage, "penalty">): number {
   return BATCH_PENALTIES.indexOf(penalty);
 }
 
 /** About the operations of the prox on one number. */
-export function treeFlops({ penalty, tree }: Shrinkage): number {
+export function treeFlops({ penalty, tree }: Omit<Shrinkage, "lambda">): number {
   return penalty === "tree-linf" ? 50 : tree ? 8 : 2;
 }
 
