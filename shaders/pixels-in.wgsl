@@ -3,7 +3,7 @@
 @group(0) @binding(3) var<storage, read_write> planes: array<f32>;
 
 fn valueAt(at: u32) -> f32 {
-  let value = select(f32(bitsAt(at)), bitcast<f32>(bitsAt(at)), BITS == 32u);
+  let value = sampleAt(at);
   if (params.hasCurve == 0u) { return value; }
   let place = (value - params.curveStart) / params.curveStep;
   let piece = u32(clamp(place, 0.0, f32(PIECES - 1u)));

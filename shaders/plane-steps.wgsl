@@ -1,9 +1,9 @@
 // The small steps between filters: result = base + factor · step(source), with one thread a pixel of the result.
-// src/transforms/halving.ts defines HALVE and DOUBLE.
+// src/transforms/halving.ts defines HALVE and DOUBLE. ACROSS and DOWN together are the blur of box-blur.ts.
 
 // `first` is the plane that the result starts at, and the inputs are read from there on too. The width and the height
 // are those of the full size.
-struct Params { count: u32, first: u32, width: u32, height: u32, hasBase: u32, factor: f32, least: f32 }
+struct Params { count: u32, first: u32, width: u32, height: u32, hasBase: u32, reach: u32, factor: f32, least: f32 }
 
 @group(0) @binding(0) var<uniform> params: Params;
 @group(0) @binding(1) var<storage, read> source: array<f32>;
@@ -63,6 +63,20 @@ fn smoothed(plane: u32, place: vec2i, size: vec2u) -> f32 {
   return sum;
 }
 
+fn meanAlong(plane: u32, place: vec2i, size: vec2u) -> f32 {
+  let axis = select(0u, 1u, STEP == DOWN);
+  let step = select(1u, size.x, STEP == DOWN);
+  let line = (plane * size.y + u32(place.y)) * size.x + u32(place.x) - u32(place[axis]) * step;
+  let reach = i32(params.reach);
+  var sum = 0.0;
+  if (place[axis] >= reach && place[axis] + reach < i32(size[axis])) {
+    for (var i = place[axis] - reach; i <= place[axis] + reach; i++) { sum += source[line + u32(i) * step]; }
+  } else {
+    for (var i = place[axis] - reach; i <= place[axis] + reach; i++) { sum += source[line + mirrored(i, size[axis]) * step]; }
+  }
+  return sum / f32(2 * reach + 1);
+}
+
 @compute @workgroup_size(THREADS)
 fn main(@builtin(workgroup_id) group: vec3u, @builtin(num_workgroups) groups: vec3u, @builtin(local_invocation_index) thread: u32) {
   let full = vec2u(params.width, params.height);
@@ -79,6 +93,7 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(num_workgroups) groups: ve
     case HALVE: { value = halved(plane, place, full); }
     case DOUBLE: { value = doubled(plane, place, half); }
     case EDGES: { value = edges(plane, place, full); }
+    case ACROSS, DOWN: { value = meanAlong(plane, place, full); }
     case MIX: {
       for (var other = 0u; other < params.count; other++) { value += weights[3u * plane + other] * source[other * pixels + at % pixels]; }
     }

@@ -1,12 +1,15 @@
 /** The shapes that the GPU takes only for large batches, and whole tiles from samples to samples, against the CPU. */
 import { afterAll, expect, test } from "vitest";
+import { asSecondOpinion, blendedFilter, WITH_MODEL } from "../pipelines/denoise/blend-filter.js";
 import { dctFilter } from "../pipelines/denoise/dct-filter.js";
+import { forPhotons, photonSpace, roundingPhotons } from "../pipelines/denoise/photon-filter.js";
 import { planOf } from "../pipelines/denoise/plans.js";
 import { keepingStars } from "../pipelines/denoise/star-filter.js";
 import { streamTiles } from "../pipelines/denoise/stream.js";
 import { atTwoScales } from "../pipelines/denoise/two-scale-filter.js";
 import { addNoise, encode } from "../pipelines/index.js";
 import { convertImage } from "../src/core/image.js";
+import { mean } from "../src/core/numbers.js";
 import { Random } from "../src/core/random.js";
 import { openBackend, Tree } from "../src/index.js";
 import { colourSpaceOf, inUnits, withCurve } from "../src/transforms/colour.js";
@@ -86,6 +89,81 @@ test.each([1, 3])("stars in %i channels get the same light back", async (channel
   const image = { ...addNoise({ width: 40, height: 40, channels, data }, 1, 1), range: 255 };
   const kept = await expectAlike(image, keepingStars, 0.01);
   expect(largestGap(kept, await filtered(image, cpu, (filter) => filter))).toBeGreaterThan(3);
+});
+
+test.each([
+  ["a model", WITH_MODEL],
+  ["a second opinion", asSecondOpinion(0.7)],
+])("the blend for %s agrees", async (_, rule) => {
+  const image = { ...noisy(45, 13, 3, Float32Array, 255), range: 255 };
+  const gentle = (backend) => {
+    const filter = dctFilter(backend, { method: "dct", penalty: "l1", patch: 4, stride: 2 }, 1);
+    const run = (planes) => filter.run({ ...planes, data: planes.data.map((plane) => plane.slice()) });
+    return backend === cpu ? { ...filter, run } : filter;
+  };
+  await expectAlike(image, (filter, backend) => blendedFilter(filter, gentle(backend), rule), 0.002);
+});
+
+function photons(channels, peak, sensor, type) {
+  const [{ data, ...shape }, random] = [scene(44, 30, channels), new Random(5)];
+  const count = (rate) =>
+    peak > 10
+      ? Math.round(rate + Math.sqrt(rate) * random.normal())
+      : range(50).filter(() => random.uniform() < rate / 50).length;
+  const sampleOf = (value) =>
+    sensor.offset + sensor.gain * count((peak * value) / 255) + sensor.readNoise * random.normal();
+  return {
+    ...shape,
+    data: type.from(data, (value) => Math.max(sensor.limits[0], sampleOf(value))),
+    range: 255,
+  };
+}
+
+async function throughPhotons(image, sensor, variance, wrap = (filter) => filter) {
+  const sensors = range(image.channels).map(() => sensor);
+  const space = photonSpace(colourSpaceOf(image), sensors);
+  const results = [];
+  for (const backend of [gpu, cpu]) {
+    const filter = wrap(
+      forPhotons(plain(backend), sensors, [3, 2, 4].slice(0, sensors.length), variance),
+      sensors,
+    );
+    const target = { ...image, data: image.data.slice() };
+    const { readBacks } = await gpu.meter.measure(() => streamTiles(image, target, space, filter, {}));
+    expect(readBacks).toBe(backend === gpu ? 2 : 0);
+    results.push(target.data);
+  }
+  return results;
+}
+
+test.each([
+  ["few photons in colour", 3, 3, { gain: 2, offset: 10, readNoise: 1, limits: [9, Infinity] }],
+  [
+    "many photons beside a mask",
+    1,
+    5000,
+    { gain: 0.5, offset: 100, readNoise: 0, limits: [-Infinity, Infinity] },
+  ],
+])("%s are stabilised and brought back as on the CPU", async (_, channels, peak, sensor) => {
+  const image = photons(channels, peak, sensor, Float32Array);
+  image.data.fill(0, 0, 20);
+  const [found, expected] = await throughPhotons(image, sensor, peak / 2);
+  expectClose(found, expected, 2e-3 * sensor.gain * Math.sqrt(peak));
+  expect(largestGap(found, image.data)).toBeGreaterThan(sensor.gain * Math.sqrt(peak));
+});
+
+test("whole samples keep the light of a dim ground, and are plainly rounded on a bright one", async () => {
+  const sensor = { gain: 1, offset: 0, readNoise: 0, limits: [0, Infinity] };
+  const dim = photons(1, 0.4, sensor, Uint8Array);
+  const [found, expected] = await throughPhotons(dim, sensor, 0.2, roundingPhotons);
+  expectClose([mean(found) / mean(expected), mean(found) / mean(dim.data)], [1, 1], 0.04);
+  const [bright, same] = await throughPhotons(
+    photons(1, 200, sensor, Uint8Array),
+    sensor,
+    100,
+    roundingPhotons,
+  );
+  expect(bright.filter((value, at) => value !== same[at]).length).toBeLessThan(0.02 * bright.length);
 });
 
 test("a wrapper does not inherit the plan of the filter inside it", () => {

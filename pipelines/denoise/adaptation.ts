@@ -3,12 +3,12 @@ import type { Backend } from "../../src/backend/backend.js";
 import { type Image, isFloat, rangeOf } from "../../src/core/image.js";
 import { mean } from "../../src/core/numbers.js";
 import { type ColourSpace, inUnits } from "../../src/transforms/colour.js";
+import { asSecondOpinion, blendedFilter } from "./blend-filter.js";
 import { dctFilter } from "./dct-filter.js";
 import { defaultLambda } from "./lambdas.js";
 import { type NoiseModel, sigmaOf } from "./noise/description.js";
 import { varianceAt } from "./noise/spectrum.js";
 import { forPhotons, photonSpace, roundingPhotons } from "./photon-filter.js";
-import { withSecondOpinion } from "./second-opinion-filter.js";
 import { type DenoiseSettings, isAided } from "./settings.js";
 import { keepingStars } from "./star-filter.js";
 import type { TileFilter } from "./stream.js";
@@ -74,7 +74,7 @@ export function adapt(
     const smooth = dctFilter(backend, LARGE_PATCHES, defaultLambda(LARGE_PATCHES, 50));
     // Patches match worst at the lowest counts.
     const share = photonVariance(model) < 2.8 ? 1 : 0.7;
-    const stable = hasAids ? keepingStars(withSecondOpinion(plain, smooth, share)) : plain;
+    const stable = hasAids ? keepingStars(blendedFilter(plain, smooth, asSecondOpinion(share))) : plain;
     // In a tint the noise of every channel adds up in the brightness.
     const levels = strengths.map(
       (strength, plane) => strength * (isTinted && plane === 0 ? Math.sqrt(sensors.length) : 1),

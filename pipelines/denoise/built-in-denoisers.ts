@@ -28,7 +28,16 @@ export function builtInDenoiser(channels: number): Promise<Denoiser> {
 }
 
 /** A colour model needs three planes, and a grey one takes any number, one at a time. */
-export function chooseDenoiser(given: Denoiser | undefined, planes: number): Promise<Denoiser> {
+function chooseDenoiser(given: Denoiser | undefined, planes: number): Promise<Denoiser> {
   if (given && (given.channels === 1 || planes === 3)) return Promise.resolve(given);
   return builtInDenoiser(planes === 3 ? 3 : 1);
+}
+
+/** Loads the models for an image of this many planes, some of which may also be filtered alone. */
+export async function loadDenoisers(
+  given: Denoiser | undefined,
+  planes: number,
+): Promise<(planes: number) => Denoiser> {
+  const [forAll, forSome] = await Promise.all([planes, 1].map((count) => chooseDenoiser(given, count)));
+  return (count) => (count === planes ? forAll : forSome);
 }

@@ -2,15 +2,15 @@
 
 import { type Backend, withBackendFor } from "../../src/backend/backend.js";
 import type { Extent } from "../../src/backend/engine.js";
+import { Lease } from "../../src/backend/lease.js";
 import { checkImage, hasAlpha, type Image, largestSample, sampleTypeOf } from "../../src/core/image.js";
-import type { Denoiser } from "../../src/learning/denoiser.js";
 import { colourSpaceOf, inUnits } from "../../src/transforms/colour.js";
 import type { Watch } from "../watch.js";
 import { type Adapted, adapt, difficultyOf } from "./adaptation.js";
-import { blendedFilter } from "./blend-filter.js";
-import { chooseDenoiser } from "./built-in-denoisers.js";
+import { blendedFilter, WITH_MODEL } from "./blend-filter.js";
+import { loadDenoisers } from "./built-in-denoisers.js";
 import { dctFilter } from "./dct-filter.js";
-import { type Diagnosis, diagnose } from "./diagnosis.js";
+import { answerOn, answerOnHost, type Diagnosis, diagnose, type Inquiry, inquire } from "./diagnosis.js";
 import { prepareDictionary } from "./dictionary-filter.js";
 import { type FoundNoise, foundNoise, warningsOf } from "./findings.js";
 import { defaultLambda, degreeOf } from "./lambdas.js";
@@ -69,17 +69,19 @@ async function prepareMethod(
   const { strength = 1 } = options;
   if (settings.method === "dictionary")
     return prepareDictionary(backend, noisy, strength * sigmaOf(model), model.space, settings, options);
-  const modelFor = (planes: number): Promise<Denoiser> => chooseDenoiser(options.model, planes);
-  if (settings.method === "learned")
-    return { lambda: 1, filter: async () => learnedFilter(backend, modelFor) };
+  const learned = async (): Promise<TileFilter> =>
+    learnedFilter(backend, await loadDenoisers(options.model, model.levels.length));
+  if (settings.method === "learned") return { lambda: 1, filter: learned };
   const { level, damping } = difficultyOf(noisy, model, strength, settings.method === "nonlocal");
   if (settings.method === "nonlocal") {
     const colourPixels = model.levels.length === 3 ? noisy.width * noisy.height : 0;
     const passes = withFirstPassRidge(passesFor(settings, level, colourPixels), damping);
     const nonlocal = nonlocalFilter(backend, noisy, passes);
-    const filter =
-      settings.quality === "best" ? blendedFilter(nonlocal, learnedFilter(backend, modelFor)) : nonlocal;
-    return { lambda: 1, filter: async () => filter };
+    const isBest = settings.quality === "best";
+    return {
+      lambda: 1,
+      filter: async () => (isBest ? blendedFilter(nonlocal, await learned(), WITH_MODEL) : nonlocal),
+    };
   }
   return {
     lambda: defaultLambda(settings, level),
@@ -90,15 +92,20 @@ async function prepareMethod(
   };
 }
 
-/** @internal A λ that was given holds for all the planes as they are, so their noise is then taken to be alike and white. */
-export function diagnoseFor(noisy: Image, options: DenoiseOptions, known?: NoiseModel): Diagnosis {
-  if (options.lambda === undefined) return diagnose(noisy, options, known);
-  const found = diagnose(
+/** A λ that was given holds for all the planes as they are, so their noise is then taken to be alike and white. */
+function* inquireFor(noisy: Image, options: DenoiseOptions, known?: NoiseModel): Inquiry {
+  if (options.lambda === undefined) return yield* inquire(noisy, options, known);
+  const found = yield* inquire(
     noisy,
     { ...options, noise: options.noise === "impulse" ? "impulse" : "gaussian" },
     known,
   );
   return { ...found, model: whiteNoise(colourSpaceOf(noisy), sigmaOf(found.model)) };
+}
+
+/** @internal */
+export function diagnoseFor(noisy: Image, options: DenoiseOptions, known?: NoiseModel): Diagnosis {
+  return answerOnHost(inquireFor(noisy, options, known));
 }
 
 /** @internal A method that is ready for one noise model. */
@@ -156,7 +163,7 @@ async function filterInto(
   const { lambda, plain, fit } = await prepareFilter(diagnosis, backend, settings, options);
   if (plain) {
     const { space, filter } = fit(plain);
-    await streamTiles(diagnosis.image, target, space, filter, options);
+    await streamTiles(diagnosis.image, target, space, filter, { ...options, lease: diagnosis.lease });
   } else {
     target.data.set(diagnosis.image.data);
     options.onProgress?.(1);
@@ -202,6 +209,7 @@ async function denoiseOn(
   noisy: Image,
   settings: DenoiseSettings,
   options: DenoiseOptions,
+  lease: Lease,
 ): Promise<Denoised> {
   const { strength = 1, luma = 1, chroma = 1 } = options;
   const { width, height, channels, range } = noisy;
@@ -209,7 +217,7 @@ async function denoiseOn(
   if (hasAlpha(noisy)) data.set(noisy.data);
   const result = { width, height, channels, data, ...(range && { range }) };
 
-  let found = diagnoseFor(noisy, options);
+  let found = await answerOn(backend.engine, lease, inquireFor(noisy, options));
   if (strength === 0 || (luma === 0 && (chroma === 0 || found.model.levels.length < 2)))
     found = { ...found, image: noisy, impulses: 0 };
   const { space } = found.model;
@@ -233,7 +241,8 @@ export async function denoise(noisy: Image, options: DenoiseOptions = {}): Promi
   checkNoiseOptions(options);
   const settings = resolveSettings(options);
   options.signal?.throwIfAborted();
+  const lease = new Lease();
   return withBackendFor(options.backend, loadOf(noisy, settings), (backend) =>
-    denoiseOn(backend, noisy, settings, options),
+    denoiseOn(backend, noisy, settings, options, lease).finally(() => lease.end()),
   );
 }

@@ -1,4 +1,6 @@
 /** Finds all that is wrong with an image: repairs its impulses, and models the noise that is left. */
+import type { Engine } from "../../src/backend/engine.js";
+import type { Lease } from "../../src/backend/lease.js";
 import { InputError } from "../../src/core/errors.js";
 import { type Image, sampleTypeOf } from "../../src/core/image.js";
 import { quantile } from "../../src/core/ranks.js";
@@ -6,11 +8,12 @@ import { type ColourSpace, colourSpaceOf, sourceChannels } from "../../src/trans
 import { chooseHotPixels } from "./impulses/hot-pixels.js";
 import { repair } from "./impulses/repair.js";
 import { findSprinklings, markSprinkling } from "./impulses/salt-and-pepper.js";
-import { findSpikes, type NoiseAt, type Spike } from "./impulses/spikes.js";
+import { findSpikes, type NoiseAt, type Surroundings, spikeRulesOf } from "./impulses/spikes.js";
 import { type Blocks, ownChannels, sampleBlocks } from "./noise/blocks.js";
 import { type NoiseModel, sigmaOf, whiteNoise } from "./noise/description.js";
 import { estimateNoiseModel } from "./noise/model.js";
 import type { Sensor } from "./noise/photon-law.js";
+import { surveyOn } from "./noise/surveyed.js";
 import { countColours, PALETTE, smallestStep } from "./noise/values.js";
 import { assumptionsOf, type NoiseOptions } from "./noise-options.js";
 
@@ -22,6 +25,8 @@ export interface Diagnosis {
   readonly impulses: number;
   /** The number of dots in a drawing that may be impulses, and were left. */
   readonly spared?: number;
+  /** Under it, a GPU may keep the image. */
+  readonly lease?: Lease;
 }
 
 /**
@@ -72,7 +77,14 @@ function noiseByLevel(model: NoiseModel): NoiseAt {
   return curve ? (level) => sigma / curve.slopeAt(level) : () => sigma;
 }
 
-function spikesOf(image: Image, blocks: Blocks, model: NoiseModel): Spike[] {
+function leastNoiseOf(model: NoiseModel, noiseAt: NoiseAt): number {
+  const { curve } = model.space;
+  if (model.sensors || !curve) return noiseAt(-Infinity);
+  const { start, step, knots } = curve.table;
+  return Math.min(...Array.from(knots, (_, piece) => noiseAt(start + (piece + 0.5) * step)));
+}
+
+function surroundingsOf(blocks: Blocks, model: NoiseModel): Surroundings {
   const noiseAt = noiseByLevel(model);
   const [samples] = blocks.channels;
   const some = new Float64Array(Math.ceil(samples.length / 61)).map((_, i) => samples[61 * i]);
@@ -82,7 +94,7 @@ function spikesOf(image: Image, blocks: Blocks, model: NoiseModel): Spike[] {
   const isNoisy = sigmaOf(model) > 2.5 * smallestStep(blocks);
   const isRough = (level: number): boolean =>
     sensors ? sensors.every(({ gain, offset }) => level > offset + 6 * gain) : isNoisy;
-  return findSpikes(image, ownChannels(model.space), { noiseAt, isRough }, step);
+  return { noiseAt, isRough, step, leastNoise: leastNoiseOf(model, noiseAt) };
 }
 
 function checkOffset({ centres }: ColourSpace, { offset, gain = 0 }: NoiseOptions): void {
@@ -93,8 +105,12 @@ function checkOffset({ centres }: ColourSpace, { offset, gain = 0 }: NoiseOption
     );
 }
 
+/** A step of the diagnosis that a GPU can take. The diagnosis goes on with the answer, or with undefined if there is none. */
+type Question = (engine: Engine, lease: Lease) => Promise<unknown>;
+export type Inquiry = Generator<Question, Diagnosis, unknown>;
+
 /** With a model that is `known`, as from a sample of a larger volume, only the impulses are looked for. */
-export function diagnose(noisy: Image, options: NoiseOptions, known?: NoiseModel): Diagnosis {
+export function* inquire(noisy: Image, options: NoiseOptions, known?: NoiseModel): Inquiry {
   const { noise = "auto", sigma } = options;
   const space = known?.space ?? colourSpaceOf(noisy);
   const assumptions = assumptionsOf(options);
@@ -110,26 +126,52 @@ export function diagnose(noisy: Image, options: NoiseOptions, known?: NoiseModel
     blocks.count > 0 &&
     own.length > 0 &&
     (isSure || (noise === "auto" && countColours(noisy, own, fewest) > fewest));
-  const mend = (places: readonly number[]): void => {
+  const survey: Question = (engine, lease) => surveyOn(engine, { source: image, lease }, blocks, space);
+  function* mend(places: readonly number[]): Generator<Question> {
     if (places.length === 0) return;
     image = repaired(image, space, places);
     blocks = sampleBlocks(image, space);
     impulses += places.length;
-  };
+    yield survey;
+  }
   const measure = (): NoiseModel =>
     known ?? (isTold ? whiteNoise(space, sigma) : estimateNoiseModel(image, space, assumptions, blocks));
 
-  if (mayHaveImpulses) mend(findSaltAndPepper(image, own, blocks, isSure));
+  yield survey;
+  if (mayHaveImpulses) yield* mend(findSaltAndPepper(image, own, blocks, isSure));
   let model = measure();
   for (let round = 0; mayHaveImpulses && round < MOST_ROUNDS; round++) {
-    const spikes = spikesOf(image, blocks, model);
+    const surroundings = surroundingsOf(blocks, model);
+    const suspects = yield (engine, lease) =>
+      engine.findSuspects({ source: image, lease }, spikeRulesOf(own, surroundings));
+    const spikes = findSpikes(image, own, surroundings, suspects as number[] | undefined);
     const { places, isCrowded } = chooseHotPixels(image, own, spikes, { isSure, wasCrowded: round > 0 });
     // In a drawing with no noise, dots are most likely meant.
     if (model.isDrawing && !isSure && impulses === 0)
       return { image, model, impulses, spared: places.length };
-    mend(places);
+    yield* mend(places);
     if (places.length > 0) model = measure();
     if (!isCrowded) break;
   }
   return { image, model, impulses };
+}
+
+export function answerOnHost(inquiry: Inquiry): Diagnosis {
+  for (;;) {
+    const { done, value } = inquiry.next();
+    if (done) return value;
+  }
+}
+
+/** The images must not change until the lease ends. */
+export async function answerOn(engine: Engine, lease: Lease, inquiry: Inquiry): Promise<Diagnosis> {
+  for (let answer: unknown; ; ) {
+    const { done, value } = inquiry.next(answer);
+    if (done) return { ...value, lease };
+    answer = await value(engine, lease);
+  }
+}
+
+export function diagnose(noisy: Image, options: NoiseOptions): Diagnosis {
+  return answerOnHost(inquire(noisy, options));
 }

@@ -1,38 +1,14 @@
-/** Runs a trained denoiser on a tile of any size, as overlapping pieces that fit a device and keep its threads busy. */
+/** Runs a trained denoiser on a tile of any size, as overlapping pieces. */
 import type { Backend } from "../../src/backend/backend.js";
 import type { Engine, Extent, Planes } from "../../src/backend/engine.js";
-import { roundUp } from "../../src/core/numbers.js";
-import { type Denoiser, SMALLEST_SIDE } from "../../src/learning/denoiser.js";
+import { BORDER, piecesOf } from "../../src/backend/unrolled/pieces.js";
+import type { Denoiser } from "../../src/learning/denoiser.js";
 import { reflect } from "../../src/transforms/windows.js";
+import { withPlan } from "./plans.js";
 import type { TileFilter } from "./stream.js";
 
-/** A piece wraps round at its edges, so this many pixels next to them are thrown away. */
-const BORDER = 10;
-const LARGEST_PIECE = { width: 544, height: 272 };
-/** A tile with more pixels than this is cut in two at least. */
-const MOST_UNCUT = 160 ** 2;
 /** Four pieces by two, with their borders. */
 const LARGEST_CORE = 988;
-
-/** Where a piece starts along one side, and the part of the side that is taken from it. */
-interface Span {
-  readonly start: number;
-  readonly from: number;
-  readonly to: number;
-}
-
-function cutSide(length: number, largest: number, fewest: number): { size: number; spans: Span[] } {
-  const inner = length - 2 * BORDER;
-  const count = Math.max(fewest, Math.ceil(inner / (largest - 2 * BORDER)));
-  const size = Math.max(SMALLEST_SIDE, roundUp(inner / count + 2 * BORDER, 4));
-  const step = size - 2 * BORDER;
-  const spans = Array.from({ length: count }, (_, i) => ({
-    start: i * step,
-    from: i === 0 ? 0 : i * step + BORDER,
-    to: i === count - 1 ? length : Math.min(length, (i + 1) * step + BORDER),
-  }));
-  return { size, spans };
-}
 
 function readPiece(
   plane: Float32Array,
@@ -52,14 +28,10 @@ function readPiece(
   return out;
 }
 
-/** Returns new planes. The cut depends on the size of the tile alone, so the result is the same on every machine. */
+/** Returns new planes. */
 export async function runLearned(engine: Engine, tile: Planes, denoiser: Denoiser): Promise<Float32Array[]> {
   const { width, height } = tile;
-  const across = cutSide(width, LARGEST_PIECE.width, 1);
-  const mustCut = across.spans.length === 1 && width * height > MOST_UNCUT && height > 8 * BORDER;
-  const down = cutSide(height, LARGEST_PIECE.height, mustCut ? 2 : 1);
-  const piece = { width: across.size, height: down.size };
-  const places = down.spans.flatMap((y) => across.spans.map((x) => ({ x, y })));
+  const { piece, places } = piecesOf(tile);
   const data = tile.data.flatMap((plane) =>
     places.map(({ x, y }) => readPiece(plane, tile, x.start, y.start, piece)),
   );
@@ -76,12 +48,9 @@ export async function runLearned(engine: Engine, tile: Planes, denoiser: Denoise
   });
 }
 
-/** `modelFor` gives the model for a number of planes. */
-export function learnedFilter(
-  { engine }: Backend,
-  modelFor: (planes: number) => Promise<Denoiser>,
-): TileFilter {
-  return {
+/** `denoiserFor` gives the model for a number of planes. */
+export function learnedFilter({ engine }: Backend, denoiserFor: (planes: number) => Denoiser): TileFilter {
+  const filter: TileFilter = {
     align: 2,
     halo: BORDER,
     margin: BORDER,
@@ -89,6 +58,7 @@ export function learnedFilter(
     tilesWanted: 1,
     tilesPerBatch: 1,
     planesAtOnce: 1,
-    run: async (planes) => runLearned(engine, planes, await modelFor(planes.data.length)),
+    run: (planes) => runLearned(engine, planes, denoiserFor(planes.data.length)),
   };
+  return withPlan(filter, engine, { kind: "learned", denoiserFor });
 }

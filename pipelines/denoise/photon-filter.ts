@@ -4,12 +4,14 @@
  * Mäkitalo and Foi 2013. At low counts it runs again on a blend of the counts and that result: Azzari and Foi 2016.
  */
 import type { Extent, Planes } from "../../src/backend/engine.js";
+import type { PhotonPlane } from "../../src/backend/filter-plan.js";
 import { maxAbs, mean, roundUp } from "../../src/core/numbers.js";
 import { boxBlur } from "../../src/transforms/box-blur.js";
 import { type ColourSpace, mixPlanes, sourceChannels } from "../../src/transforms/colour.js";
 import { dctBasis } from "../../src/transforms/dct.js";
 import { ownChannels } from "./noise/blocks.js";
-import { expectations, type Sensor } from "./noise/photon-law.js";
+import { expectations, MANY, type Sensor } from "./noise/photon-law.js";
+import { withPlanAround } from "./plans.js";
 import type { TileFilter } from "./stream.js";
 
 const ENTRIES = 128;
@@ -31,6 +33,12 @@ export function photonSpace(space: ColourSpace, sensors: readonly Sensor[]): Col
     ),
     centres: planes.map((plane, c) => (plane < 0 ? space.centres[c] : sensors[plane].offset)),
   };
+}
+
+/** No noise reaches below the floor. What lies there is a mask or a border, which is filtered as dark and then put back. */
+function inPhotons({ gain, offset, readNoise, limits }: Sensor): PhotonPlane {
+  const [black, white] = limits.map((limit) => (limit - offset) / gain);
+  return { gain, offset, read: readNoise / gain, black, white, floor: -2 - (6 * readNoise) / gain };
 }
 
 /** Maps each value through points that do not fall, and is level outside them. */
@@ -68,10 +76,6 @@ class Channel {
   readonly #sensor: Sensor;
   /** The variance of the read noise, in photons. */
   readonly #read: number;
-  /**
-   * No noise reaches below this. What lies there is a mask or a border, which is filtered as dark and then put
-   * back.
-   */
   readonly #floor: number;
   readonly #most: number;
 
@@ -79,7 +83,7 @@ class Channel {
     this.#samples = samples;
     this.#sensor = sensor;
     this.#read = (sensor.readNoise / sensor.gain) ** 2;
-    this.#floor = -2 - 6 * Math.sqrt(this.#read);
+    this.#floor = inPhotons(sensor).floor;
     this.#counts = samples.map((count) => (count < this.#floor ? 0 : count));
     this.#most = 2 + 1.5 * maxAbs(this.#counts);
     this.estimate = this.#counts;
@@ -131,14 +135,15 @@ export function forPhotons(
   const basis = dctBasis(kinds);
   const rotation = strengths.map((strength, i) => strengths.map((_, j) => basis[i * kinds + j] / strength));
   const back = strengths.map((_, i) => strengths.map((strength, j) => basis[j * kinds + i] * strength));
-  return {
+  const shares = variance < FEW_PHOTONS ? [1, BLEND] : [1];
+  const outer: TileFilter = {
     ...filter,
     halo: filter.halo + roundUp(2 * LIGHT_REACH, filter.align),
     // The result depends a little on the cut, so that must be the same at any thread count.
     tilesWanted: 1,
     async run(planes) {
       const channels = planes.data.map((plane, i) => new Channel(plane, sensorAt(sensors, planes, i)));
-      for (const share of variance < FEW_PHOTONS ? [1, BLEND] : [1]) {
+      for (const share of shares) {
         const stable = mixPlanes(
           channels.map((channel) => channel.forward(share)),
           rotation,
@@ -149,6 +154,15 @@ export function forPhotons(
       return channels.map((channel) => channel.finish(planes));
     },
   };
+  const rules = { entries: ENTRIES, many: MANY, reach: LIGHT_REACH, leastLight: LEAST_LIGHT };
+  const plan = {
+    kind: "photons",
+    planes: sensors.map(inPhotons),
+    rotations: [rotation, back],
+    shares,
+    rules,
+  } as const;
+  return withPlanAround(outer, [filter], (inner) => ({ ...plan, inner }));
 }
 
 function sensorAt(sensors: readonly Sensor[], { data }: Planes, plane: number): Sensor {
@@ -177,9 +191,9 @@ function roundKeepingLight(plane: Float32Array, width: number, { gain, offset }:
   }
 }
 
-/** For an image of integers. */
+/** For an image of integers. A GPU passes the errors down the columns, so its dots fall elsewhere. */
 export function roundingPhotons(filter: TileFilter, sensors: readonly Sensor[]): TileFilter {
-  return {
+  const outer: TileFilter = {
     ...filter,
     async run(planes) {
       const results = await filter.run(planes);
@@ -188,4 +202,6 @@ export function roundingPhotons(filter: TileFilter, sensors: readonly Sensor[]):
       return results;
     },
   };
+  const plan = { kind: "rounded", planes: sensors.map(inPhotons), mostDrift: MOST_DRIFT } as const;
+  return withPlanAround(outer, [filter], (inner) => ({ ...plan, inner }));
 }

@@ -1,5 +1,6 @@
 /** Streams an image through a filter, a few batches of tiles at a time, so working memory stays bounded. */
 import type { Planes } from "../../src/backend/engine.js";
+import type { Lease } from "../../src/backend/lease.js";
 import { runLimited } from "../../src/core/concurrency.js";
 import type { Image } from "../../src/core/image.js";
 import type { ColourSpace } from "../../src/transforms/colour.js";
@@ -27,7 +28,7 @@ export async function streamTiles(
   target: Image,
   space: ColourSpace,
   filter: TileFilter,
-  watch: Watch,
+  watch: Watch & { readonly lease?: Lease },
   tiles = planTiles(source, filter),
 ): Promise<void> {
   const { width, height } = tiles[0].window;
@@ -43,7 +44,9 @@ export async function streamTiles(
   const filterPixels = async (batch: readonly Tile[]): Promise<boolean> => {
     if (!planned) return false;
     const { engine, plan } = planned;
-    const answers = batch.map((tile) => engine.filterPixels({ source, target, ...tile }, { space, plan }));
+    const answers = batch.map((tile) =>
+      engine.filterPixels({ source, lease: watch.lease, target, ...tile }, { space, plan }),
+    );
     return (await Promise.all(answers)).every(Boolean);
   };
   const filterPlanes = async (batch: readonly Tile[]): Promise<void> => {

@@ -5,3 +5,9 @@
 fn groupIndex(group: vec3u, groups: vec3u) -> u32 {
   return group.y * groups.x + group.x;
 }
+
+// Past an end, the line is read backward from its last place.
+fn mirrored(position: i32, length: u32) -> u32 {
+  let phase = u32(select(position, -1 - position, position < 0)) % (2u * length);
+  return select(2u * length - 1u - phase, phase, phase < length);
+}

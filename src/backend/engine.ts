@@ -9,6 +9,7 @@ import type { LossKernel } from "../losses/loss.js";
 import type { WaveletName } from "../transforms/wavelet.js";
 import type { Batch, Coded, CodingModel } from "./coding.js";
 import type { PixelFilter, PixelTile } from "./filter-plan.js";
+import type { BlockSurvey, LeasedImage, SpikeRules, SurveyRules } from "./noise-survey.js";
 import type { OnlineRun, OnlineState } from "./online-steps.js";
 import type { PatchGrid, PatchPass, Planes, Shrinkage, Signals } from "./operands.js";
 import type { Slab, StackPass } from "./stacks.js";
@@ -60,6 +61,10 @@ export interface Engine {
   filterStacks(planes: Slab, passes: readonly StackPass[]): Promise<Float32Array[]>;
   /** Returns false, as the CPU engine always does, if the caller must filter the tile as planes. */
   filterPixels(tile: PixelTile, filter: PixelFilter): Promise<boolean>;
+  /** Gives undefined, as the CPU engine always does, if the caller must measure the blocks. */
+  surveyBlocks(image: LeasedImage, rules: SurveyRules): Promise<BlockSurvey | undefined>;
+  /** The places of the suspects in order, with perhaps a few near misses. Undefined likewise. */
+  findSuspects(image: LeasedImage, rules: SpikeRules): Promise<number[] | undefined>;
   /** Runs a trained denoiser on tiles whose sides are multiples of 4, and which wrap round at their edges. */
   unroll(planes: Planes, denoiser: Denoiser): Promise<Float32Array[]>;
   /** The gradient of half the weighted squared error in the denoiser's weights, followed by that error. */
@@ -86,6 +91,8 @@ export function engineFrom(
     "synthesisePatches",
     "filterStacks",
     "filterPixels",
+    "surveyBlocks",
+    "findSuspects",
     "unroll",
     "unrolledGradient",
     "convolve",

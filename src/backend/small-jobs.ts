@@ -3,12 +3,15 @@ import { type Engine, engineFrom, type Planes, type Signals } from "./engine.js"
 
 /**
  * The numbers of input that take one CPU thread about a millisecond, which is the order of that round trip.
- * A gradient's design is on the device already, so it always goes there, as does a whole tile of an image.
+ * A gradient's design is on the device already, so it always goes there, as does all that works on an image's
+ * own samples, and a run of learning.
  */
 const FEWEST: Partial<Record<keyof Engine, number>> = {
   gradient: 0,
   filterPixels: 0,
   learnOnline: 0,
+  surveyBlocks: 0,
+  findSuspects: 0,
   filterStacks: 2 ** 10,
   unroll: 2 ** 10,
   unrolledGradient: 2 ** 10,

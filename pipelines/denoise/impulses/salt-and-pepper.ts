@@ -4,7 +4,7 @@
  */
 import type { Image } from "../../../src/core/image.js";
 import { AREA, type Blocks, SIDE } from "../noise/blocks.js";
-
+import { surveyed, TALLIED } from "../noise/surveyed.js";
 import { neighboursOf } from "./neighbours.js";
 
 /** Samples of one extreme value, among the places where it would stand out. */
@@ -19,8 +19,6 @@ interface Tally {
 }
 
 const STEPS = [-SIDE - 1, -SIDE, -SIDE + 1, -1, 1, SIDE - 1, SIDE, SIDE + 1];
-/** Two rows of each block are enough. */
-const PLACES = [2, 5].flatMap((y) => [1, 2, 3, 4, 5, 6].map((x) => y * SIDE + x));
 
 function tallyPlace(samples: Float64Array, at: number, value: number, opposite: number, tally: Tally): void {
   let alike = 0;
@@ -67,16 +65,20 @@ const MOST_PRINTED = 0.004;
 /** As a share of the range of the image. */
 const NOISE_REACH = 0.2;
 
-function sprinklingOf(
-  blocks: Blocks,
-  value: number,
-  opposite: number,
-  isSure: boolean,
-): Sprinkling | undefined {
-  const tally = { lonePlaces: 0, lone: 0, nearMisses: 0, pairedPlaces: 0, paired: 0 };
-  for (const samples of blocks.channels)
+/** `side` is 0 for the lower limit and 1 for the upper. */
+function tallyOf(blocks: Blocks, side: number): Tally {
+  const counts = surveyed(blocks)?.tallies[side];
+  const [lonePlaces = 0, lone = 0, nearMisses = 0, pairedPlaces = 0, paired = 0] = counts ?? [];
+  const tally = { lonePlaces, lone, nearMisses, pairedPlaces, paired };
+  const [value, opposite] = [blocks.limits[side], blocks.limits[1 - side]];
+  for (const samples of counts ? [] : blocks.channels)
     for (let first = 0; first < samples.length; first += AREA)
-      for (const place of PLACES) tallyPlace(samples, first + place, value, opposite, tally);
+      for (const place of TALLIED) tallyPlace(samples, first + place, value, opposite, tally);
+  return tally;
+}
+
+function sprinklingOf(blocks: Blocks, side: number, isSure: boolean): Sprinkling | undefined {
+  const [value, tally] = [blocks.limits[side], tallyOf(blocks, side)];
   const density = tally.lone / tally.lonePlaces;
   const expected = density * tally.pairedPlaces;
   const scatter = 4 * Math.sqrt(expected + 1);
@@ -92,9 +94,8 @@ function sprinklingOf(
 
 /** `isSure` says that the image is known to have impulses. */
 export function findSprinklings(blocks: Blocks, isSure: boolean): Sprinkling[] {
-  const { limits } = blocks;
-  return limits.flatMap((value, i) =>
-    Number.isFinite(value) ? (sprinklingOf(blocks, value, limits[1 - i], isSure) ?? []) : [],
+  return blocks.limits.flatMap((value, side) =>
+    Number.isFinite(value) ? (sprinklingOf(blocks, side, isSure) ?? []) : [],
   );
 }
 

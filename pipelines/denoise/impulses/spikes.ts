@@ -1,4 +1,5 @@
 /** Lists the samples that stand far outside what surrounds them. */
+import type { SpikeRules } from "../../../src/backend/noise-survey.js";
 import type { Image } from "../../../src/core/image.js";
 import { neighboursOf } from "./neighbours.js";
 
@@ -8,6 +9,10 @@ export type NoiseAt = (level: number) => number;
 /** The other noise of an image. */
 export interface Surroundings {
   readonly noiseAt: NoiseAt;
+  /** The least that it is at any brightness. */
+  readonly leastNoise: number;
+  /** Only samples that differ from three of their four neighbours by this are looked at. */
+  readonly step: number;
   /**
    * Whether that noise seldom leaves five neighbours at this brightness equal. Where they are, the image was drawn
    * on.
@@ -32,8 +37,8 @@ export interface Spike {
   readonly error: number;
 }
 
-/** A spike is at least this many noise levels beyond its neighbours. */
-const LEAST_BEYOND = 2.5;
+/** A spike is beyond its neighbours by at least this many noise levels, and this share of their spread. */
+const [LEAST_BEYOND, SHARE_OF_SPREAD] = [2.5, 0.3];
 
 class Scanner {
   readonly #image: Image;
@@ -76,7 +81,7 @@ class Scanner {
     const spread = high - low;
     const beyond = Math.max(value - high, low - value);
     const noise = this.#noiseAt((value + near) / 2);
-    if (beyond <= Math.max(0.3 * spread, LEAST_BEYOND * noise)) return undefined;
+    if (beyond <= Math.max(SHARE_OF_SPREAD * spread, LEAST_BEYOND * noise)) return undefined;
     const isEven =
       sorted[1] === sorted[5] ||
       sorted[2] === sorted[6] ||
@@ -93,6 +98,13 @@ class Scanner {
   }
 }
 
+/** Whether three of a sample's differences from its four neighbours are past `step`, on one side. */
+function standsOut(left: number, right: number, above: number, below: number, step: number): boolean {
+  const higher = Number(left > step) + Number(right > step) + Number(above > step) + Number(below > step);
+  const lower = Number(left < -step) + Number(right < -step) + Number(above < -step) + Number(below < -step);
+  return higher >= 3 || lower >= 3;
+}
+
 /** Visits the samples of a row that stand more than `step` above, or below, three of their four neighbours. */
 function scanRow(image: Image, channel: number, y: number, step: number, visit: (at: number) => void): void {
   const { data, width, height, channels } = image;
@@ -106,33 +118,51 @@ function scanRow(image: Image, channel: number, y: number, step: number, visit: 
     const left = -right;
     right = value - data[x < width - 1 ? at + channels : at - channels];
     if (Math.abs(left) <= step && Math.abs(right) <= step) continue;
-    const above = value - data[at + up];
-    const below = value - data[at + down];
-    const higher = Number(left > step) + Number(right > step) + Number(above > step) + Number(below > step);
-    const lower =
-      Number(left < -step) + Number(right < -step) + Number(above < -step) + Number(below < -step);
-    if (higher >= 3 || lower >= 3) visit(at);
+    if (standsOut(left, right, value - data[at + up], value - data[at + down], step)) visit(at);
   }
 }
 
 /** This bounds the memory of one search. */
 const MOST_SPIKES = 2 ** 21;
 
-/** Only samples that differ from their neighbours by `step` are looked at. */
+/** What a GPU should ask of a sample, so that every spike is among its suspects. */
+export function spikeRulesOf(own: readonly number[], { step, leastNoise }: Surroundings): SpikeRules {
+  return { own, step, leastBeyond: LEAST_BEYOND * leastNoise, shareOfSpread: SHARE_OF_SPREAD };
+}
+
+/** With `suspects`, no other sample is looked at. */
 export function findSpikes(
   image: Image,
   own: readonly number[],
   surroundings: Surroundings,
-  step: number,
+  suspects?: readonly number[],
 ): Spike[] {
+  const { data, channels } = image;
+  const { step } = surroundings;
   const scanner = new Scanner(image, surroundings);
-  const spikes: Spike[] = [];
+  const [spikes, around]: [Spike[], Int32Array] = [[], new Int32Array(8)];
   const visit = (at: number): void => {
     const spike = scanner.spikeAt(at);
     if (spike) spikes.push(spike);
   };
-  for (const channel of own)
-    for (let y = 0; y < image.height && spikes.length < MOST_SPIKES; y++)
+  for (const channel of own) {
+    for (let y = 0; !suspects && y < image.height && spikes.length < MOST_SPIKES; y++)
       scanRow(image, channel, y, step, visit);
+    for (const at of suspects ?? []) {
+      if (at % channels !== channel || spikes.length >= MOST_SPIKES) continue;
+      neighboursOf(image, at, 1, around);
+      const value = data[at];
+      if (
+        standsOut(
+          value - data[around[0]],
+          value - data[around[1]],
+          value - data[around[2]],
+          value - data[around[3]],
+          step,
+        )
+      )
+        visit(at);
+    }
+  }
   return spikes;
 }

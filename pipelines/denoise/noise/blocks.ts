@@ -20,6 +20,8 @@ export interface Blocks {
   /** For each channel that has noise of its own, the samples of the blocks one after another. */
   readonly channels: readonly Float64Array[];
   readonly limits: Limits;
+  /** The first pixel of each block in the image. */
+  readonly corners: readonly number[];
 }
 
 /** The channels that are neither constant nor a copy of another. */
@@ -101,6 +103,7 @@ export function sampleBlocks(
     overlap: Math.max(1, ((scale * SIDE) / step) ** 2),
     channels,
     limits: findLimits(channels),
+    corners,
   };
 }
 
@@ -137,7 +140,8 @@ export function keepBlocks(blocks: Blocks, isKept: (block: number) => boolean): 
       part.set(samples.subarray(from * AREA, (from + 1) * AREA), to * AREA);
     return part;
   });
-  return { ...blocks, count: kept.length, channels, limits: findLimits(channels) };
+  const corners = kept.map((block) => blocks.corners[block]);
+  return { ...blocks, count: kept.length, channels, limits: findLimits(channels), corners };
 }
 
 export function keepChannel(blocks: Blocks, index: number): Blocks {

@@ -53,7 +53,7 @@ function placesOf(ring: number): number[] {
 }
 
 function allSpectra(survey: Survey): Float64Array[] {
-  return survey.planes.map((_, plane) => survey.spectra(plane));
+  return survey.space.forward.map((_, plane) => survey.spectra(plane));
 }
 
 /**
@@ -102,7 +102,7 @@ export function findCameraNoise(
   const tuning = isLumaWhite ? AS_MEASURED : fitted;
   const blocks = leastClipped(survey);
   if (blocks.length < FEWEST_BLOCKS) return undefined;
-  const isColour = survey.planes.length === 3;
+  const isColour = survey.space.forward.length === 3;
   // Where most of an image is clipped, the rest may be all print. A camera's noise is correlated in the
   // clipped part too.
   const isTypical = 2 * blocks.length > survey.blocks.count;
@@ -128,7 +128,7 @@ export function findCameraNoise(
     rise: Math.sqrt(lows[0] / luma[0]),
     colour: least === undefined ? least : Math.sqrt(least / luma[0]),
     prominence: sigma / spreadOf(survey.planes[0]),
-    strength: sigma / Math.sqrt(survey.planes.length) / Math.max(...halved.channels.map(maxAbs)),
+    strength: sigma / Math.sqrt(survey.space.forward.length) / Math.max(...halved.channels.map(maxAbs)),
   };
   const credence = isLumaWhite ? credenceOfColour(signs) : ofFall * credenceOfNoise(signs);
   if (!(credence > 0)) return undefined;

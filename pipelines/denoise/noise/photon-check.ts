@@ -29,7 +29,7 @@ function variancesOf(survey: Survey, { gain, offset, readNoise }: Sensor): Float
  * least.
  */
 function shareExplained(survey: Survey, variances: Float64Array, gain: number): number {
-  const shares = survey.planes.map((_, plane) => {
+  const shares = survey.space.forward.map((_, plane) => {
     const { residual } = survey.probes(plane, WHOLE_BLOCK);
     let [varied, explained] = [0, 0];
     for (let i = 0; i < residual.length; i++) {

@@ -12,7 +12,7 @@ export interface Sensor {
 }
 
 /** From this many photons, counts are as good as normal. */
-const MANY = 40;
+export const MANY = 40;
 /** The points of the quadrature over a standard normal, and their weights. */
 const POINTS = Array.from({ length: 17 }, (_, i) => (i - 8) / 2);
 const WEIGHTS = POINTS.map((point) => Math.exp(-(point ** 2) / 2)).map(

@@ -3,15 +3,11 @@
  * parts. Probes are chosen by one part and measured by the other, so the choice does not bias the measure, and
  * whatever image is left in them can only raise it: Ponomarenko et al. 2007.
  */
+import type { Shape } from "../../../src/backend/noise-survey.js";
 import { countUpTo, indices, listUpTo, meanAt, nthSmallest } from "../../../src/core/ranks.js";
 import { AREA, type Blocks, FEWEST_CHOSEN, SIDE } from "./blocks.js";
 
-export interface Shape {
-  readonly width: number;
-  readonly height: number;
-  /** Where in a block the probes start. */
-  readonly corners: readonly number[];
-}
+export type { Shape };
 
 export const WHOLE_BLOCK: Shape = { width: SIDE, height: SIDE, corners: [0] };
 /** These fit between the letters and the lines of a page, where no whole block does. */
@@ -34,10 +30,14 @@ export interface Probes {
 }
 
 /** The residual has the high frequencies, but for those of level and upright edges. */
-const IS_RESIDUAL = Uint8Array.from({ length: AREA }, (_, j) =>
+export const IS_RESIDUAL = Uint8Array.from({ length: AREA }, (_, j) =>
   Number((j >> 3) + (j & 7) >= 7 && j >> 3 > 0 && (j & 7) > 0),
 );
 const BLOCK_FREEDOM = IS_RESIDUAL.reduce((a, b) => a + b);
+
+export function freedomOf(shape: Shape): number {
+  return shape === WHOLE_BLOCK ? BLOCK_FREEDOM : (shape.width - 1) * (shape.height - 1);
+}
 
 export function blockProbes(spectra: Float64Array): Probes {
   const [context, residual, level] = [0, 1, 2].map(() => new Float64Array(spectra.length / AREA));
@@ -61,7 +61,7 @@ export function smallProbes(plane: Float64Array, shape: Shape): Probes {
   const { width, height, corners } = shape;
   const count = (plane.length / AREA) * corners.length;
   const [context, residual, level] = [0, 1, 2].map(() => new Float64Array(count));
-  const freedom = (width - 1) * (height - 1);
+  const freedom = freedomOf(shape);
   for (let i = 0; i < count; i++) {
     const first = Math.floor(i / corners.length) * AREA + corners[i % corners.length];
     const origin = plane[first];
@@ -94,10 +94,11 @@ export function smallProbes(plane: Float64Array, shape: Shape): Probes {
 /** Normal noise with a share p of it clipped keeps (1 − p) to this power of its variance, within 2% up to p = ½. */
 const CLIPPING_POWER = 1.55;
 
-/** For each probe, the share of the noise's variance that clipping has left. */
+/** For each probe, the share of the noise's variance that clipping has left. `counted` are those of a `BlockSurvey`. */
 export function unclippedShares(
   { count, channels, limits: [black, white] }: Blocks,
   shape: Shape,
+  counted?: Float32Array,
 ): Float64Array {
   const { width, height, corners } = shape;
   const shares = new Float64Array(count * corners.length);
@@ -106,8 +107,11 @@ export function unclippedShares(
     { length: width * height + 1 },
     (_, clipped) => (1 - clipped / (width * height)) ** CLIPPING_POWER / channels.length,
   );
-  for (const samples of channels) {
-    for (let i = 0; i < shares.length; i++) {
+  for (const [c, samples] of channels.entries()) {
+    const digit = (AREA + 1) ** (channels.length - 1 - c);
+    for (let i = 0; counted && i < shares.length; i++)
+      shares[i] += byCount[((counted[i] / digit) | 0) % (AREA + 1)];
+    for (let i = 0; !counted && i < shares.length; i++) {
       const first = Math.floor(i / corners.length) * AREA + corners[i % corners.length];
       let clipped = 0;
       for (let y = 0; y < height; y++)

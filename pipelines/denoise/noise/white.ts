@@ -86,7 +86,7 @@ const MOST_EXCESS = 3.5;
 
 /** `luma` is the level of the first plane, if it is known already. */
 export function whiteLevels(survey: Survey, luma = whiteLevel(survey, 0)): WhiteLevel[] {
-  const colour = survey.planes.slice(1).map((_, i) => whiteLevel(survey, i + 1));
+  const colour = survey.space.forward.slice(1).map((_, i) => whiteLevel(survey, i + 1));
   const most = 1.05 * Math.max(0, ...colour.map(({ variance }) => variance));
   const isTexture = luma.flat < PLENTY && luma.variance > most && luma.variance < MOST_EXCESS * most;
   return [isTexture ? { ...luma, variance: most } : luma, ...colour];

@@ -22,6 +22,8 @@ export function cpuEngine(pool: Pool): Engine {
     ),
     gradient: async () => undefined,
     learnOnline: async () => undefined,
+    surveyBlocks: async () => undefined,
+    findSuspects: async () => undefined,
     filterPixels: async () => false,
     filterStacks: (planes, passes) => filterStacksOn(pool, planes, passes),
     unroll: (planes, denoiser) =>

@@ -7,6 +7,7 @@ import { gradient } from "./gradient-jobs.js";
 import { checkKnownAnswer } from "./known-answer.js";
 import { learnOnline } from "./learning-jobs.js";
 import { Meter } from "./meter.js";
+import { findSuspects, surveyBlocks } from "./noise-jobs.js";
 import { Pace } from "./pace.js";
 import { analysePatches, filterPatches, synthesisePatches } from "./patch-jobs.js";
 import { measurePeaks, type Peaks } from "./peaks.js";
@@ -15,7 +16,7 @@ import { convolve } from "./plane-steps.js";
 import { multiply } from "./product-jobs.js";
 import { prox } from "./prox-jobs.js";
 import { filterStacks } from "./stack-jobs.js";
-import * as unrolledJobs from "./unrolled-jobs.js";
+import { unroll, unrolledGradient } from "./unrolled-jobs.js";
 import * as waveletJobs from "./wavelet-jobs.js";
 
 const JOBS = {
@@ -30,7 +31,10 @@ const JOBS = {
   analysePatches,
   filterPatches,
   synthesisePatches,
-  ...unrolledJobs,
+  unroll,
+  unrolledGradient,
+  surveyBlocks,
+  findSuspects,
   ...waveletJobs,
 };
 

@@ -33,6 +33,9 @@ export class Job {
   readonly budget: number;
   readonly #host: JobHost;
   readonly #taken: GPUBuffer[] = [];
+  /** Those from `buffer` that are in use, and those that are not any more. */
+  readonly #scratch: GPUBuffer[] = [];
+  readonly #free: GPUBuffer[] = [];
   readonly #commands: (Dispatch | Transfer)[] = [];
 
   constructor(host: JobHost) {
@@ -44,18 +47,26 @@ export class Job {
     return this.#commands.filter((command) => "program" in command);
   }
 
-  /** A buffer that holds anything, until the job ends. */
-  buffer(words: number, usage: number = USAGE.storage): GPUBuffer {
-    if (words > BINDING_FLOATS)
-      throw new RangeError(`A buffer of ${words} words does not fit in one binding.`);
-    const buffer = this.#host.pool.take(words, usage);
-    this.#taken.push(buffer);
+  /** A buffer that holds anything, until the job ends. Do not `write` to one that is taken after a `scoped` call. */
+  buffer(words: number): GPUBuffer {
+    const at = this.#free.findIndex(({ size }) => size >= 4 * words && size < 16 * words);
+    const buffer = at < 0 ? this.#take(words, USAGE.storage) : this.#free.splice(at, 1)[0];
+    this.#scratch.push(buffer);
     return buffer;
+  }
+
+  /** All the buffers that `record` takes, but for the one that it returns, are free again for the commands after it. */
+  scoped(record: () => GPUBuffer): GPUBuffer {
+    const first = this.#scratch.length;
+    const result = record();
+    for (const buffer of this.#scratch.splice(first))
+      (buffer === result ? this.#scratch : this.#free).push(buffer);
+    return result;
   }
 
   /** A buffer with the arrays end to end. They are all of one length. */
   upload(arrays: readonly (Float32Array | Uint32Array)[], usage: number = USAGE.storage): GPUBuffer {
-    const buffer = this.buffer(arrays.length * arrays[0].length, usage);
+    const buffer = this.#take(arrays.length * arrays[0].length, usage);
     for (const [i, array] of arrays.entries()) this.write(buffer, array, i * array.length);
     return buffer;
   }
@@ -66,7 +77,7 @@ export class Job {
   }
 
   /** Takes effect before all the job's commands. Offsets and lengths are in words. */
-  write(target: GPUBuffer, { buffer, byteOffset, byteLength }: Float32Array | Uint32Array, offset = 0): void {
+  write(target: GPUBuffer, { buffer, byteOffset, byteLength }: ArrayBufferView, offset = 0): void {
     const { device, traffic } = this.#host;
     const start = performance.now();
     if (byteLength > 0) device.queue.writeBuffer(target, 4 * offset, buffer, byteOffset, byteLength);
@@ -131,6 +142,14 @@ export class Job {
     submit();
     for (const buffer of this.#taken) pool.give(buffer);
     return readBack;
+  }
+
+  #take(words: number, usage: number): GPUBuffer {
+    if (words > BINDING_FLOATS)
+      throw new RangeError(`A buffer of ${words} words does not fit in one binding.`);
+    const buffer = this.#host.pool.take(words, usage);
+    this.#taken.push(buffer);
+    return buffer;
   }
 
   /** The parameters of all the dispatches go in one buffer. */

@@ -1,6 +1,7 @@
 /** The kernels, each put together from its file in shaders/ and the parts that it shares with others. */
 
 import addSlices from "../../../shaders/add-slices.wgsl?raw";
+import blend from "../../../shaders/blend.wgsl?raw";
 import codeAdmm from "../../../shaders/code-admm.wgsl?raw";
 import codeCopies from "../../../shaders/code-copies.wgsl?raw";
 import codeFista from "../../../shaders/code-fista.wgsl?raw";
@@ -12,6 +13,7 @@ import codeSweeps from "../../../shaders/code-sweeps.wgsl?raw";
 import convolve from "../../../shaders/convolve.wgsl?raw";
 import designBackward from "../../../shaders/design-backward.wgsl?raw";
 import designForward from "../../../shaders/design-forward.wgsl?raw";
+import findSpikes from "../../../shaders/find-spikes.wgsl?raw";
 import findStars from "../../../shaders/find-stars.wgsl?raw";
 import learnAtoms from "../../../shaders/learn-atoms.wgsl?raw";
 import learnBlend from "../../../shaders/learn-blend.wgsl?raw";
@@ -33,7 +35,9 @@ import learning from "../../../shaders/lib/learning.wgsl?raw";
 import patchForward from "../../../shaders/lib/patch-forward.wgsl?raw";
 import patchInverse from "../../../shaders/lib/patch-inverse.wgsl?raw";
 import patchSegment from "../../../shaders/lib/patch-segment.wgsl?raw";
+import photons from "../../../shaders/lib/photons.wgsl?raw";
 import pixels from "../../../shaders/lib/pixels.wgsl?raw";
+import samples from "../../../shaders/lib/samples.wgsl?raw";
 import stackPlanes from "../../../shaders/lib/stack-planes.wgsl?raw";
 import tally from "../../../shaders/lib/tally.wgsl?raw";
 import tallySubgroups from "../../../shaders/lib/tally-subgroups.wgsl?raw";
@@ -54,6 +58,10 @@ import patchSynthesise from "../../../shaders/patch-synthesise.wgsl?raw";
 import patchWide from "../../../shaders/patch-wide.wgsl?raw";
 import patchWiener from "../../../shaders/patch-wiener.wgsl?raw";
 import peak from "../../../shaders/peak.wgsl?raw";
+import photonRound from "../../../shaders/photon-round.wgsl?raw";
+import photonSteps from "../../../shaders/photon-steps.wgsl?raw";
+import photonTable from "../../../shaders/photon-table.wgsl?raw";
+import photonTotals from "../../../shaders/photon-totals.wgsl?raw";
 import pixelsIn from "../../../shaders/pixels-in.wgsl?raw";
 import pixelsOut from "../../../shaders/pixels-out.wgsl?raw";
 import planeSteps from "../../../shaders/plane-steps.wgsl?raw";
@@ -62,8 +70,10 @@ import proxTree from "../../../shaders/prox-tree.wgsl?raw";
 import stackFinish from "../../../shaders/stack-finish.wgsl?raw";
 import stackMatch from "../../../shaders/stack-match.wgsl?raw";
 import stackShrink from "../../../shaders/stack-shrink.wgsl?raw";
+import surveyBlocks from "../../../shaders/survey-blocks.wgsl?raw";
 import transpose from "../../../shaders/transpose.wgsl?raw";
 import unrolledMap from "../../../shaders/unrolled-map.wgsl?raw";
+import unrolledPieces from "../../../shaders/unrolled-pieces.wgsl?raw";
 import unrolledProduct from "../../../shaders/unrolled-product.wgsl?raw";
 import unrolledSites from "../../../shaders/unrolled-sites.wgsl?raw";
 import unrolledSums from "../../../shaders/unrolled-sums.wgsl?raw";
@@ -83,8 +93,16 @@ const PARTS = {
   patchWide: [patchSegment, threshold, treeNode, treeLevels, patchWide],
   peak: [peak],
   findStars: [findStars],
-  pixelsIn: [pixels, pixelsIn],
-  pixelsOut: [pixels, pixelsOut],
+  pixelsIn: [samples, pixels, pixelsIn],
+  pixelsOut: [samples, pixels, pixelsOut],
+  blend: [blend],
+  findSpikes: [samples, findSpikes],
+  surveyBlocks: [samples, surveyBlocks],
+  photonRound: [photons, workgroupSum, photonRound],
+  photonSteps: [photons, photonSteps],
+  photonTable: [photons, photonTable],
+  photonTotals: [photons, workgroupSum, photonTotals],
+  unrolledPieces: [unrolledPieces],
   planeSteps: [planeSteps],
   codeAdmm: [...CODING, ...CODING_PROX, codeAdmm],
   codeCopies: [...CODING, groups, codeCopies],

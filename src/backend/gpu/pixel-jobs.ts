@@ -1,35 +1,20 @@
 /** A tile from an image's own samples to the result's. The host only copies rows. */
-import { type Image, isFloat, largestSample, rangeOf, type Samples } from "../../core/image.js";
+import { isFloat, largestSample, rangeOf } from "../../core/image.js";
 import type { ColourSpace } from "../../transforms/colour.js";
-import { type Rectangle, reflect } from "../../transforms/windows.js";
+import { reflect } from "../../transforms/windows.js";
 import type { PixelFilter, PixelTile } from "../filter-plan.js";
 import { BINDING_FLOATS } from "./buffers.js";
 import type { GpuContext } from "./context.js";
 import { largestBufferOf, recordPlan } from "./plan-jobs.js";
 import { THREADS } from "./prox-jobs.js";
+import { forRows, uploadSamples } from "./sample-uploads.js";
 
 /** The part of a side that a window reads, through its reflections too. */
 function spanOf(start: number, length: number, side: number): [first: number, length: number] {
+  if (start >= 0 && start + length <= side) return [start, length];
   const places = Array.from({ length }, (_, i) => reflect(start + i, side));
   const first = Math.min(...places);
   return [first, Math.max(...places) + 1 - first];
-}
-
-function bytesOf({ buffer, byteOffset, byteLength }: Samples): Uint8Array {
-  return new Uint8Array(buffer, byteOffset, byteLength);
-}
-
-/** Visits the bytes of each row of a rectangle, with their place when the rows lie end to end. */
-function forRows(
-  image: Image,
-  { left, top, width, height }: Rectangle,
-  visit: (row: Uint8Array, at: number) => void,
-): void {
-  const [bytes, pixel] = [bytesOf(image.data), image.channels * image.data.BYTES_PER_ELEMENT];
-  for (let y = 0; y < height; y++) {
-    const first = ((top + y) * image.width + left) * pixel;
-    visit(bytes.subarray(first, first + width * pixel), y * width * pixel);
-  }
 }
 
 function tablesOf({ forward, inverse, centres, curve }: ColourSpace): Float32Array {
@@ -44,9 +29,6 @@ function tablesOf({ forward, inverse, centres, curve }: ColourSpace): Float32Arr
     ...(curve?.table.knots ?? []),
   ]);
 }
-
-/** The rows are gathered here, since a job has handed them over before the next one starts. */
-let gathered = new Uint32Array();
 
 export async function filterPixels(
   gpu: GpuContext,
@@ -71,7 +53,6 @@ export async function filterPixels(
   const params = {
     ...window,
     ...{ channels, planes: shape.planes, imageWidth: source.width, imageHeight: source.height },
-    ...{ regionLeft: left, regionTop: top, regionWidth: width },
     ...{
       coreLeft: core.left - window.left,
       coreTop: core.top - window.top,
@@ -87,18 +68,14 @@ export async function filterPixels(
   await gpu.read(
     wordsOut,
     (job) => {
-      if (gathered.length < wordsIn) gathered = new Uint32Array(wordsIn);
-      const bytes = new Uint8Array(gathered.buffer);
-      forRows(source, { left, top, width, height }, (row, at) => bytes.set(row, at));
-      const inputs = {
-        samples: job.upload([gathered.subarray(0, wordsIn)]),
-        tables: job.upload([tablesOf(space)]),
-      };
+      const { samples, region } = uploadSamples(gpu, job, tile, { left, top, width, height });
+      const inputs = { samples, tables: job.upload([tablesOf(space)]) };
+      const placed = { ...params, regionLeft: region.left, regionTop: region.top, regionWidth: region.width };
       const [planes, packed] = [job.buffer(shape.planes * pixels), job.buffer(wordsOut)];
       job.dispatch(
         { name: "pixelsIn", constants },
         Math.ceil(pixels / THREADS),
-        { ...params, count: pixels },
+        { ...placed, count: pixels },
         { ...inputs, planes },
         cost,
       );
@@ -106,7 +83,7 @@ export async function filterPixels(
       job.dispatch(
         { name: "pixelsOut", constants },
         Math.ceil(wordsOut / THREADS),
-        { ...params, count: wordsOut },
+        { ...placed, count: wordsOut },
         buffers,
         cost,
       );

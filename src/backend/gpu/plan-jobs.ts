@@ -4,10 +4,12 @@ import { halfOf } from "../../transforms/halving.js";
 import type { FilterPlan } from "../filter-plan.js";
 import type { Job } from "./job.js";
 import { patchFilterFor } from "./patch-jobs.js";
+import { recordPhotons, recordRounding } from "./photon-jobs.js";
 import type { PlaneShape } from "./plane-jobs.js";
-import { recordConvolution, recordStep } from "./plane-steps.js";
+import { mixWeightsOf, recordBlur, recordConvolution, recordStep } from "./plane-steps.js";
 import { THREADS } from "./prox-jobs.js";
 import { recordStacks } from "./stack-jobs.js";
+import { recordLearned } from "./unrolled-jobs.js";
 
 type Plan<Kind> = Extract<FilterPlan, { kind: Kind }>;
 
@@ -46,11 +48,8 @@ function recordStars(
   let clean = recordPlan(job, shape, inner, noisy);
   if (planes > 1) {
     const basis = dctBasis(planes);
-    const [toPlanes, toChannels] = [false, true].map((isTurned) => {
-      const entryAt = (row: number, column: number): number =>
-        basis[isTurned ? column * planes + row : row * planes + column] ?? 0;
-      return job.upload([new Float32Array(9).map((_, i) => entryAt(Math.floor(i / 3), i % 3))]);
-    });
+    const toPlanes = job.upload([mixWeightsOf((row, column) => basis[row * planes + column])]);
+    const toChannels = job.upload([mixWeightsOf((row, column) => basis[column * planes + row])]);
     const [before, after] = [noisy, clean].map((source) =>
       recordStep(job, "MIX", shape, source, { weights: toChannels }),
     );
@@ -99,7 +98,31 @@ function recordTwoScales(job: Job, shape: PlaneShape, plan: Plan<"two-scales">, 
   return result;
 }
 
-export function recordPlan(job: Job, shape: PlaneShape, plan: FilterPlan, noisy: GPUBuffer): GPUBuffer {
+function recordBlend(
+  job: Job,
+  shape: PlaneShape,
+  { rule, ...plan }: Plan<"blend">,
+  noisy: GPUBuffer,
+): GPUBuffer {
+  const count = shape.planes * shape.width * shape.height;
+  const [first, second] = [plan.first, plan.second].map((each) => recordPlan(job, shape, each, noisy));
+  const moments = job.buffer(2 * count);
+  const step = (isLast: boolean): void =>
+    job.dispatch(
+      { name: "blend", constants: { THREADS } },
+      Math.ceil(count / THREADS),
+      { ...rule, count, isLast },
+      { noisy, first, second, moments },
+      { flops: 8 * count, bytes: 20 * count },
+    );
+  const planes = (rule.kept === 0 ? 1 : 2) * shape.planes;
+  step(false);
+  recordBlur(job, { ...shape, planes }, rule, moments, job.buffer(2 * count));
+  step(true);
+  return first;
+}
+
+function recordKind(job: Job, shape: PlaneShape, plan: FilterPlan, noisy: GPUBuffer): GPUBuffer {
   switch (plan.kind) {
     case "patches":
       return patchFilterFor(shape, plan.passes).record(job, noisy, shape.planes);
@@ -107,6 +130,14 @@ export function recordPlan(job: Job, shape: PlaneShape, plan: FilterPlan, noisy:
       return recordStacks(job, shape, plan.passes, noisy);
     case "stars":
       return recordStars(job, shape, plan, noisy);
+    case "learned":
+      return recordLearned(job, shape, plan.denoiserFor(shape.planes), noisy);
+    case "blend":
+      return recordBlend(job, shape, plan, noisy);
+    case "photons":
+      return recordPhotons(job, shape, plan, noisy, (stable) => recordPlan(job, shape, plan.inner, stable));
+    case "rounded":
+      return recordRounding(job, shape, plan, recordPlan(job, shape, plan.inner, noisy));
     case "whitened":
       return recordWhitened(job, shape, plan, noisy);
     case "two-scales":
@@ -114,9 +145,19 @@ export function recordPlan(job: Job, shape: PlaneShape, plan: FilterPlan, noisy:
   }
 }
 
+export function recordPlan(job: Job, shape: PlaneShape, plan: FilterPlan, noisy: GPUBuffer): GPUBuffer {
+  return job.scoped(() => recordKind(job, shape, plan, noisy));
+}
+
 /** At least the floats of the plan's largest buffer. */
 export function largestBufferOf(shape: PlaneShape, plan: FilterPlan): number {
   if (plan.kind === "patches") return shape.planes * patchFilterFor(shape, plan.passes).largest;
-  if (plan.kind === "stacks") return (shape.planes + 1) * shape.width * shape.height;
+  const pixels = shape.width * shape.height;
+  if (plan.kind === "stacks" || plan.kind === "learned") return (shape.planes + 1) * pixels;
+  if (plan.kind === "blend")
+    return Math.max(
+      2 * shape.planes * pixels,
+      ...[plan.first, plan.second].map((each) => largestBufferOf(shape, each)),
+    );
   return largestBufferOf(shape, plan.kind === "two-scales" ? plan.fine : plan.inner);
 }

@@ -7,7 +7,7 @@ import { type PlaneShape, runOnPlanes } from "./plane-jobs.js";
 import { THREADS } from "./prox-jobs.js";
 
 const TILE = 32;
-const STEPS = { COPY: 0, HALVE: 1, DOUBLE: 2, EDGES: 3, MIX: 4, LIGHT: 5 };
+const STEPS = { COPY: 0, HALVE: 1, DOUBLE: 2, EDGES: 3, MIX: 4, LIGHT: 5, ACROSS: 6, DOWN: 7 };
 
 export interface StepOptions {
   /** What the step is added to, after it is multiplied by `factor`. */
@@ -15,6 +15,7 @@ export interface StepOptions {
   readonly factor?: number;
   readonly weights?: GPUBuffer;
   readonly least?: number;
+  readonly reach?: number;
   /** Only the planes from this one on are computed, and they go to their own place in `result`. */
   readonly first?: number;
   readonly result?: GPUBuffer;
@@ -29,17 +30,36 @@ export function recordStep(
   options: StepOptions = {},
 ): GPUBuffer {
   const size = step === "HALVE" ? halfOf({ width, height }) : { width, height };
-  const { base, factor = 1, weights = source, least = 0, first = 0 } = options;
+  const { base, factor = 1, weights = source, least = 0, reach = 0, first = 0 } = options;
   const { result = job.buffer(planes * size.width * size.height) } = options;
   const numbers = (planes - first) * size.width * size.height;
   job.dispatch(
     { name: "planeSteps", constants: { THREADS, ...STEPS, STEP: STEPS[step] } },
     Math.ceil(numbers / THREADS),
-    { count: planes - first, first, width, height, hasBase: base !== undefined, factor, least },
+    { count: planes - first, first, width, height, hasBase: base !== undefined, factor, least, reach },
     { source, base: base ?? source, weights, result },
-    { flops: 2 * numbers, bytes: 12 * numbers },
+    { flops: 2 * (1 + reach) * numbers, bytes: 12 * numbers },
   );
   return result;
+}
+
+/** Replaces each pixel by the mean of the square around it, so many times. `spare` is as large as `planes`. */
+export function recordBlur(
+  job: Job,
+  shape: PlaneShape,
+  { reach, blurs }: Record<"reach" | "blurs", number>,
+  planes: GPUBuffer,
+  spare: GPUBuffer,
+): void {
+  for (let blur = 0; blur < blurs; blur++) {
+    recordStep(job, "ACROSS", shape, planes, { reach, result: spare });
+    recordStep(job, "DOWN", shape, spare, { reach, result: planes });
+  }
+}
+
+/** A matrix of up to 3 × 3, as the step MIX takes it. */
+export function mixWeightsOf(entryAt: (row: number, column: number) => number | undefined): Float32Array {
+  return new Float32Array(9).map((_, i) => entryAt(Math.floor(i / 3), i % 3) ?? 0);
 }
 
 /** `taps` has one square for all the planes, or one for each. */

@@ -5,9 +5,13 @@ import { addGradient } from "../unrolled/backward.js";
 import { denoiseInBatches, sumOverBatches } from "../unrolled/batches.js";
 import { runDenoiser } from "../unrolled/forward.js";
 import type { Examples, Trainee } from "../unrolled/operations.js";
+import { piecesOf } from "../unrolled/pieces.js";
 import { Workspace } from "../unrolled/workspace.js";
 import { BINDING_FLOATS } from "./buffers.js";
 import type { GpuContext } from "./context.js";
+import type { Job } from "./job.js";
+import type { PlaneShape } from "./plane-jobs.js";
+import { THREADS } from "./prox-jobs.js";
 import { type Recording, startRecording } from "./unrolled-operations.js";
 
 interface Plan extends Recording {
@@ -37,6 +41,12 @@ function tilesPerBatch(oneTile: Plan): number {
   return Math.max(1, Math.floor(BINDING_FLOATS / oneTile.length()));
 }
 
+function recordDispatches(job: Job, { dispatches }: Plan, memory: GPUBuffer): void {
+  const buffers = { memory };
+  for (const { kernel, groups, params, cost } of dispatches)
+    job.dispatch(kernel, groups, params, buffers, cost);
+}
+
 function runPlan(
   gpu: GpuContext,
   plan: Plan,
@@ -48,20 +58,77 @@ function runPlan(
     for (const [kind, arrays] of inputs.entries())
       for (const [i, array] of arrays.entries())
         job.write(memory, array, plan.inputs[kind] + i * array.length);
-    for (const { kernel, groups, params, cost } of plan.dispatches)
-      job.dispatch(kernel, groups, params, { memory }, cost);
+    recordDispatches(job, plan, memory);
     return memory;
   });
 }
 
+const MOST_PLANS = 16;
+const forwardPlans = new WeakMap<Denoiser, Map<string, Plan>>();
+
+/** All the tiles of an image have one size, so their plans are kept. */
+function forwardPlanFor({ width, height }: Extent, tiles: number, denoiser: Denoiser): Plan {
+  const known = forwardPlans.get(denoiser);
+  const [plans, key] = [
+    known && known.size < MOST_PLANS ? known : new Map<string, Plan>(),
+    `${width} ${height} ${tiles}`,
+  ];
+  const shape = { kinds: 1, resultLength: denoiser.channels * tiles * width * height };
+  const plan = plans.get(key) ?? planFor({ width, height }, tiles, denoiser, shape, runDenoiser);
+  forwardPlans.set(denoiser, plans.set(key, plan));
+  return plan;
+}
+
 export function unroll(gpu: GpuContext, planes: Planes, denoiser: Denoiser): Promise<Float32Array[]> {
   const { channels, weights } = denoiser;
-  const pixels = planes.width * planes.height;
-  const plan = (tiles: number): Plan =>
-    planFor(planes, tiles, denoiser, { kinds: 1, resultLength: channels * tiles * pixels }, runDenoiser);
+  const plan = (tiles: number): Plan => forwardPlanFor(planes, tiles, denoiser);
   return denoiseInBatches(planes, channels, tilesPerBatch(plan(1)), ({ data }) =>
-    runPlan(gpu, plan(data.length / channels), [[weights], data], [data.length, pixels]),
+    runPlan(
+      gpu,
+      plan(data.length / channels),
+      [[weights], data],
+      [data.length, planes.width * planes.height],
+    ),
   );
+}
+
+/** Denoises planes of any size that are on the device already, piece by piece. */
+export function recordLearned(job: Job, shape: PlaneShape, denoiser: Denoiser, noisy: GPUBuffer): GPUBuffer {
+  const { channels, weights } = denoiser;
+  const { piece, places } = piecesOf(shape);
+  const count = (shape.planes / channels) * places.length;
+  const each = Math.ceil(count / Math.ceil(count / tilesPerBatch(forwardPlanFor(piece, 1, denoiser))));
+  const table = places.flatMap(({ x, y }) => [x.start, y.start, x.from, y.from, x.to, y.to]);
+  const inputs = job.uploadEach({ weights, places: new Uint32Array(table) });
+  const memory = job.buffer(forwardPlanFor(piece, each, denoiser).length());
+  const clean = job.buffer(shape.planes * shape.width * shape.height);
+  const common = {
+    ...shape,
+    pieceWidth: piece.width,
+    pieceHeight: piece.height,
+    pieces: places.length,
+    channels,
+  };
+  for (let first = 0; first < count; first += each) {
+    const tiles = Math.min(each, count - first);
+    const [plan, numbers] = [
+      forwardPlanFor(piece, tiles, denoiser),
+      channels * tiles * piece.width * piece.height,
+    ];
+    const move = (planes: GPUBuffer, address: number): void =>
+      job.dispatch(
+        { name: "unrolledPieces", constants: { THREADS } },
+        Math.ceil(numbers / THREADS),
+        { ...common, first, tiles, address, isBack: planes === clean },
+        { memory, planes, places: inputs.places },
+        { flops: 0, bytes: 8 * numbers },
+      );
+    job.copy(inputs.weights, memory, plan.inputs[0], weights.length);
+    move(noisy, plan.inputs[1]);
+    recordDispatches(job, plan, memory);
+    move(clean, 0);
+  }
+  return clean;
 }
 
 export function unrolledGradient(
