@@ -2,9 +2,9 @@
 import type { Launch } from "../../src/backend/backend.js";
 import { sourceOf } from "../../src/backend/gpu/kernels.js";
 import { FEWEST_GROUPS } from "../../src/backend/gpu/prox-jobs.js";
-import { InputError } from "../../src/index.js";
+import { type Backend, InputError } from "../../src/index.js";
 import type { Context, Row } from "../support/suite.js";
-import { openIdleDevice } from "./idle-device.js";
+import { NOISE_OPERATIONS, openIdleDevice } from "./idle-device.js";
 import { compileForAmd, FAMILIES } from "./radv.js";
 import { workloadsFor } from "./workloads.js";
 
@@ -54,10 +54,11 @@ export async function* shaderCompiler({
   const idle = await openIdleDevice(backend);
   const labels = new Map<string, string>();
   for (const [workload, run] of Object.entries(await workloadsFor(900))) {
-    // A job may end early on the device's garbage, but only after it has launched its kernels.
-    const attempt = (): Promise<unknown> =>
-      run(idle).catch((error) => error instanceof InputError || Promise.reject(error));
-    const { launches = [] } = (await idle.meter?.measure(attempt)) ?? {};
+    // A job may end early on the device's zeros, but only after it has launched its kernels.
+    const attempt = (on: Backend): Promise<unknown> =>
+      run(on).catch((error) => error instanceof InputError || Promise.reject(error));
+    await idle.rehearse(attempt, NOISE_OPERATIONS);
+    const { launches = [] } = (await idle.backend.meter?.measure(() => attempt(idle.backend))) ?? {};
     const kernels = new Map(launches.map((launch) => [JSON.stringify(launch.kernel), launch]));
     for (const launch of kernels.values()) labels.set(sourceOf(launch.kernel, true), labelOf(launch));
     const launch = narrowest(launches);

@@ -1,4 +1,5 @@
 /** The jobs that a GPU is for, at their default settings, on made-up data of a usual size. */
+import { removedPicture } from "../../pipelines/denoise/noise/residual-check.js";
 import { addNoise, denoise, encode, fit, learn, learnDenoiser } from "../../pipelines/index.js";
 import { readImage } from "../../pipelines/node.js";
 import { cropImage } from "../../src/core/image.js";
@@ -6,6 +7,7 @@ import { Random } from "../../src/core/random.js";
 import { type Backend, type Image, Tree } from "../../src/index.js";
 import { normalize } from "../../src/learning/preprocessing.js";
 import { boxBlur } from "../../src/transforms/box-blur.js";
+import { colourSpaceOf } from "../../src/transforms/colour.js";
 import { mosaic } from "../denoising/large-image.js";
 
 export type Workloads = Record<string, (backend: Backend) => Promise<unknown>>;
@@ -33,12 +35,20 @@ function withCorrelatedNoise(clean: Image): Image {
   };
 }
 
+/** A sensor's counts, from 0 to about 100 photons. */
+function withPhotonNoise(clean: Image): Image {
+  const random = new Random(2);
+  const sampleOf = (value: number): number =>
+    100 + 4 * (0.4 * value + Math.sqrt(0.4 * value + 1) * random.normal());
+  return { ...clean, data: Uint16Array.from(clean.data, (value) => Math.round(sampleOf(value))) };
+}
+
 /** `side` is the height of the photograph, which is 4 to 3. */
 export async function workloadsFor(side: number): Promise<Workloads> {
   const photo = cropImage(await readImage("assets/coffee.png"), 400);
   const clean = mosaic([photo], Math.round((4 * side) / 3), side);
   const noisy = { ...clean, data: Uint8ClampedArray.from(addNoise(clean, 25).data) };
-  const camera = withCorrelatedNoise(mosaic([photo], 1200, 900));
+  const [camera, smallCamera] = [clean, mosaic([photo], 1200, 900)].map(withCorrelatedNoise);
   const small = cropImage(noisy, 800);
   const [signals, atoms] = [unitRows(50_000, 64, 1), unitRows(151, 64, 2)];
   const structure = Tree.balanced([10, 2, 2, 2]);
@@ -47,9 +57,15 @@ export async function workloadsFor(side: number): Promise<Workloads> {
   return {
     "denoise --quality fast": on(noisy, { quality: "fast" }),
     "denoise --quality fast --sigma 25": on(noisy, { quality: "fast", sigma: 25 }),
-    // The result is checked against the estimate, and a device that does nothing would fail that and be asked again.
-    denoise: on(noisy, { strength: 1 + 1e-6 }),
+    // The result is checked against the estimate. A device that does nothing would fail that and be asked again, so the
+    // check is turned off, and made here on the clean image.
+    denoise: async (backend) => {
+      await on(noisy, { strength: 1 + 1e-6 })(backend);
+      return removedPicture(noisy, clean, colourSpaceOf(noisy));
+    },
     "denoise, a camera's noise": on(camera, {}),
+    "denoise, a camera's noise in 1 megapixel": on(smallCamera, {}),
+    "denoise, photon noise": on(withPhotonNoise(clean), {}),
     "denoise --quality best": on(small, { quality: "best", sigma: 25 }),
     "denoise --method learned": on(small, { method: "learned", sigma: 25 }),
     "denoise --patch 12": on(small, { patch: 12, stride: 3, sigma: 25 }),
@@ -62,6 +78,12 @@ export async function workloadsFor(side: number): Promise<Workloads> {
       patches: 2048,
     }),
     "learn --grid 20x20": learning({ grid: [20, 20], patches: 1024, lambda: 0.01 }),
+    "learn --grid 12x12 --penalty overlap-linf": learning({
+      grid: [12, 12],
+      penalty: "overlap-linf",
+      patches: 2048,
+      lambda: 0.01,
+    }),
     learn: learning({ patches: 2048 }),
     "learn --for denoising": (backend) => learnDenoiser([photo], { iterations: 1, backend }),
     "encode --penalty tree-l2": (backend) =>

@@ -1,11 +1,12 @@
 /** Finds all that is wrong with an image: repairs its impulses, and models the noise that is left. */
 import type { Engine } from "../../src/backend/engine.js";
 import type { Lease } from "../../src/backend/lease.js";
+import type { SpikeRules } from "../../src/backend/noise-survey.js";
 import { InputError } from "../../src/core/errors.js";
 import { type Image, sampleTypeOf } from "../../src/core/image.js";
 import { quantile } from "../../src/core/ranks.js";
 import { type ColourSpace, colourSpaceOf, sourceChannels } from "../../src/transforms/colour.js";
-import { chooseHotPixels } from "./impulses/hot-pixels.js";
+import { chooseHotPixels, evidentRulesOf, type HotPixels } from "./impulses/hot-pixels.js";
 import { repair } from "./impulses/repair.js";
 import { findSprinklings, markSprinkling } from "./impulses/salt-and-pepper.js";
 import { findSpikes, type NoiseAt, type Surroundings, spikeRulesOf } from "./impulses/spikes.js";
@@ -38,6 +39,7 @@ const FEWEST_GREYS = 24;
 const [LEAST_STEP, LEAST_SHARE] = [3.5, 0.04];
 /** Impulses hide each other, so where they are crowded the search is repeated. */
 const MOST_ROUNDS = 3;
+const NO_HOT_PIXELS: HotPixels = { places: [], isCrowded: false };
 
 function repaired(image: Image, space: ColourSpace, places: readonly number[]): Image {
   const data = new (sampleTypeOf(image.data))(image.data.length);
@@ -91,7 +93,8 @@ function surroundingsOf(blocks: Blocks, model: NoiseModel): Surroundings {
   const [dark, middle, bright] = [0.01, 0.5, 0.99].map((share) => quantile(some, share));
   const step = Math.max(LEAST_STEP * noiseAt(middle), LEAST_SHARE * (bright - dark));
   const { sensors } = model;
-  const isNoisy = sigmaOf(model) > 2.5 * smallestStep(blocks);
+  const fine = sigmaOf(model) / 2.5;
+  const isNoisy = smallestStep(blocks, fine) < fine;
   const isRough = (level: number): boolean =>
     sensors ? sensors.every(({ gain, offset }) => level > offset + 6 * gain) : isNoisy;
   return { noiseAt, isRough, step, leastNoise: leastNoiseOf(model, noiseAt) };
@@ -127,6 +130,10 @@ export function* inquire(noisy: Image, options: NoiseOptions, known?: NoiseModel
     own.length > 0 &&
     (isSure || (noise === "auto" && countColours(noisy, own, fewest) > fewest));
   const survey: Question = (engine, lease) => surveyOn(engine, { source: image, lease }, blocks, space);
+  const search =
+    (rules: SpikeRules): Question =>
+    (engine, lease) =>
+      engine.findSuspects({ source: image, lease }, rules);
   function* mend(places: readonly number[]): Generator<Question> {
     if (places.length === 0) return;
     image = repaired(image, space, places);
@@ -142,10 +149,16 @@ export function* inquire(noisy: Image, options: NoiseOptions, known?: NoiseModel
   let model = measure();
   for (let round = 0; mayHaveImpulses && round < MOST_ROUNDS; round++) {
     const surroundings = surroundingsOf(blocks, model);
-    const suspects = yield (engine, lease) =>
-      engine.findSuspects({ source: image, lease }, spikeRulesOf(own, surroundings));
-    const spikes = findSpikes(image, own, surroundings, suspects as number[] | undefined);
-    const { places, isCrowded } = chooseHotPixels(image, own, spikes, { isSure, wasCrowded: round > 0 });
+    const rules = spikeRulesOf(own, surroundings);
+    const choose = (suspects: unknown): HotPixels =>
+      chooseHotPixels(image, own, findSpikes(image, own, surroundings, suspects as number[] | undefined), {
+        isSure,
+        wasCrowded: round > 0,
+      });
+    // A sharp photograph has a great many suspects. The few evident ones tell whether the rest need a look.
+    const evident = isSure || round > 0 ? undefined : yield search(evidentRulesOf(rules, surroundings));
+    const { places, isCrowded } =
+      evident && choose(evident).places.length === 0 ? NO_HOT_PIXELS : choose(yield search(rules));
     // In a drawing with no noise, dots are most likely meant.
     if (model.isDrawing && !isSure && impulses === 0)
       return { image, model, impulses, spared: places.length };

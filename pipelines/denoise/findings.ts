@@ -1,6 +1,6 @@
 /** Tells the caller what noise was found, and what was only guessed. */
 import { type Image, isFloat, rangeOf } from "../../src/core/image.js";
-import { maxAbs, mean } from "../../src/core/numbers.js";
+import { maxAbs } from "../../src/core/numbers.js";
 import type { Diagnosis } from "./diagnosis.js";
 import { sigmaOf } from "./noise/description.js";
 import { assumptionsOf, type NoiseOptions } from "./noise-options.js";
@@ -94,6 +94,17 @@ const VISIBLE = 0.01;
  */
 const COARSE = 3.3;
 
+const MOST_PIXELS = 2 ** 18;
+
+/** The sum of the samples in evenly spaced rows. */
+function lightOf({ data, width, height, channels }: Image): number {
+  const [every, row] = [Math.ceil((width * height) / MOST_PIXELS), width * channels];
+  let light = 0;
+  for (let y = Math.min(every, height) >> 1; y < height; y += every)
+    for (let at = y * row; at < (y + 1) * row; at++) light += data[at];
+  return light;
+}
+
 export function warningsOf(
   { image, spared = 0 }: Diagnosis,
   noise: FoundNoise,
@@ -103,8 +114,7 @@ export function warningsOf(
   const { kind, sigma, mostSigma = 0, gain = 0 } = noise;
   // Sixteen bits seldom reach white.
   const isCoarse = !isFloat(image.data) && sigma > 0 && sigma < COARSE;
-  const lacksFractions =
-    isCoarse && (gain > 0.25 || Math.abs(mean(result.data) / mean(image.data) - 1) > 0.01);
+  const lacksFractions = isCoarse && (gain > 0.25 || Math.abs(lightOf(result) / lightOf(image) - 1) > 0.01);
   const taken = sigma > 0 ? `so σ ${short(sigma)} was removed` : "so none was removed";
   const range = mostSigma > 0 && rangeOf(image) > 255 ? maxAbs(image.data) : rangeOf(image);
   return [

@@ -3,6 +3,8 @@ import { type CodePiece, joinArrays } from "../../src/backend/coding.js";
 import type { FloatMatrix, FloatSparseMatrix } from "../../src/core/matrix.js";
 
 export interface Collector {
+  /** Where the codes end up, if they are kept whole. A piece that lies there already is not copied. */
+  readonly room?: Float32Array;
   /** Pieces may come in any order. */
   add(piece: CodePiece): void;
   finish(): FloatMatrix | FloatSparseMatrix;
@@ -11,10 +13,11 @@ export interface Collector {
 export function denseCollector(rows: number, columns: number): Collector {
   const data = new Float32Array(rows * columns);
   return {
+    room: data,
     add({ firstRow, values, places }) {
       const first = firstRow * columns;
       if (places) for (let i = 0; i < places.length; i++) data[first + places[i]] = values[i];
-      else data.set(values, first);
+      else if (values.buffer !== data.buffer) data.set(values, first);
     },
     finish: () => ({ rows, columns, data }),
   };

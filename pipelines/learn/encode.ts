@@ -204,7 +204,7 @@ export async function encode(
     let done = 0;
     await runLimited(count, 2, async (i) => {
       options.signal?.throwIfAborted();
-      const part = partOfBatch(batch, i * perPart, perPart);
+      const part = partOfBatch({ ...batch, room: codes.room }, i * perPart, perPart);
       const coded = await coder.code(part, { codes: true, estimates: true, prefersSummary: true });
       for (const piece of coded.summary?.pieces ?? [{ firstRow: 0, values: coded.codes as Float32Array }])
         codes.add({ ...piece, firstRow: i * perPart + piece.firstRow });

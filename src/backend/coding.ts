@@ -11,6 +11,8 @@ export interface Batch extends Signals {
   readonly mask?: Float32Array;
   /** Codes to start from. */
   readonly start?: Float32Array;
+  /** Where the dense codes of a summary belong, so that they are copied only once. */
+  readonly room?: Float32Array;
 }
 
 interface Arrays {
@@ -140,12 +142,18 @@ export function layOutState(
 }
 
 /** Views of some of the signals. */
-export function partOfBatch({ size, data, mask, start }: Batch, first: number, count: number): Batch {
+export function partOfBatch({ size, data, mask, start, room }: Batch, first: number, count: number): Batch {
   const cut = (values: Float32Array): Float32Array => {
     const width = values.length / (data.length / size);
     return values.subarray(first * width, (first + count) * width);
   };
-  return { size, data: cut(data), mask: mask && cut(mask), start: start && cut(start) };
+  return {
+    size,
+    data: cut(data),
+    mask: mask && cut(mask),
+    start: start && cut(start),
+    room: room && cut(room),
+  };
 }
 
 export function joinArrays(arrays: readonly Float32Array[]): Float32Array {

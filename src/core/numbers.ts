@@ -47,7 +47,16 @@ export function sumAbs(values: Float64Array): number {
 
 export function sumSquares(values: Float32Array): number {
   let sum = 0;
-  for (let i = 0; i < values.length; i++) sum += values[i] * values[i];
+  let i = 0;
+  // Each addition waits for the one before, so four terms are added among themselves first.
+  for (const last = values.length - 3; i < last; i += 4) {
+    const a = values[i];
+    const b = values[i + 1];
+    const c = values[i + 2];
+    const d = values[i + 3];
+    sum += a * a + b * b + (c * c + d * d);
+  }
+  for (; i < values.length; i++) sum += values[i] * values[i];
   return sum;
 }
 

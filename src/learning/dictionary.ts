@@ -2,7 +2,7 @@
 import { findNonFinite } from "../core/checks.js";
 import { InputError } from "../core/errors.js";
 import { checkFiniteMatrix, type FloatMatrix, type MatrixLike, toMatrix } from "../core/matrix.js";
-import { maxAbs } from "../core/numbers.js";
+import { maxAbs, sumSquares } from "../core/numbers.js";
 import { buildPenalty, type PenaltyName, type PenaltySpec, type Structure } from "../penalties/catalogue.js";
 
 export const MAX_ATOMS = 4096;
@@ -61,17 +61,22 @@ export function checkMagnitude(name: string, values: ArrayLike<number>): void {
   );
 }
 
+/** One fast pass that clears nearly all inputs, since the sum of the squares bounds the largest from both sides. */
+function isPlainlyInRange(values: Float32Array): boolean {
+  const sum = sumSquares(values);
+  return sum > values.length / MAX_MAGNITUDE ** 2 && sum < MAX_MAGNITUDE ** 2;
+}
+
 export function toFloatMatrix(name: string, source: MatrixLike): FloatMatrix {
-  const isReady =
+  const isShaped =
     "data" in source &&
     source.data instanceof Float32Array &&
     source.data.length > 0 &&
-    source.data.length === source.rows * source.columns &&
-    findNonFinite(source.data) < 0;
-  const matrix = isReady ? (source as FloatMatrix) : toMatrix(name, source);
-  if (!isReady) checkFiniteMatrix(name, toMatrix(name, matrix));
-  checkMagnitude(name, matrix.data);
-  const { rows, columns, data } = matrix;
+    source.data.length === source.rows * source.columns;
+  const { rows, columns, data } = isShaped ? (source as FloatMatrix) : toMatrix(name, source);
+  if (data instanceof Float32Array && isPlainlyInRange(data)) return { rows, columns, data };
+  if (findNonFinite(data) >= 0) checkFiniteMatrix(name, toMatrix(name, { rows, columns, data }));
+  checkMagnitude(name, data);
   return { rows, columns, data: data instanceof Float32Array ? data : new Float32Array(data) };
 }
 

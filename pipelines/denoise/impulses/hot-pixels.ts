@@ -3,9 +3,10 @@
  * neighbours and a hot pixel does not. The clearest spikes must prove together that the image has some, and only then
  * are the less clear ones taken too.
  */
+import type { SpikeRules } from "../../../src/backend/noise-survey.js";
 import type { Image } from "../../../src/core/image.js";
 import { hasInk, isOnGrid, isStippled } from "./print.js";
-import type { Spike } from "./spikes.js";
+import type { Spike, Surroundings } from "./spikes.js";
 
 /** The sharpest star, half a pixel in standard deviation, has twice this halo. */
 const MOST_HALO = 0.06;
@@ -13,13 +14,22 @@ const FEWEST = 3;
 /** Above this share of the samples, a spike is more likely an impulse than a detail, and the search is repeated. */
 const CROWDED = 0.004;
 
+/** An evident spike is beyond its neighbours by this many noise levels, and this many times their spread. */
+const [EVIDENT_LEVELS, EVIDENT_SPREADS] = [5.5, 2.5];
+
+/** Narrows the rules of a search to the spikes that may be evident. */
+export function evidentRulesOf(rules: SpikeRules, { leastNoise }: Surroundings): SpikeRules {
+  return { ...rules, leastBeyond: EVIDENT_LEVELS * leastNoise, shareOfSpread: EVIDENT_SPREADS };
+}
+
 function isSharp({ halo, error }: Spike, errors: number): boolean {
   return halo < MOST_HALO + errors * error;
 }
 
 function isEvident(spike: Spike): boolean {
   const { beyond, noise, spread, halo, error } = spike;
-  return beyond > 5.5 * noise && beyond > 2.5 * spread && isSharp(spike, 2) && halo > -MOST_HALO - 2 * error;
+  const isFar = beyond > Math.max(EVIDENT_LEVELS * noise, EVIDENT_SPREADS * spread);
+  return isFar && isSharp(spike, 2) && halo > -MOST_HALO - 2 * error;
 }
 
 /** Faint stars that pass for sharp by chance still have a halo on average. */

@@ -16,8 +16,10 @@ const MOST_PIXELS = 2 ** 19;
 export function hasInk(image: Image, own: readonly number[], height: number, spikes: number): boolean {
   const { data, width, channels } = image;
   const [every, row] = [Math.ceil((width * image.height) / MOST_PIXELS), width * channels];
-  const rises = (at: number, step: number): boolean => (data[at] - data[at + step]) / height >= 1;
-  let [ridges, edges] = [0, 0];
+  const [sign, least] = [Math.sign(height), Math.abs(height)];
+  const rises = (at: number, step: number): boolean => sign * (data[at] - data[at + step]) >= least;
+  let ridges = 0;
+  let edges = 0;
   for (const channel of own) {
     for (let y = 1; y < image.height - 1; y += every) {
       for (let x = 1, at = y * row + channels + channel; x < width - 1; x++, at += channels) {

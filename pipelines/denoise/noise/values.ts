@@ -38,17 +38,21 @@ export function findPalette(image: Image, own: readonly number[]): Palette | und
 export function spanOf({ limits: [black, white], channels }: Blocks): number {
   if (black === -Infinity && white === Infinity) return Infinity;
   const limit = Number.isFinite(black) ? black : white;
+  if (Number.isFinite(white - black)) return white - black;
   let span = 0;
   for (const samples of channels)
     for (let at = 0; at < samples.length; at++) span = Math.max(span, Math.abs(samples[at] - limit));
   return span;
 }
 
-/** The smallest step between a sample and the next: in a dithered image, that of its palette. */
-export function smallestStep({ channels }: Blocks): number {
+/**
+ * The smallest step between a sample and the next: in a dithered image, that of its palette. The search ends at one
+ * that is below `enough`.
+ */
+export function smallestStep({ channels }: Blocks, enough = 0): number {
   let smallest = Infinity;
   for (const samples of channels) {
-    for (let at = 1; at < samples.length; at++) {
+    for (let at = 1; at < samples.length && smallest >= enough; at++) {
       const step = Math.abs(samples[at] - samples[at - 1]);
       if (step > 0 && step < smallest) smallest = step;
     }

@@ -8,11 +8,14 @@ import { Survey } from "./survey.js";
 const GAP = 4;
 
 function isApart({ channels }: Blocks, limit: number): boolean {
-  let [gap, steps, count] = [Infinity, 0, 0];
+  let gap = Infinity;
+  let steps = 0;
+  let count = 0;
   for (const samples of channels) {
     for (let at = 1; at < samples.length; at += 3) {
       if (samples[at] === limit) continue;
-      gap = Math.min(gap, Math.abs(samples[at] - limit));
+      const distance = Math.abs(samples[at] - limit);
+      if (distance < gap) gap = distance;
       if (at % SIDE === 0 || samples[at - 1] === limit || samples[at - 1] === samples[at]) continue;
       steps += Math.abs(samples[at] - samples[at - 1]);
       count++;

@@ -112,20 +112,30 @@ async function readCodes(
   state: GPUBuffer,
   measures: Float32Array,
   numbers: number,
+  room: Float32Array | undefined,
 ): Promise<CodePiece> {
   const starts = new Uint32Array(coding.count + 1);
   for (let i = 0; i < coding.count; i++) starts[i + 1] = starts[i] + measures[MEASURES * i + 3];
   const total = starts[coding.count];
   if (total === 0) return { firstRow: 0, values: new Float32Array(), places: new Int32Array() };
   if (2 * total > numbers) {
-    const [values] = await gpu.run(1, numbers, (job) => coding.copyCodes(job, state, job.buffer(numbers)));
+    const values = room ?? new Float32Array(numbers);
+    await gpu.read(
+      numbers,
+      (job) => coding.copyCodes(job, state, job.buffer(numbers)),
+      (mapped) => values.set(new Float32Array(mapped)),
+    );
     return { firstRow: 0, values };
   }
   const [places, values] = await gpu.run(2, total, (job) => coding.packCodes(job, state, starts));
   return { firstRow: 0, values, places: new Int32Array(places.buffer) };
 }
 
-function codePart(gpu: GpuContext, { size, data, mask, start }: Batch, model: CodingModel): Promise<Coded> {
+function codePart(
+  gpu: GpuContext,
+  { size, data, mask, start, room }: Batch,
+  model: CodingModel,
+): Promise<Coded> {
   const { maxIterations, wants } = model;
   const count = data.length / size;
   const coding = new CodingState(model, count, mask !== undefined);
@@ -172,7 +182,7 @@ function codePart(gpu: GpuContext, { size, data, mask, start }: Batch, model: Co
     if (!wants.prefersSummary) return { ...arrays, iterations, unconverged };
     const piece = arrays.codes
       ? { firstRow: 0, values: arrays.codes }
-      : await readCodes(gpu, coding, buffers.state, measures, numbers);
+      : await readCodes(gpu, coding, buffers.state, measures, numbers, room);
     return { summary: { pieces: [piece], measures }, iterations, unconverged };
   });
 }
