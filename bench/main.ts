@@ -28,6 +28,7 @@ import { largePathRecovery, pathRecovery } from "./papers/path-recovery.js";
 import { inpainting, pruning } from "./papers/tree-dictionaries.js";
 import { shaderCompiler } from "./shaders/compiler.js";
 import { hostTime } from "./shaders/host-time.js";
+import { warmStart } from "./shaders/warm-start.js";
 import { genes } from "./solvers/genes.js";
 import { glmnetRace } from "./solvers/glmnet-race.js";
 import { fistaGraph, overlapSolvers } from "./solvers/overlap-solvers.js";
@@ -87,6 +88,7 @@ const SUITES: Record<string, Suite> = {
   newsgroups,
   "shader-compiler": shaderCompiler,
   "host-time": hostTime,
+  "warm-start": warmStart,
 };
 
 const { values, positionals } = parseArgs({

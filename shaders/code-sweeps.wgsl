@@ -1,6 +1,8 @@
 // Relaxed ADMM as in code-admm.wgsl, for groups that overlap. Each iteration carries their prox one sweep further
 // from where the last one left it, so the two converge together. `work` holds what the groups have taken.
 
+const OVERSHOOT = 1.0;
+
 fn taken(item: u32, s: u32) -> f32 { return state[placeOf(params.work + item, s)]; }
 fn setTaken(item: u32, s: u32, x: f32) { state[placeOf(params.work + item, s)] = x; }
 fn allowed(x: f32) -> f32 { return select(x, max(x, 0.0), params.nonNegative != 0u); }

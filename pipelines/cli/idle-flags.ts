@@ -4,7 +4,7 @@ import type { CommonFlags } from "./options.js";
 import type { QueueFlag } from "./queue-url.js";
 import { Reporter } from "./reporter.js";
 
-type Flags = CommonFlags & { queue?: QueueFlag };
+type Flags = CommonFlags & { queue?: QueueFlag; penalty?: string };
 /** Why each flag has no effect, or nothing if the command does as it asks. */
 type Reasons = (flags: Flags) => { device?: string | false; threads?: string | false };
 
@@ -19,7 +19,9 @@ const REASONS: Record<string, Reasons> = {
   cur: onOneThread,
   factorise: onCpu,
   predict: onOneThread,
-  prox: onCpu,
+  prox: ({ device, penalty }) => ({
+    device: device === "gpu" && !penalty?.startsWith("overlap-") && "runs this penalty on the CPU",
+  }),
   info: ({ device }) => ({ device: device !== "auto" && "always reports the choice of --device auto" }),
   denoise({ queue }) {
     const reason = queue !== undefined && "leaves that choice to the workers of its queue";

@@ -1,11 +1,11 @@
 /** `sparseflow prox` */
 import type { Command } from "commander";
-import { openBackend } from "../../src/backend/backend.js";
-import { exactProxOn } from "../../src/backend/exact-prox.js";
-import { InputError } from "../../src/core/errors.js";
+import { type Backend, openBackend } from "../../src/backend/backend.js";
+import { gainsFromSweeps, sweptProxOn } from "../../src/backend/swept-prox.js";
+import { DeviceError, InputError } from "../../src/core/errors.js";
 import { readMatrix } from "../../src/io/matrices/read.js";
 import { checkMatrixName, writeMatrix } from "../../src/io/matrices/write.js";
-import { buildPenalty, declarationOf } from "../../src/penalties/catalogue.js";
+import { buildPenalty, declarationOf, type PenaltySpec } from "../../src/penalties/catalogue.js";
 import { l0 } from "../../src/penalties/l0.js";
 import { isNorm } from "../../src/penalties/penalty.js";
 import { projectOnSimplex } from "../../src/penalties/projection.js";
@@ -18,12 +18,31 @@ import { filesOf, TABLE_FORMATS, tableOptionsOf } from "./table-options.js";
 type Flags = PenaltyFlags & { output: string; lambda?: number; simplex?: boolean; overwrite?: boolean };
 
 const EXAMPLES = `
-It solves argmin ½‖u − w‖² + λ·Ω(w) for each row u, exactly and in float64, so always on the CPU.
+It solves argmin ½‖u − w‖² + λ·Ω(w) for each row u, exactly and in float64, so on the CPU. Under
+overlap-linf and overlap-l2, --device gpu makes an estimate on the GPU for the CPU to start from.
 
 Examples:
   sparseflow prox signals.npy -o sparse.npy --penalty tree-l2 --structure tree.json --lambda 0.5
   sparseflow prox genes.csv -o out.csv --penalty overlap-linf --structure pathways.gmt --lambda 2 --json
   sparseflow prox scores.csv -o out.csv --penalty path-l0 --structure edges.csv --orient --gamma 4 --lambda 1`;
+
+/** The result is the same on either device, so one that cannot help is no reason to stop. */
+async function backendFor(
+  spec: PenaltySpec,
+  { device, threads }: Flags,
+  { warn }: Reporter,
+): Promise<Backend> {
+  if (device === "gpu" && gainsFromSweeps(spec)) {
+    try {
+      return await openBackend({ device, threads, onWarning: warn });
+    } catch (error) {
+      if (!(error instanceof DeviceError)) throw error;
+      warn(`--device has no effect. ${error.message}`);
+    }
+  } else if (device === "gpu" && declarationOf(spec.name).groupKernel)
+    warn("--device has no effect: a GPU takes only small groups that are not nested, and no --radius.");
+  return openBackend({ device: "cpu", threads });
+}
 
 async function run(input: string, flags: Flags): Promise<void> {
   const start = performance.now();
@@ -50,8 +69,8 @@ async function run(input: string, flags: Flags): Promise<void> {
     buildPenalty({ ...spec, radius: undefined }).value(data.subarray(0, columns));
   for (let at = 0; simplex && at < data.length; at += columns)
     data.set(projectOnSimplex(data.subarray(at, at + columns), radius), at);
-  const backend = await openBackend({ device: "cpu", threads: flags.threads });
-  const prox = exactProxOn(backend.pool, { spec, lambda: lambda ?? 1, measures: flags.json }, reporter.warn);
+  const backend = await backendFor(spec, flags, reporter);
+  const prox = sweptProxOn(backend, { spec, lambda: lambda ?? 1, measures: flags.json }, reporter.warn);
   const { values, dualNorms } = await reporter
     .withProgress("Solving", (onProgress) => prox({ size: columns, data }, onProgress))
     .finally(() => backend.close());

@@ -5,6 +5,7 @@
 import type { Backend } from "../../src/backend/backend.js";
 import type { Extent, Planes, WaveletFilter } from "../../src/backend/engine.js";
 import { type ExactProx, exactProxOn } from "../../src/backend/exact-prox.js";
+import { sweptProxOn } from "../../src/backend/swept-prox.js";
 import { roundUp } from "../../src/core/numbers.js";
 import { declarationOf, type PenaltyName, type PenaltySpec } from "../../src/penalties/catalogue.js";
 import { frequencyDag } from "../../src/structure/dag.js";
@@ -81,15 +82,16 @@ function addShifted(
 
 /** 2 × 2 neighbourhoods in each wavelet band: Mairal et al. 2011, section 5.2. */
 export function overlapFilter(
-  { engine, pool }: Backend,
+  backend: Backend,
   basis: Omit<WaveletFilter, "shrinkage">,
   lambda: number,
 ): Omit<TileFilter, keyof TileRule> {
+  const { engine, pool } = backend;
   let prox: ExactProx | undefined;
   const run = async (planes: Planes): Promise<Float32Array[]> => {
     const { width, height } = planes;
     const blank = (): Float32Array => new Float32Array(width * height);
-    prox ??= exactProxOn(pool, {
+    prox ??= sweptProxOn(backend, {
       spec: {
         name: "overlap-linf",
         structure: waveletGroups(width, height, basis.levels, { growth: GROWTH }),

@@ -8,13 +8,14 @@ import {
   isOneProduct,
   type Wants,
 } from "../../src/backend/coding.js";
+import { sweptGroupsOf } from "../../src/backend/group-cover.js";
 import type { OnlineRun } from "../../src/backend/online-steps.js";
 import { codeOn } from "../../src/backend/pool-coding.js";
 import { InputError } from "../../src/core/errors.js";
 import type { FloatMatrix } from "../../src/core/matrix.js";
 import { sumSquares } from "../../src/core/numbers.js";
 import { declarationOf, type PenaltySpec } from "../../src/penalties/catalogue.js";
-import { type BatchForm, batchFormOf, sweptGroupsOf } from "./batch-form.js";
+import { type BatchForm, batchFormOf } from "./batch-form.js";
 import { flowCoder } from "./flow-coder.js";
 
 export const CODING_SOLVERS = ["fista", "admm", "lars", "omp", "coordinate-descent"] as const;

@@ -11,7 +11,7 @@ import type { Batch, Coded, CodingModel } from "./coding.js";
 import type { PixelFilter, PixelTile } from "./filter-plan.js";
 import type { BlockSurvey, LeasedImage, SpikeRules, SurveyRules } from "./noise-survey.js";
 import type { OnlineRun, OnlineState } from "./online-steps.js";
-import type { PatchGrid, PatchPass, Planes, Shrinkage, Signals } from "./operands.js";
+import type { GroupShrinkage, PatchGrid, PatchPass, Planes, Shrinkage, Signals } from "./operands.js";
 import type { Slab, StackPass } from "./stacks.js";
 import type { Examples, Trainee } from "./unrolled/operations.js";
 
@@ -45,6 +45,8 @@ export interface Engine {
   /** Xᵀ∇f(X·w). The CPU engine gives undefined, since the solvers' own float64 SIMD products serve it better. */
   gradient(w: Float32Array, model: GradientModel): Promise<Float32Array | undefined>;
   prox(signals: Signals, shrinkage: Shrinkage): Promise<Float32Array>;
+  /** An estimate of each signal's prox, or undefined, which the CPU engine always gives. The signals stay the caller's. */
+  sweepGroups(signals: Signals, shrinkage: GroupShrinkage): Promise<Float32Array | undefined>;
   /** Each signal, as a row, times the matrix. The signals stay the caller's. */
   multiply(signals: Signals, matrix: FloatMatrix): Promise<Float32Array>;
   /** The batch stays the caller's. */
@@ -83,6 +85,7 @@ export function engineFrom(
   const operations = [
     "gradient",
     "prox",
+    "sweepGroups",
     "multiply",
     "code",
     "learnOnline",

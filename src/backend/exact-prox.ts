@@ -23,19 +23,23 @@ export function exactProxOn(
 ): ExactProx {
   const settings = { ...unkeyed, key: keys++ };
   let hasWarned = false;
-  return async ({ size, data }, onProgress) => {
+  return async ({ size, data, estimates }, onProgress) => {
     const count = data.length / size;
     const perTask = Math.ceil(Math.min(count / (TASKS_PER_THREAD * pool.threads), MOST_NUMBERS / size));
     const tasks = Math.ceil(count / perTask);
     const measures: Omit<ExactResult, "data" | "warnings">[] = [];
     let done = 0;
     await runLimited(tasks, 3 * pool.threads, async (task) => {
-      const start = task * perTask * size;
+      const [start, end] = [task * perTask * size, (task + 1) * perTask * size];
       const {
         data: part,
         warnings,
         ...rest
-      } = await pool.run("exactProx", { size, data: data.slice(start, start + perTask * size) }, settings);
+      } = await pool.run(
+        "exactProx",
+        { size, data: data.slice(start, end), estimates: estimates?.slice(start, end) },
+        settings,
+      );
       if (!hasWarned) for (const warning of warnings) onWarning(warning);
       hasWarned ||= warnings.length > 0;
       data.set(part, start);

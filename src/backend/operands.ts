@@ -28,6 +28,12 @@ export interface ColouredGroups extends WeightedGroups {
   readonly colours: Int32Array;
 }
 
+/** Every variable is in some group. */
+export interface GroupShrinkage {
+  readonly groups: ColouredGroups;
+  readonly lambda: number;
+}
+
 /** Signals of `size` numbers, one after another. */
 export interface Signals {
   readonly size: number;

@@ -50,18 +50,19 @@ export class Copies {
 
 /**
  * argmin ½‖u − Cᵀv‖² + h(v), by accelerated proximal gradient, until v moves by no more than rounding.
- * `prox` replaces v by the prox of step·h.
+ * `prox` replaces v by the prox of step·h, and v begins at `start`.
  */
 export function fitCopies(
   copies: Copies,
   u: Float64Array,
   prox: (v: Float64Array, step: number) => void,
   onCap: OnCap,
+  start: Float64Array = new Float64Array(copies.index.length),
 ): Float64Array {
   const step = 1 / copies.counts.reduce((a, b) => Math.max(a, b), 1);
   const largest = maxAbs(u);
   const tolerance = 1e-14 * largest;
-  const [fista, residual] = [new Fista(new Float64Array(copies.index.length)), new Float64Array(u.length)];
+  const [fista, residual] = [new Fista(start), new Float64Array(u.length)];
   let moved = Infinity;
   for (let i = 0; i < MOST_STEPS && moved > tolerance; i++) {
     const { ahead, next } = fista;

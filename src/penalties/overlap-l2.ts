@@ -16,6 +16,8 @@ import { definePenalty, type NormOptions, type Penalty } from "./penalty.js";
 
 /** What is left of a zero after the iteration, as a share of the largest entry. */
 const ZERO = 1e-11;
+/** Takes all but the faintest groups of a result past their dual balls. */
+const OUTWARD = 1e5;
 
 /** The sum of the ℓ2 norms of groups that may overlap: the zeros form a union of groups. */
 export function overlapL2(groups: Groups, options: NormOptions & IteratedOptions = {}): Penalty {
@@ -29,9 +31,17 @@ export function overlapL2(groups: Groups, options: NormOptions & IteratedOptions
     norm.prox(v, lambda, shrunk);
     for (let at = 0; at < v.length; at++) v[at] -= shrunk[at];
   };
+  let estimate: ArrayLike<number> | undefined;
+  /** Each group takes from its variables along the result, as much as it may. */
+  const dualOf = (result: ArrayLike<number>, lambda: number): Float64Array => {
+    const dual = copies.spread(Float64Array.from(result, (x) => (Number.isFinite(x) ? OUTWARD * x : 0)));
+    project(dual, lambda);
+    return dual;
+  };
   const shrink = (w: Float64Array, lambda: number): void => {
     const floor = ZERO * maxAbs(w);
-    const dual = fitCopies(copies, w, (v) => project(v, lambda), onCap);
+    const dual = fitCopies(copies, w, (v) => project(v, lambda), onCap, estimate && dualOf(estimate, lambda));
+    estimate = undefined;
     for (const [j, removed] of copies.sum(dual).entries())
       if (removed !== 0) w[j] = Math.abs(w[j] - removed) > floor ? w[j] - removed : 0;
   };
@@ -39,6 +49,9 @@ export function overlapL2(groups: Groups, options: NormOptions & IteratedOptions
   return {
     ...definePenalty({ ...OVERLAP_L2, options: ["onWarning"], size: groups.size, value, shrink }, options),
     split: () => lifted,
+    suggest(w) {
+      estimate = w;
+    },
   };
 }
 

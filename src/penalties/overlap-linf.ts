@@ -3,7 +3,7 @@
  * Mairal et al. 2011, section 3.
  */
 
-import type { Groups } from "../structure/groups.js";
+import { type Groups, isNested } from "../structure/groups.js";
 import { checkStructure } from "../structure/kinds.js";
 import { nestGroups } from "../structure/nesting.js";
 import { restrictGroups } from "../structure/restrict.js";
@@ -47,6 +47,7 @@ export function overlapLinf(groups: Groups, { warmStart = true, ...options }: Ov
   let prox: OverlapProx | undefined;
   let dualNetwork: GroupNetwork | undefined;
   let lifted: Lifted | undefined;
+  let estimate: ArrayLike<number> | undefined;
   const split = (): Lifted => (lifted ??= liftOverlap(groups, groupLinf, options));
   const norm = defineNorm(
     {
@@ -57,7 +58,8 @@ export function overlapLinf(groups: Groups, { warmStart = true, ...options }: Ov
       value: (w) => sumMaxima(nested, w),
       shrink(w, lambda) {
         prox ??= new OverlapProx(nested);
-        prox.shrink(w, lambda, warmStart);
+        prox.shrink(w, lambda, warmStart, estimate);
+        estimate = undefined;
       },
       dualNorm(magnitudes) {
         dualNetwork ??= new GroupNetwork(nested);
@@ -71,7 +73,10 @@ export function overlapLinf(groups: Groups, { warmStart = true, ...options }: Ov
     finder ??= new PlateauFinder(nested);
     return finder.find(w, options.l1 ?? 0);
   };
-  return { ...norm, split, plateaus };
+  const suggest = (w: ArrayLike<number>): void => {
+    estimate = w;
+  };
+  return { ...norm, split, plateaus, ...(!isNested(nested) && { suggest }) };
 }
 
 export const OVERLAP_LINF = {

@@ -47,6 +47,8 @@ export interface Penalty {
   readonly dag?: Dag;
   /** @internal The same norm on the listed variables, in increasing order, with the others held at 0. */
   readonly restrict?: (picks: Int32Array) => Norm;
+  /** @internal The next prox starts from this estimate of its result. A wrong one costs only time. */
+  readonly suggest?: (estimate: ArrayLike<number>) => void;
   /** @internal For a sum of ℓ∞ norms: w as a forest of plateaus, children first. */
   readonly plateaus?: (w: Float64Array) => Plateau[];
   /** @internal The terms of a penalty that coordinate descent takes. */

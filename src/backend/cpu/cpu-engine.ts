@@ -21,6 +21,7 @@ export function cpuEngine(pool: Pool): Engine {
       ),
     ),
     gradient: async () => undefined,
+    sweepGroups: async () => undefined,
     learnOnline: async () => undefined,
     surveyBlocks: async () => undefined,
     findSuspects: async () => undefined,

@@ -5,6 +5,8 @@ import { isNorm, type Penalty } from "../../penalties/penalty.js";
 export interface ExactSignals<Data = Float32Array | Float64Array> {
   readonly size: number;
   readonly data: Data;
+  /** Where the prox of each signal starts, if the penalty takes suggestions. */
+  readonly estimates?: Float32Array;
 }
 
 export interface ExactSettings {
@@ -29,7 +31,11 @@ let latest: { key: number; penalty: Penalty } | undefined;
 /** What the penalty has said since the last result. */
 const warnings: string[] = [];
 
-export function exactProx(_: unknown, { size, data }: ExactSignals, settings: ExactSettings): ExactResult {
+export function exactProx(
+  _: unknown,
+  { size, data, estimates }: ExactSignals,
+  settings: ExactSettings,
+): ExactResult {
   const { key, spec, lambda, keepsFirst, measures } = settings;
   // A warm flow would make the last digits depend on which thread had which signal.
   if (latest?.key !== key)
@@ -45,6 +51,7 @@ export function exactProx(_: unknown, { size, data }: ExactSignals, settings: Ex
     if (measures) result.values.push(penalty.value(w));
     if (measures && isNorm(penalty)) result.dualNorms.push(penalty.dualNorm(w));
     if (keepsFirst) w[0] = 0;
+    if (estimates) penalty.suggest?.(estimates.subarray(at, at + size));
     penalty.prox(w, lambda, w);
     if (keepsFirst) w[0] = data[at];
     data.set(w, at);

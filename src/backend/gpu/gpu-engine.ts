@@ -16,6 +16,7 @@ import { convolve } from "./plane-steps.js";
 import { multiply } from "./product-jobs.js";
 import { prox } from "./prox-jobs.js";
 import { filterStacks } from "./stack-jobs.js";
+import { sweepGroups } from "./sweep-jobs.js";
 import { unroll, unrolledGradient } from "./unrolled-jobs.js";
 import * as waveletJobs from "./wavelet-jobs.js";
 
@@ -25,6 +26,7 @@ const JOBS = {
   learnOnline,
   multiply,
   prox,
+  sweepGroups,
   convolve,
   filterPixels,
   filterStacks,

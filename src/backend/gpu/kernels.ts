@@ -66,6 +66,7 @@ import pixelsIn from "../../../shaders/pixels-in.wgsl?raw";
 import pixelsOut from "../../../shaders/pixels-out.wgsl?raw";
 import planeSteps from "../../../shaders/plane-steps.wgsl?raw";
 import proxSeparable from "../../../shaders/prox-separable.wgsl?raw";
+import proxSweeps from "../../../shaders/prox-sweeps.wgsl?raw";
 import proxTree from "../../../shaders/prox-tree.wgsl?raw";
 import stackFinish from "../../../shaders/stack-finish.wgsl?raw";
 import stackMatch from "../../../shaders/stack-match.wgsl?raw";
@@ -132,6 +133,7 @@ const PARTS = {
   patchSynthesise: [patchSegment, patchInverse, patchSynthesise],
   patchWiener: [patchSegment, patchForward, patchInverse, patchWiener],
   proxSeparable: [threshold, proxSeparable],
+  proxSweeps: [groups, treeNode, groupSweep, proxSweeps],
   proxTree: [treeNode, tree, proxTree],
   transpose: [transpose],
   unrolledMap: [arena, unrolledMap],

@@ -16,7 +16,10 @@ type Kernels = Record<
   "advance" | "clearFlow" | "layOut" | "placeArcs" | "startParts",
   (...args: number[]) => number
 > &
-  Record<"ARCS" | "LIMITS" | "NODES" | "RECORD" | "RECORDS" | "VALUES", WebAssembly.Global> & {
+  Record<
+    "ARCS" | "BUCKETS" | "CURSOR" | "LIMITS" | "NODES" | "RECORD" | "RECORDS" | "VALUES",
+    WebAssembly.Global
+  > & {
     memory: WebAssembly.Memory;
   };
 
@@ -60,7 +63,25 @@ export class LevelNetwork {
   lower(warm: boolean): void {
     const kernels = this.#kernels;
     if (!warm) kernels.clearFlow();
-    kernels.startParts();
+    kernels.startParts(0);
+    while (kernels.advance(Number(this.isPlain)));
+  }
+
+  /**
+   * As `lower`, but a group holds only those of its variables whose key is at least its own. With `warm`, no group's key
+   * may have risen since the last call. For each node that takes part, `pieces` gets one of the nodes that it was
+   * joined to, the same for all of them.
+   */
+  lowerAmong(keys: Float32Array, warm: boolean, pieces: Int32Array): void {
+    const kernels = this.#kernels;
+    const { buffer } = kernels.memory;
+    if (!warm) kernels.clearFlow();
+    new Float32Array(buffer, kernels.BUCKETS.value).set(keys);
+    kernels.startParts(1);
+    const [records, record]: number[] = [kernels.RECORDS.value, kernels.RECORD.value];
+    const roots = new Int32Array(buffer, records + kernels.CURSOR.value);
+    for (let node = 0, at = 0; node < keys.length; node++, at += record / 4)
+      if (roots[at] !== 0) pieces[node] = (roots[at] - records) / record;
     while (kernels.advance(Number(this.isPlain)));
   }
 }

@@ -2,6 +2,7 @@
 import { ABSENT, LevelNetwork } from "../../flow/levels/level-network.js";
 import type { Groups } from "../../structure/groups.js";
 import { addCover } from "./group-network.js";
+import { lowerFrom } from "./guided.js";
 
 /**
  * A plain group whose ℓ1 norm is at most λη is zero at the optimum, and that makes its neighbours smaller.
@@ -39,7 +40,7 @@ export class OverlapProx {
     this.#network = new LevelNetwork(groups.size, groups.parts);
   }
 
-  shrink(w: Float64Array, lambda: number, warm: boolean): void {
+  shrink(w: Float64Array, lambda: number, warm: boolean, estimate?: ArrayLike<number>): void {
     const { size, weights } = this.#groups;
     const { values, limits, isPlain } = this.#network;
     if (lambda !== this.#lambda) {
@@ -51,7 +52,8 @@ export class OverlapProx {
     for (let group = 0; group < weights.length; group++) values[size + group] = lambda * weights[group];
     if (isPlain) removeVanishing(this.#groups, values);
     for (let j = 0; j < size; j++) values[j] += ABSENT * Number(values[j] === 0);
-    this.#network.lower(warm);
+    if (estimate && isPlain) lowerFrom(this.#network, this.#groups, estimate);
+    else this.#network.lower(warm);
     for (let j = 0; j < size; j++) w[j] = Math.sign(w[j]) * Math.max(values[j], 0) + 0;
   }
 }

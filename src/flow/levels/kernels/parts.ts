@@ -1,5 +1,6 @@
 /** The parts that wait to be solved. Each is a connected run of NODES, in increasing order, so its variables lead. */
 import {
+  BUCKETS,
   CHILD,
   CLOSED,
   CURSOR,
@@ -89,12 +90,33 @@ export function split(first: i32, end: i32): void {
   }
 }
 
-/** Brings every arc into view, and makes the first parts from the nodes whose value is not negative. */
-export function startParts(): void {
+function keyOf(node: i32): f32 {
+  return load<f32>(BUCKETS + ((node - RECORDS) >> 3));
+}
+
+function hideArcsToHigherKeys(node: i32): void {
+  const range = rangeOf(node);
+  const key = keyOf(node);
+  let end = load<i32>(range);
+  for (let arc = end, last = load<i32>(range, 4); arc < last; arc += 4) {
+    const head = load<i32>(arc);
+    store<i32>(arc, load<i32>(end));
+    store<i32>(end, head);
+    end += 4 * <i32>(keyOf(head) <= key);
+  }
+  store<i32>(range, end, 4);
+}
+
+/**
+ * Brings every arc into view, and makes the first parts from the nodes whose value is not negative. With `hasKeys`,
+ * BUCKETS holds a float32 for each node, and an arc is in view only if its head's is no higher than its tail's.
+ */
+export function startParts(hasKeys: bool): void {
   let end = NODES;
   for (let node = RECORDS; node < END; node += RECORD) {
     const counts = load<f64>(valueAt(node)) >= 0;
     store<i32>(rangeOf(node), load<i32>(rangeOf(node), 8), 4);
+    if (hasKeys && counts) hideArcsToHigherKeys(node);
     store<i32>(node, select(0, CLOSED, counts), LABEL);
     store<i32>(node, 0, CURSOR);
     store<i32>(end, node);
