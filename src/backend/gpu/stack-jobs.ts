@@ -1,28 +1,14 @@
 /** Non-local passes on the device. A tile is uploaded once, and read back after its last pass. */
 
-import { roundUp } from "../../core/numbers.js";
 import { countStacks, layersOf, MOST_REMOVED, type Slab, type StackPass, windowOf } from "../stacks.js";
 import type { GpuContext } from "./context.js";
 import type { Buffers, Job } from "./job.js";
 import type { PlaneShape } from "./plane-jobs.js";
 import { FEWEST_GROUPS, THREADS } from "./prox-jobs.js";
+import { stackShapeFor } from "./stack-shape.js";
 
 const MOST_STACKS = 2 ** 15;
 const MATCHERS = 64;
-/** The slots of a chunk, each of 16 bytes. Two such arrays nearly fill a workgroup's memory. */
-const MOST_SLOTS = 432;
-
-/** The shape of a workgroup that leaves the fewest of its threads idle, over the blocks and over the slots. */
-function shrinkerFor(area: number, members: number): Record<string, number> {
-  const quads = members / 4;
-  const threads = roundUp((quads * (quads + 1)) / 2, 32);
-  const turnsFor = (chunk: number): number => Math.ceil((chunk * quads) / threads);
-  const chunks = Array.from({ length: area }, (_, i) => area - i).filter(
-    (chunk) => area % chunk === 0 && chunk * quads <= MOST_SLOTS && turnsFor(chunk) <= 6,
-  );
-  const chunk = chunks.find((each) => each * quads >= 0.75 * threads * turnsFor(each)) ?? chunks[0];
-  return { THREADS: Math.max(threads, members), CHUNK: chunk, TURNS: turnsFor(chunk) };
-}
 
 type SlabShape = PlaneShape & Pick<Slab, "depth">;
 
@@ -38,6 +24,7 @@ function recordPass(job: Job, shape: SlabShape, pass: StackPass, buffers: Buffer
   ];
   const sizes = { SIZE: size, THICKNESS: thickness, MEMBERS: members };
   const runs = Math.ceil(radius ** 2 / MATCHERS);
+  const shrinker = stackShapeFor(area, members);
   const kernels = {
     match: {
       name: "stackMatch",
@@ -50,13 +37,16 @@ function recordPass(job: Job, shape: SlabShape, pass: StackPass, buffers: Buffer
         KEYS: slices * runs,
       },
     },
-    shrink: { name: "stackShrink", constants: { ...sizes, ...shrinkerFor(area, members) } },
+    shrink: { name: "stackShrink", constants: { ...sizes, ...shrinker } },
   } as const;
   const [matchFlops, shrinkFlops] = [
     12 * area * slices * radius ** 2,
     planes * members ** 2 * (3 * area + (2 * members) / 3),
   ];
-  const most = Math.min(MOST_STACKS, Math.max(FEWEST_GROUPS, job.budget / (matchFlops + shrinkFlops)));
+  const most = Math.min(
+    MOST_STACKS,
+    Math.max(FEWEST_GROUPS * shrinker.TEAMS, job.budget / (matchFlops + shrinkFlops)),
+  );
   const each = Math.ceil(stacks / Math.max(1, Math.floor(stacks / most)));
   const all = {
     ...buffers,
@@ -85,7 +75,7 @@ function recordPass(job: Job, shape: SlabShape, pass: StackPass, buffers: Buffer
       flops: count * matchFlops,
       bytes: count * (2 * bytes + 4 * members),
     });
-    job.dispatch(kernels.shrink, count * planes, params, all, {
+    job.dispatch(kernels.shrink, Math.ceil((count * planes) / shrinker.TEAMS), params, all, {
       flops: count * shrinkFlops,
       bytes: count * 4 * planes * bytes,
     });
