@@ -24,17 +24,33 @@ const REQUESTS: readonly AdapterRequest[] = [
 ];
 
 /** Each is used where the adapter has it. */
-const FEATURES = ["timestamp-query", "subgroups"] as const;
+function featuresWanted(): GPUFeatureName[] {
+  const allowsF16 = globalThis.process?.env.SPARSEFLOW_F16 !== "off";
+  return ["timestamp-query", "subgroups", ...(allowsF16 ? (["shader-f16"] as const) : [])];
+}
 
 /** llvmpipe and others do not admit to being fallback adapters. */
 const SOFTWARE = /swiftshader|llvmpipe|lavapipe|softpipe|basic.render|\bwarp\b|software/i;
 
+export function namesSoftware({
+  vendor,
+  architecture,
+  device,
+  description,
+}: Partial<AdapterFacts> = {}): boolean {
+  return SOFTWARE.test([vendor, architecture, device, description].join(" "));
+}
+
 export function describeAdapter(facts: AdapterFacts): { name: string; software: boolean } {
   const { vendor, architecture, device, description, isFallbackAdapter } = facts;
   return {
-    name: device.replace(/-+$/, "") || description || `${vendor} ${architecture}`.trim() || "unnamed adapter",
-    software:
-      Boolean(isFallbackAdapter) || SOFTWARE.test([vendor, architecture, device, description].join(" ")),
+    // Some runtimes give the device's number in place of its name.
+    name:
+      device.replace(/^\d+$|-+$/, "") ||
+      description ||
+      `${vendor} ${architecture}`.trim() ||
+      "unnamed adapter",
+    software: Boolean(isFallbackAdapter) || namesSoftware(facts),
   };
 }
 
@@ -46,7 +62,7 @@ export function adapterFor({ flags, options }: AdapterRequest, facts: AdapterFac
       const adapter = await gpu.requestAdapter(options);
       if (!adapter) throw new DeviceError("The adapter is no longer there.");
       return adapter.requestDevice({
-        requiredFeatures: FEATURES.filter((feature) => adapter.features.has(feature)),
+        requiredFeatures: featuresWanted().filter((feature) => adapter.features.has(feature)),
       });
     },
   };

@@ -138,7 +138,7 @@ function codePart(
 ): Promise<Coded> {
   const { maxIterations, wants } = model;
   const count = data.length / size;
-  const coding = new CodingState(model, count, mask !== undefined);
+  const coding = new CodingState(model, count, mask !== undefined, gpu.isEmulated);
   const tables = { ...coding.tables(), matrices: matricesOf(model, coding) };
   const startAt = mask ? 2 * data.length : data.length;
   const lengths = {

@@ -18,6 +18,14 @@ const BLOCKS: Record<number, Record<"THREADS" | "HEIGHT" | "WIDTH", number>> = {
   32: { THREADS: 128, HEIGHT: 4, WIDTH: 4 },
 };
 
+const ONE_BLOCK = { DOWN: 1, ACROSS: 1, STEPS: 4 };
+/**
+ * A software adapter has few cores to fill, and pays for each number that a thread reads. So it takes the largest
+ * workgroups at any count that makes several, with 8 × 8 results in each thread.
+ */
+const EMULATED = { THREADS: 32, HEIGHT: 4, WIDTH: 4, DOWN: 2, ACROSS: 2, STEPS: 1 };
+const FEWEST_EMULATED = 8 * MOST_TOGETHER;
+
 function depthFor(together: number): number {
   return Math.max(64, 1024 / together);
 }
@@ -34,17 +42,25 @@ alias Strip = vec${WIDTH}f;
 fn padded(rows: Rows) -> vec4f { return vec4f(rows${zeros}); }`;
 }
 
-export function codingKernelFor(form: CodingForm, count: number): { kernel: Kernel; together: number } {
+export function codingKernelFor(
+  form: CodingForm,
+  count: number,
+  isEmulated: boolean,
+): { kernel: Kernel; together: number } {
   const { atoms, method, shrinkage, gram, swept } = form;
   const { tree, penalty } = shrinkage;
   const walked = tree || swept ? atoms.rows + (tree && penalty !== "tree-linf" ? tree.nodes : 0) : 0;
   const isShared = walked <= roomFor(2);
+  const isCoarse = isEmulated && walked === 0 && count >= FEWEST_EMULATED;
   const together =
     [32, 16, 8, 4].find(
-      (signals) => count >= FEWEST_GROUPS * signals && (!isShared || walked <= roomFor(signals)),
+      (signals) =>
+        (isCoarse || count >= FEWEST_GROUPS * signals) && (!isShared || walked <= roomFor(signals)),
     ) ?? 2;
+  const block = isCoarse ? EMULATED : { ...BLOCKS[together], ...ONE_BLOCK };
   const constants = {
-    ...BLOCKS[together],
+    ...block,
+    TALL: block.DOWN * block.HEIGHT,
     SIGNALS: together,
     DEPTH: depthFor(together),
     SHARED_ROWS: isShared ? Math.min(roundUp(walked, 64), roomFor(together)) : 0,

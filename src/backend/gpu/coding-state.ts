@@ -33,9 +33,9 @@ export class CodingState {
   readonly #params: Record<string, number | boolean>;
   readonly #kernels: Record<"iterate" | "measure" | "statistics", Kernel>;
 
-  constructor(form: CodingForm, count: number, masked: boolean) {
+  constructor(form: CodingForm, count: number, masked: boolean, isEmulated: boolean) {
     const { atoms, gram, cover, swept, shrinkage, tolerance } = form;
-    const { kernel, together } = codingKernelFor(form, count);
+    const { kernel, together } = codingKernelFor(form, count, isEmulated);
     const rows = layOutState(form, masked);
     const tiles = Math.ceil(count / together);
     [this.count, this.rows, this.#form, this.#together, this.#tiles] = [count, rows, form, together, tiles];
@@ -51,7 +51,8 @@ export class CodingState {
     this.#flops = count * (atoms.rows * (products + treeFlops(shrinkage)) + onGroups);
     this.#params = {
       ...rows,
-      ...{ count, tiles, atoms: atoms.rows, size: atoms.columns, backward: this.backward, blank: rows.dual },
+      ...{ count, tiles, atoms: atoms.rows, size: atoms.columns, backward: this.backward },
+      blank: kernel.name === "codeFista" ? rows.work : rows.dual,
       ...{ iterations: 0, first: false, signalsAt: 0, startAt: 0, tolerance, relaxation: RELAXATION },
       nodes: cover?.weights.length ?? 0,
       nonNegative: shrinkage.nonNegative ?? false,

@@ -1,6 +1,7 @@
 /** One WebGPU device with its compiled kernels and spare buffers. All that it does is under error scopes. */
 import { DeviceError, messageOf } from "../../core/errors.js";
 import type { Lease } from "../lease.js";
+import { namesSoftware } from "./adapters.js";
 import { BINDING_FLOATS, BufferPool, MAP_READ, USAGE } from "./buffers.js";
 import { type Buffers, Job } from "./job.js";
 import type { Kernel } from "./kernels.js";
@@ -24,6 +25,8 @@ const SCOPES = ["validation", "out-of-memory", "internal"] as const;
 
 export class GpuContext {
   readonly pace: Pace;
+  /** Whether the device runs on the CPU's few cores, and not on a card's many. */
+  readonly isEmulated: boolean;
   readonly #device: GPUDevice;
   readonly #pool: BufferPool;
   readonly #meter: Meter;
@@ -40,6 +43,7 @@ export class GpuContext {
 
   constructor(device: GPUDevice, meter: Meter, pace: Pace) {
     this.pace = pace;
+    this.isEmulated = namesSoftware(device.adapterInfo);
     this.#meter = meter;
     this.#device = device;
     this.#pool = new BufferPool(device);

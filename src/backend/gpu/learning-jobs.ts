@@ -133,7 +133,7 @@ function buffersFor(gpu: GpuContext, job: Job, run: OnlineRun, state: CodingStat
 
 function recordSteps(gpu: GpuContext, job: Job, model: GPUBuffer, run: OnlineRun): void {
   const { coding, picks, steps, residual } = run;
-  const state = new CodingState(coding, picks.length / steps.length, false);
+  const state = new CodingState(coding, picks.length / steps.length, false, gpu.isEmulated);
   const buffers: Buffers = { ...buffersFor(gpu, job, run, state), model, atoms: model };
   const [before, after] = stagesOf(run, state.statisticsCut.slices);
   const common = paramsOf(run, state);
