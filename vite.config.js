@@ -14,11 +14,12 @@ const executable = {
 
 const SETUP = "test/support/setup.js";
 const SHADER_TESTS =
-  "{benchmark,coding,denoise,devices,engines,fit,gpu-learning,gpu-noise,gpu-safety,gpu-sweeps,gpu-tiles,learned,learning,nonlocal}";
+  "{benchmark,coding,denoise,devices,engines,fit,gpu-learning,gpu-noise,gpu-safety,gpu-shapes,gpu-sweeps,gpu-tiles,learned,learning,nonlocal}";
 
 /** What `vitest --mode <name>` runs in place of the whole suite. */
 const MODES = {
   docs: { include: ["test/docs/examples.js"] },
+  deno: { include: ["test/deno/checks.js"], testTimeout: 900_000 },
   formats: { include: ["test/formats/readers.js"] },
   package: { include: ["test/package/installs.js"], testTimeout: 900_000 },
   llvmpipe: {

@@ -34,12 +34,13 @@ fn findMultiplier() -> f32 {
       sums += vec3f(sumOf(stays), dot(stays, abs(atom[quad])), dot(stays * atom[quad], atom[quad]));
     }
     let excess = params.mu * sums.y + nu * sums.z - 1.0;
-    if (excess <= 0.0) { return t; }
+    if (excess <= 0.0) { break; }
     let slope = sums.x * params.mu * params.mu + 4.0 * nu;
     let root = 2.0 * excess / (slope + sqrt(slope * slope + 4.0 * nu * slope * excess));
-    if (!(root > t)) { return t; }
+    if (!(root > t)) { break; }
     t = root;
   }
+  return t;
 }
 
 // The factor that brings an atom to the boundary of the constraint set, from its μ‖d‖₁ and (1 − μ)‖d‖².

@@ -10,43 +10,13 @@ const SEARCHED = SPAN + SIZE;
 const ROUNDS = 16u;
 const NONE = 0xffffffffu;
 
-// One workgroup a patch, with one slice of the patch and of all that it searches in workgroup memory.
-var<workgroup> own: array<f32, SIZE * SIZE>;
-var<workgroup> area: array<f32, SEARCHED * SEARCHED>;
+// One workgroup takes a patch.
 var<workgroup> tallies: array<atomic<u32>, 2u * ROUNDS>;
 var<workgroup> chosen: array<u32, THREADS>;
 
 // A thread compares RUNS runs of four offsets in each slice, which share their reads.
 const_assert KEYS == SLICES * RUNS;
 var<private> keys: array<vec4u, KEYS>;
-
-fn load(corner: vec2u, ownSlice: u32, slice: u32, thread: u32) {
-  for (var i = thread; i < SIZE * SIZE; i += THREADS) {
-    own[i] = mixed((ownSlice * params.rows + corner.y + i / SIZE) * params.width + corner.x + i % SIZE, params.matchShare);
-  }
-  for (var i = thread; i < SEARCHED * SEARCHED; i += THREADS) {
-    // Left of the slice and above it, the unsigned position wraps around.
-    let at = corner - RADIUS + vec2u(i % SEARCHED, i / SEARCHED);
-    area[i] = 1e17;
-    if (at.x < params.width && at.y < params.rows) {
-      area[i] = mixed((slice * params.rows + at.y) * params.width + at.x, params.matchShare);
-    }
-  }
-}
-
-fn distancesOf(first: u32) -> vec4f {
-  var sums = vec4f();
-  for (var y = 0u; y < SIZE; y++) {
-    let other = (first / SPAN + y) * SEARCHED + first % SPAN;
-    var run = vec4f(0.0, area[other], area[other + 1u], area[other + 2u]);
-    for (var x = 0u; x < SIZE; x++) {
-      run = vec4f(run.yzw, area[other + x + 3u]);
-      let gaps = run - own[y * SIZE + x];
-      sums += gaps * gaps;
-    }
-  }
-  return sums;
-}
 
 // A key is a distance with the number of its offset in the last 11 bits, so no two are equal.
 fn keysOf(sums: vec4f, first: u32, slice: u32, ownSlice: u32) -> vec4u {

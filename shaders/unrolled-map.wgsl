@@ -2,7 +2,7 @@
 
 struct Params { count: u32, columns: u32, a: u32, b: u32, bias: u32, slope: u32, out: u32, other: u32 }
 
-fn withSignOf(value: f32, signed: f32) -> f32 { return select(value, -value, signed < 0.0); }
+fn withSignOf(value: f32, other: f32) -> f32 { return select(value, -value, other < 0.0); }
 
 @compute @workgroup_size(THREADS)
 fn main(@builtin(workgroup_id) group: vec3u, @builtin(num_workgroups) groups: vec3u, @builtin(local_invocation_index) thread: u32) {

@@ -25,7 +25,7 @@ const TRANSLATE = `
 import { readFileSync } from "node:fs";
 import { create } from "webgpu";
 const gpu = create([]);
-const device = await (await gpu.requestAdapter()).requestDevice({ requiredFeatures: ["subgroups"] });
+const device = await (await gpu.requestAdapter()).requestDevice({ requiredFeatures: ["subgroups", "shader-f16"] });
 const pipelines = [];
 for (const code of JSON.parse(readFileSync(0, "utf8")))
   pipelines.push(await device.createComputePipelineAsync({ layout: "auto", compute: { module: device.createShaderModule({ code }) } }));

@@ -71,6 +71,7 @@ export async function workloadsFor(side: number): Promise<Workloads> {
     "denoise --patch 12": on(small, { patch: 12, stride: 3, sigma: 25 }),
     "denoise --quality fast --patch 16": on(small, { quality: "fast", patch: 16, sigma: 25 }),
     "denoise --method wavelet": on(small, { method: "wavelet", sigma: 25 }),
+    "denoise --penalty overlap-linf": on(cropImage(noisy, 200), { penalty: "overlap-linf", sigma: 25 }),
     "learn --tree 10,2,2,2": learning({ tree: [10, 2, 2, 2] }),
     "learn --tree 10,2,2,2 --penalty tree-linf": learning({
       tree: [10, 2, 2, 2],
@@ -88,6 +89,8 @@ export async function workloadsFor(side: number): Promise<Workloads> {
     "learn --for denoising": (backend) => learnDenoiser([photo], { iterations: 1, backend }),
     "encode --penalty tree-l2": (backend) =>
       encode(signals, atoms, { penalty: "tree-l2", structure, lambda: 0.02, maxIterations: 100, backend }),
+    "encode --solver fista": (backend) =>
+      encode(signals, atoms, { penalty: "l1", solver: "fista", lambda: 0.2, maxIterations: 100, backend }),
     "fit --solver fista": (backend) => {
       const x = unitRows(1024, 8192, 3);
       return fit({

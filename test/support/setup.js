@@ -2,6 +2,8 @@
 import { afterAll } from "vitest";
 
 const { setImmediate } = globalThis;
+// The shaders are compared with exact formulas. `check:deno` tests those in f16.
+process.env.SPARSEFLOW_F16 = "off";
 const environment = { ...process.env };
 
 // Dawn waits for the GPU by polling through the global setImmediate, which takes a whole core away from a software

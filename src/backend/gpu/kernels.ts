@@ -32,6 +32,8 @@ import groupSweep from "../../../shaders/lib/group-sweep.wgsl?raw";
 import groups from "../../../shaders/lib/groups.wgsl?raw";
 import lattice from "../../../shaders/lib/lattice.wgsl?raw";
 import learning from "../../../shaders/lib/learning.wgsl?raw";
+import matchDistances from "../../../shaders/lib/match-distances.wgsl?raw";
+import matchDistancesF16 from "../../../shaders/lib/match-distances-f16.wgsl?raw";
 import patchForward from "../../../shaders/lib/patch-forward.wgsl?raw";
 import patchInverse from "../../../shaders/lib/patch-inverse.wgsl?raw";
 import patchSegment from "../../../shaders/lib/patch-segment.wgsl?raw";
@@ -122,7 +124,7 @@ const PARTS = {
   designBackward: [designBlock, designBackward],
   designForward: [designBlock, designForward],
   stackFinish: [stackPlanes, stackFinish],
-  stackMatch: [stackPlanes, tally, stackMatch],
+  stackMatch: [stackPlanes, tally, matchDistances, stackMatch],
   stackShrink: [stackPlanes, stackShrink],
   lossGradient: [lossGradient],
   matrixProduct: [tileProduct, matrixProduct],
@@ -170,10 +172,19 @@ function choicesOf({ PENALTY, LOSS }: Kernel["constants"]): string[] {
   ];
 }
 
-/** A kernel that sums over its threads uses subgroups if the device has them. */
-export function sourceOf({ name, constants, prelude = "" }: Kernel, hasSubgroups: boolean): string {
+/** The parts that have a faster form on a device with some feature. */
+const FASTER = [
+  { feature: "subgroups", extension: "subgroups", plain: tally, part: tallySubgroups },
+  { feature: "shader-f16", extension: "f16", plain: matchDistances, part: matchDistancesF16 },
+];
+
+export function sourceOf(
+  { name, constants, prelude = "" }: Kernel,
+  features: { has(name: string): boolean },
+): string {
   const header = Object.entries(constants).map(([key, value]) => `const ${key} = ${value}u;`);
-  const parts = PARTS[name].map((part) => (part === tally && hasSubgroups ? tallySubgroups : part));
-  const directive = parts.includes(tallySubgroups) ? "enable subgroups;" : "";
-  return unroll([directive, ...header, ...choicesOf(constants), prelude, common, ...parts].join("\n"));
+  const faster = FASTER.filter(({ feature, plain }) => features.has(feature) && PARTS[name].includes(plain));
+  const parts = PARTS[name].map((part) => faster.find(({ plain }) => plain === part)?.part ?? part);
+  const directives = faster.map(({ extension }) => `enable ${extension};`);
+  return unroll([...directives, ...header, ...choicesOf(constants), prelude, common, ...parts].join("\n"));
 }

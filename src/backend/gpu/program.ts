@@ -26,7 +26,7 @@ export class Program {
   #latest: { buffers: readonly GPUBuffer[]; group: GPUBindGroup } | undefined;
 
   constructor(device: GPUDevice, kernel: Kernel) {
-    const code = sourceOf(kernel, device.features.has("subgroups"));
+    const code = sourceOf(kernel, device.features);
     const struct = /struct Params \{([^}]*)\}/.exec(code)?.[1] ?? "";
     this.kernel = kernel;
     this.#device = device;

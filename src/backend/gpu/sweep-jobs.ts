@@ -8,7 +8,7 @@ import type { Job } from "./job.js";
 import { penaltyCode, transpose, treeFlops } from "./prox-jobs.js";
 
 const THREADS = 64;
-/** After so many, the estimate has told the exact flow's pieces apart on every input that was tried. */
+/** They bring the estimate within about 0.001 of the prox, which tells most of the exact flow's pieces apart. */
 const SWEEPS = 200;
 
 function recordSweeps(job: Job, { size, data }: Signals, { groups, lambda }: GroupShrinkage): GPUBuffer {
