@@ -2,6 +2,7 @@
 import { afterAll, expect, test } from "vitest";
 import { asSecondOpinion, blendedFilter, WITH_MODEL } from "../pipelines/denoise/blend-filter.js";
 import { dctFilter } from "../pipelines/denoise/dct-filter.js";
+import { learnedFilter } from "../pipelines/denoise/learned-filter.js";
 import { forPhotons, photonSpace, roundingPhotons } from "../pipelines/denoise/photon-filter.js";
 import { planOf } from "../pipelines/denoise/plans.js";
 import { keepingStars } from "../pipelines/denoise/star-filter.js";
@@ -15,6 +16,7 @@ import { openBackend, Tree } from "../src/index.js";
 import { colourSpaceOf, inUnits, withCurve } from "../src/transforms/colour.js";
 import { ToneCurve } from "../src/transforms/tone-curve.js";
 import { expectClose, largestGap, normals, range } from "./support/arrays.js";
+import { randomDenoiser } from "./support/denoisers.js";
 import { scene } from "./support/images.js";
 
 const [cpu, gpu] = await Promise.all(["cpu", "gpu"].map((device) => openBackend({ device, threads: 2 })));
@@ -102,6 +104,21 @@ test.each([
     return backend === cpu ? { ...filter, run } : filter;
   };
   await expectAlike(image, (filter, backend) => blendedFilter(filter, gentle(backend), rule), 0.002);
+});
+
+test.each([
+  [9, 300, 3],
+  [560, 9, 1],
+])("a trained denoiser takes %i×%i×%i as pieces, with one read-back", async (width, height, channels) => {
+  const model = randomDenoiser(new Random(1), channels, [
+    { planes: channels, side: 4, cell: 2, atoms: 16, reach: 1 },
+  ]);
+  const image = { ...noisy(width, height, channels, Float32Array, 255), range: 255 };
+  const on = (backend) => filtered(image, backend, () => learnedFilter(backend, () => model));
+  const expected = await on(cpu);
+  const { readBacks } = await gpu.meter.measure(async () => expectClose(await on(gpu), expected, 0.002));
+  expect(readBacks).toBe(1);
+  expect(largestGap(expected, image.data)).toBeGreaterThan(0.1);
 });
 
 function photons(channels, peak, sensor, type) {
