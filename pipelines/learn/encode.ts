@@ -21,6 +21,7 @@ import {
   type PenaltyChoice,
   toDictionary,
   toFloatMatrix,
+  toMeasuredMatrix,
 } from "../../src/learning/dictionary.js";
 import {
   buildPenalty,
@@ -95,10 +96,13 @@ function lambdaOf(
   throw new InputError(`The dictionary has no lambda for the penalty ${name}. Give one.`);
 }
 
-function batchOf(source: MatrixLike, { mask: given, preprocess }: EncodeOptions): Batch {
+function batchOf(
+  source: MatrixLike,
+  { mask: given, preprocess }: EncodeOptions,
+): [batch: Batch, squares: number] {
   if (!given) {
-    const { columns, data } = toFloatMatrix("the signals", source);
-    return { size: columns, data };
+    const [{ columns, data }, squares] = toMeasuredMatrix("the signals", source);
+    return [{ size: columns, data }, squares];
   }
   if (preprocess)
     throw new InputError("Signals with a mask cannot be preprocessed. Leave one of the two out.");
@@ -108,11 +112,11 @@ function batchOf(source: MatrixLike, { mask: given, preprocess }: EncodeOptions)
       `The mask is ${flags.rows} × ${flags.columns}, but the signals are ${signals.rows} × ${signals.columns}.`,
     );
   const mask = flags.data.map((flag) => Number(flag !== 0));
-  const { data } = toFloatMatrix("the signals", {
+  const [{ data }, squares] = toMeasuredMatrix("the signals", {
     ...signals,
     data: signals.data.map((value, i) => (mask[i] ? value : 0)),
   });
-  return { size: signals.columns, data, mask };
+  return [{ size: signals.columns, data, mask }, squares];
 }
 
 function checkLimits({ nonZeros, tolerance, maxIterations, solver }: EncodeOptions, atoms: number): void {
@@ -161,7 +165,7 @@ export async function encode(
   ]);
   const dictionary = toDictionary(dictionaryLike);
   const { atoms } = dictionary;
-  const given = batchOf(signals, options);
+  const [given, squares] = batchOf(signals, options);
   if (given.size !== atoms.columns)
     throw new InputError(
       `The signals have ${given.size} numbers each, but the atoms have ${atoms.columns}. Both go one a row.`,
@@ -188,7 +192,7 @@ export async function encode(
         lambda,
         options,
       );
-    const length = Math.sqrt(sumSquares(batch.data) / rows);
+    const length = Math.sqrt((options.preprocess ? sumSquares(batch.data) : squares) / rows);
     const coder = await openCoder(backend, atoms, {
       ...options,
       spec,

@@ -61,23 +61,25 @@ export function checkMagnitude(name: string, values: ArrayLike<number>): void {
   );
 }
 
-/** One fast pass that clears nearly all inputs, since the sum of the squares bounds the largest from both sides. */
-function isPlainlyInRange(values: Float32Array): boolean {
-  const sum = sumSquares(values);
-  return sum > values.length / MAX_MAGNITUDE ** 2 && sum < MAX_MAGNITUDE ** 2;
-}
-
-export function toFloatMatrix(name: string, source: MatrixLike): FloatMatrix {
+/** The sum of the squares bounds the largest number from both sides, so its one fast pass clears nearly all inputs. */
+export function toMeasuredMatrix(name: string, source: MatrixLike): [matrix: FloatMatrix, squares: number] {
   const isShaped =
     "data" in source &&
     source.data instanceof Float32Array &&
     source.data.length > 0 &&
     source.data.length === source.rows * source.columns;
   const { rows, columns, data } = isShaped ? (source as FloatMatrix) : toMatrix(name, source);
-  if (data instanceof Float32Array && isPlainlyInRange(data)) return { rows, columns, data };
-  if (findNonFinite(data) >= 0) checkFiniteMatrix(name, toMatrix(name, { rows, columns, data }));
-  checkMagnitude(name, data);
-  return { rows, columns, data: data instanceof Float32Array ? data : new Float32Array(data) };
+  const rounded = data instanceof Float32Array ? data : new Float32Array(data);
+  const squares = sumSquares(rounded);
+  if (!(squares > data.length / MAX_MAGNITUDE ** 2 && squares < MAX_MAGNITUDE ** 2)) {
+    if (findNonFinite(data) >= 0) checkFiniteMatrix(name, toMatrix(name, { rows, columns, data }));
+    checkMagnitude(name, data);
+  }
+  return [{ rows, columns, data: rounded }, squares];
+}
+
+export function toFloatMatrix(name: string, source: MatrixLike): FloatMatrix {
+  return toMeasuredMatrix(name, source)[0];
 }
 
 export function checkAtomShape(rows: number, columns: number): void {

@@ -15,17 +15,27 @@ const MOST_PIXELS = 2 ** 19;
 /** Whether lines and edges of the given height, with its sign, far outnumber the `spikes` of that height. */
 export function hasInk(image: Image, own: readonly number[], height: number, spikes: number): boolean {
   const { data, width, channels } = image;
-  const [every, row] = [Math.ceil((width * image.height) / MOST_PIXELS), width * channels];
-  const [sign, least] = [Math.sign(height), Math.abs(height)];
-  const rises = (at: number, step: number): boolean => sign * (data[at] - data[at + step]) >= least;
+  const every = Math.ceil((width * image.height) / MOST_PIXELS);
+  const row = width * channels;
+  const sign = Math.sign(height);
+  const least = Math.abs(height);
   let ridges = 0;
   let edges = 0;
   for (const channel of own) {
     for (let y = 1; y < image.height - 1; y += every) {
-      for (let x = 1, at = y * row + channels + channel; x < width - 1; x++, at += channels) {
-        const isEdge = rises(at, -channels);
+      let at = y * row + channel;
+      let left = sign * data[at];
+      at += channels;
+      for (let x = 1; x < width - 1; x++, at += channels) {
+        const value = sign * data[at];
+        const isEdge = value - left >= least;
+        left = value;
         if (isEdge) edges += every;
-        if ((isEdge && rises(at, channels)) || (rises(at, -row) && rises(at, row))) ridges += every;
+        if (
+          (isEdge && value - sign * data[at + channels] >= least) ||
+          (value - sign * data[at - row] >= least && value - sign * data[at + row] >= least)
+        )
+          ridges += every;
       }
     }
   }
