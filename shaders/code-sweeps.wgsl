@@ -11,13 +11,9 @@ fn advance(thread: u32) -> vec4f {
   takeStep(thread);
   var part = vec3f();
   for (var j = member; j < params.atoms; j += MATES) {
-    let last = load(params.codes + j);
-    let before = load(params.dual + j);
-    let terms = vec3f(load(params.values + j) - last, before - last, last);
-    let after = before + params.relaxation * terms.x;
-    part += terms * terms;
-    store(params.dual + j, after);
-    setVariable(j, signal, last + allowed(after) - allowed(before));
+    let moved = relax(j);
+    part += moved.squares;
+    setVariable(j, signal, moved.last + allowed(moved.after) - allowed(moved.before));
   }
   settle();
   for (var colour = 1u; colour <= colours[0]; colour++) {

@@ -24,6 +24,7 @@ import arena from "../../../shaders/lib/arena.wgsl?raw";
 import coding from "../../../shaders/lib/coding.wgsl?raw";
 import codingProduct from "../../../shaders/lib/coding-product.wgsl?raw";
 import codingProx from "../../../shaders/lib/coding-prox.wgsl?raw";
+import codingRelax from "../../../shaders/lib/coding-relax.wgsl?raw";
 import codingState from "../../../shaders/lib/coding-state.wgsl?raw";
 import codingVariables from "../../../shaders/lib/coding-variables.wgsl?raw";
 import common from "../../../shaders/lib/common.wgsl?raw";
@@ -107,14 +108,14 @@ const PARTS = {
   photonTotals: [photons, workgroupSum, photonTotals],
   unrolledPieces: [unrolledPieces],
   planeSteps: [planeSteps],
-  codeAdmm: [...CODING, ...CODING_PROX, codeAdmm],
+  codeAdmm: [...CODING, ...CODING_PROX, codingRelax, codeAdmm],
   codeCopies: [...CODING, groups, codeCopies],
   codeFista: [...CODING, ...CODING_PROX, codeFista],
   codeMeasure: [codingState, groups, threshold, treeNode, codeMeasure],
   codePack: [codePack],
   codeRows: [codeRows],
   codeStatistics: [tileProduct, codeStatistics],
-  codeSweeps: [...CODING, groups, treeNode, codingVariables, groupSweep, codeSweeps],
+  codeSweeps: [...CODING, groups, treeNode, codingVariables, groupSweep, codingRelax, codeSweeps],
   learnAtoms: [learning, workgroupSum, learnAtoms],
   learnBlend: [learning, learnBlend],
   learnInvert: [learning, workgroupSum, learnInvert],
