@@ -17,6 +17,7 @@ struct Part { start: u32, bits: u32, width: u32, channels: u32, scale: f32 }
 const LUMA = vec3f(0.299, 0.587, 0.114);
 
 var<workgroup> numbers: array<f32, SIZE>;
+var<workgroup> largestExponent: atomic<u32>;
 
 fn sampleAt(part: Part, at: u32) -> f32 {
   let bit = at % 4u * part.bits;
@@ -31,7 +32,7 @@ fn numberOf(signal: u32, i: u32) -> f32 {
   if (part.bits == 0u) { return bitcast<f32>(memory[part.start + pick.y + i]); }
   let at = pick.y + (i / params.side % params.side * part.width + i % params.side) * part.channels;
   let next = u32(part.channels >= 3u);
-  if (params.channels == 3u) { return part.scale * sampleAt(part, at + i / (SIZE / 3u) * next); }
+  if (params.channels == 3u || next == 0u) { return part.scale * sampleAt(part, at + params.channels * i / SIZE * next); }
   return part.scale * dot(LUMA, vec3f(sampleAt(part, at), sampleAt(part, at + next), sampleAt(part, at + 2u * next)));
 }
 
@@ -39,7 +40,15 @@ fn numberOf(signal: u32, i: u32) -> f32 {
 fn main(@builtin(workgroup_id) group: vec3u, @builtin(num_workgroups) groups: vec3u, @builtin(local_invocation_index) thread: u32) {
   let signal = groupIndex(group, groups);
   if (signal >= params.count) { return; }
-  for (var i = thread; i < SIZE; i += THREADS) { numbers[i] = numberOf(signal, i); }
+  for (var i = thread; i < SIZE; i += THREADS) {
+    numbers[i] = numberOf(signal, i);
+    atomicMax(&largestExponent, bitcast<u32>(abs(numbers[i])) >> 23u);
+  }
+  workgroupBarrier();
+  // In units of a power of two near the largest number, no square leaves the range of float32.
+  let exponent = clamp(atomicLoad(&largestExponent), 1u, 253u);
+  let unit = bitcast<f32>(exponent << 23u);
+  for (var i = thread; i < SIZE; i += THREADS) { numbers[i] *= bitcast<f32>((254u - exponent) << 23u); }
   workgroupBarrier();
   // Each channel is measured from its first number, so that a constant one becomes exactly 0.
   let run = SIZE / params.channels;
@@ -58,7 +67,7 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(num_workgroups) groups: ve
   }
   let squares = sumOverThreads(vec4f(part), thread).x;
   let levels = abs(firsts + means);
-  var scale = 1.0;
+  var scale = unit;
   if (params.normalises != 0u) {
     scale = select(0.0, inverseSqrt(squares), sqrt(squares) > params.rounding * max(levels.x, max(levels.y, levels.z)));
   }

@@ -292,3 +292,11 @@ test.each([
 ])("encode refuses %o", async (options, message) => {
   await expect(encode(randomRows(1, 2, 9), randomRows(1, ATOMS, 9), options)).rejects.toThrow(message);
 });
+
+test("codes whose squares float32 cannot hold are refused", async () => {
+  const matrix = (scale) => ({ rows: 2, columns: 2, data: Float32Array.of(scale, 0, scale, scale) });
+  for (const scale of [1e12, 1e-12])
+    await expect(encode(matrix(scale), matrix(1 / scale), { lambda: 0.1, solver: "fista" })).rejects.toThrow(
+      /times as long as the atoms.*Rescale/,
+    );
+});

@@ -44,6 +44,7 @@ test.each([
   ["a whitened map", MIXED, { grid: [5, 4], neighborhood: 2, patch: 3 }],
   ["sparse positive atoms from rows", ROWS, { atoms: 20, lambda: 0.4, mu: 0.5, nonNegativeAtoms: true }],
   ["a count of groups, by ISTA", ROWS, { tree: [3, 2], penalty: "tree-l0", lambda: 0.05 }],
+  ["signals of two numbers", { ...ROWS, rows: 700, columns: 2 }, { atoms: 3, lambda: 0.4 }],
   ["atoms that go unused", ROWS, { tree: [3, 2], lambda: 1.2, nonNegative: true }],
 ])("%s is learned as step by step", async (_, data, options) => {
   const backend = withRuns();
@@ -53,6 +54,19 @@ test.each([
   expect(backend.steps).toBe(6);
   expectClose(found.atoms.data, expected.atoms.data, 2e-3);
   expectClose([found.lambda / expected.lambda, found.objective / expected.objective], [1, 1], 1e-3);
+});
+
+test.each([
+  ["the device", withRuns()],
+  ["the host", singly],
+])("on %s, the scale of one image changes nothing in the normalised patches of any", async (_, backend) => {
+  const [first, second] = [14, 13].map((side) => picture(side, 1, Float32Array, 1));
+  const atomsAt = async (scale) => {
+    const images = [{ ...first, data: first.data.map((x) => scale * x) }, second];
+    return (await learn(images, { ...SCHEDULE, tree: [3, 2], patch: 3, backend })).atoms.data;
+  };
+  const expected = await atomsAt(1);
+  for (const scale of [2 ** -80, 2 ** 120]) expectClose(await atomsAt(scale), expected, 1e-4);
 });
 
 test("sweeps learn a map with overlap-linf as well as exact flows do", async () => {

@@ -8,7 +8,7 @@ import { planOf } from "../pipelines/denoise/plans.js";
 import { keepingStars } from "../pipelines/denoise/star-filter.js";
 import { streamTiles } from "../pipelines/denoise/stream.js";
 import { atTwoScales } from "../pipelines/denoise/two-scale-filter.js";
-import { addNoise, encode } from "../pipelines/index.js";
+import { addNoise, denoise, encode } from "../pipelines/index.js";
 import { convertImage } from "../src/core/image.js";
 import { mean } from "../src/core/numbers.js";
 import { Random } from "../src/core/random.js";
@@ -70,6 +70,18 @@ test.each([
     );
   },
 );
+
+test("a canvas's samples, in shared memory too, are rounded as plain bytes are", async () => {
+  const bytes = noisy(20, 9, 4, Uint8Array, 255);
+  expect([...noisy(20, 9, 4, Uint8ClampedArray, 255).data]).toEqual([...bytes.data]);
+  const data = new Uint8ClampedArray(new SharedArrayBuffer(bytes.data.length));
+  data.set(bytes.data);
+  for (const backend of [cpu, gpu]) {
+    const options = { method: "dct", penalty: "l1", patch: 4, stride: 2, sigma: 5, backend };
+    const [found, expected] = [await denoise({ ...bytes, data }, options), await denoise(bytes, options)];
+    expect([...found.data]).toEqual([...expected.data]);
+  }
+});
 
 test.each([
   ["fine colour noise", () => 1],

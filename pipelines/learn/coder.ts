@@ -129,6 +129,17 @@ export function deviceFormOf(
   };
 }
 
+/** The iterative solvers stop by the squares of the codes, which leave the range of float32 past this. */
+const LARGEST_CODE = 1e18;
+
+function checkSizeOfCodes(atoms: FloatMatrix, length: number): void {
+  const ratio = length / Math.sqrt(sumSquares(atoms.data) / atoms.rows);
+  if (ratio > 0 && ratio < Infinity && Math.max(ratio, 1 / ratio) > LARGEST_CODE)
+    throw new InputError(
+      `The signals are ${ratio.toExponential(0)} times as long as the atoms, so float32 cannot hold the squares of their codes. Rescale one of the two.`,
+    );
+}
+
 export async function openCoder(backend: Backend, atoms: FloatMatrix, options: CoderOptions): Promise<Coder> {
   const { pool, engine } = backend;
   const { spec, lambda, nonZeros, masked = false } = options;
@@ -140,6 +151,7 @@ export async function openCoder(backend: Backend, atoms: FloatMatrix, options: C
     const model = { atoms, gram, method: solver, lambda, nonZeros, nonNegative: spec.nonNegative };
     return { solver, code: (batch, wants) => codeOn(pool, batch, { ...model, wants }) };
   }
+  checkSizeOfCodes(atoms, options.length);
   const { convex, codesOnCopies } = declarationOf(spec.name);
   const form = codesOnCopies && solver === "fista" ? undefined : batchFormOf(spec);
   const stiffness = solver === "admm" ? stiffnessFor(atoms, options) : undefined;

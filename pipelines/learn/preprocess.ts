@@ -16,9 +16,16 @@ export async function preprocess(
 ): Promise<Signals> {
   const { size } = signals;
   let { data } = signals;
-  const floor = preprocessing?.center ? ROUNDING * maxAbs(center(data, size / (patch?.channels ?? 1))) : 0;
+  const channels = patch?.channels ?? 1;
+  const means = preprocessing?.center ? center(data, size / channels) : undefined;
+  const floorOf = (signal: number): number => {
+    let level = 0;
+    for (let c = 0; means && c < channels; c++)
+      level = Math.max(level, Math.abs(means[signal * channels + c]));
+    return ROUNDING * level;
+  };
   if (preprocessing?.whitening) data = await engine.multiply(signals, preprocessing.whitening);
-  if (preprocessing?.normalize) normalize(data, size, preprocessing.whitening ? 0 : floor);
+  if (preprocessing?.normalize) normalize(data, size, preprocessing.whitening ? undefined : floorOf);
   return { size, data };
 }
 
@@ -50,7 +57,7 @@ export async function atomsInPlanes(
   });
   const floor = 100 * ROUNDING * maxAbs(data);
   center(data, area);
-  normalize(data, columns, floor);
+  normalize(data, columns, () => floor);
   return { rows: atoms.rows, columns, data, side, channels: mixes.length };
 }
 

@@ -83,14 +83,23 @@ export function checkImage(image: Image): void {
   }
 }
 
+/** A view in which storing drops the fraction, as it does in every other array of integers. */
+export function truncating(data: Samples): Samples {
+  return sampleTypeOf(data) === Uint8ClampedArray
+    ? new Uint8Array(data.buffer, data.byteOffset, data.length)
+    : data;
+}
+
 /** The same picture in another sample type and range. Only integer types are rounded and clamped. */
 export function convertImage(image: Image, type: SampleType, range: number): Image {
   const scale = range / rangeOf(image);
   const source = image.data;
   if (scale === 1 && sampleTypeOf(source) === type) return image;
   const data = new type(source.length);
-  if (isFloat(data)) for (let i = 0; i < data.length; i++) data[i] = source[i] * scale;
-  else for (let i = 0; i < data.length; i++) data[i] = Math.min(range, Math.max(0, source[i] * scale)) + 0.5;
+  const target = truncating(data);
+  if (isFloat(data)) for (let i = 0; i < data.length; i++) target[i] = source[i] * scale;
+  else
+    for (let i = 0; i < data.length; i++) target[i] = Math.min(range, Math.max(0, source[i] * scale)) + 0.5;
   return { width: image.width, height: image.height, channels: image.channels, data, range };
 }
 

@@ -25,14 +25,18 @@ export function center(data: Float32Array, length: number, mask?: Float32Array):
   return means;
 }
 
-/** Scales each signal to length 1, and returns the lengths. One no longer than `floor` becomes 0. */
-export function normalize(data: Float32Array, size: number, floor = 0): Float32Array {
+/** Scales each signal to length 1, and returns the lengths. One no longer than its floor becomes 0. */
+export function normalize(
+  data: Float32Array,
+  size: number,
+  floorOf = (_signal: number): number => 0,
+): Float32Array {
   const lengths = new Float32Array(data.length / size);
   for (let signal = 0, first = 0; first < data.length; signal++, first += size) {
     let squares = 0;
     for (let i = first; i < first + size; i++) squares += data[i] * data[i];
     lengths[signal] = Math.sqrt(squares);
-    const scale = lengths[signal] > floor ? 1 / Math.sqrt(squares) : 0;
+    const scale = lengths[signal] > floorOf(signal) ? 1 / Math.sqrt(squares) : 0;
     for (let i = first; i < first + size; i++) data[i] *= scale;
   }
   return lengths;

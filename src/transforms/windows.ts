@@ -1,5 +1,5 @@
 /** Copies rectangles between an image's interleaved samples and the float32 planes of a colour space. */
-import { type Image, isFloat, largestSample, rangeOf, type Samples } from "../core/image.js";
+import { type Image, isFloat, largestSample, rangeOf, type Samples, truncating } from "../core/image.js";
 import type { ColourSpace } from "./colour.js";
 import { colourRows, hasUsualSamples } from "./colour-rows.js";
 import type { ToneCurve } from "./tone-curve.js";
@@ -159,10 +159,11 @@ export function writeWindow(
     centres,
   );
   const rows = suitsKernels(image, map, curve) ? colourRows([...map, ...limits]) : undefined;
+  const target = { ...image, data: truncating(image.data) };
   for (let y = core.top; y < core.top + core.height; y++) {
     const first = (y - window.top) * window.width + core.left - window.left;
     const pixel = y * image.width + core.left;
     if (rows) rows.write(image, pixel, core.width, planes, first);
-    else writeRow(image, pixel, core.width, map, limits, planes, first, curve);
+    else writeRow(target, pixel, core.width, map, limits, planes, first, curve);
   }
 }

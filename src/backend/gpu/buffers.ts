@@ -43,3 +43,11 @@ export class BufferPool {
     return buffer;
   }
 }
+
+/** Dawn takes no shared memory, so that is copied first. */
+export function writeBytes(device: GPUDevice, target: GPUBuffer, at: number, source: ArrayBufferView): void {
+  const { buffer, byteOffset, byteLength } = source;
+  if (byteLength === 0) return;
+  if (buffer instanceof ArrayBuffer) device.queue.writeBuffer(target, at, buffer, byteOffset, byteLength);
+  else device.queue.writeBuffer(target, at, new Uint8Array(buffer, byteOffset, byteLength).slice().buffer);
+}

@@ -2,7 +2,7 @@
 import { DeviceError, messageOf } from "../../core/errors.js";
 import type { Lease } from "../lease.js";
 import { namesSoftware } from "./adapters.js";
-import { BINDING_FLOATS, BufferPool, MAP_READ, USAGE } from "./buffers.js";
+import { BINDING_FLOATS, BufferPool, MAP_READ, USAGE, writeBytes } from "./buffers.js";
 import { type Buffers, Job } from "./job.js";
 import type { Kernel } from "./kernels.js";
 import { type Meter, Stopwatch } from "./meter.js";
@@ -97,9 +97,12 @@ export class GpuContext {
 
   /** Buffers that stay on the device from job to job, for as long as their owner lives. Call it from within a job. */
   resident(owner: object, contents: () => Iterable<Float32Array | Uint32Array>): GPUBuffer[] {
-    const upload = ({ buffer: bytes, byteOffset, byteLength }: Float32Array | Uint32Array): GPUBuffer => {
-      const buffer = this.#device.createBuffer({ size: Math.max(64, byteLength), usage: USAGE.storage });
-      this.#device.queue.writeBuffer(buffer, 0, bytes, byteOffset, byteLength);
+    const upload = (array: Float32Array | Uint32Array): GPUBuffer => {
+      const buffer = this.#device.createBuffer({
+        size: Math.max(64, array.byteLength),
+        usage: USAGE.storage,
+      });
+      writeBytes(this.#device, buffer, 0, array);
       return buffer;
     };
     const buffers = this.#residents.get(owner) ?? Array.from(contents(), upload);

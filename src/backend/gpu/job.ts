@@ -1,5 +1,5 @@
 /** Lists the uploads and dispatches of one operation, and sends them once their kernels are compiled. */
-import { BINDING_FLOATS, type BufferPool, USAGE } from "./buffers.js";
+import { BINDING_FLOATS, type BufferPool, USAGE, writeBytes } from "./buffers.js";
 import type { Kernel } from "./kernels.js";
 import type { Cost, Stopwatch, Traffic } from "./meter.js";
 import { PARAMS_BYTES, type Params, type Program } from "./program.js";
@@ -77,11 +77,11 @@ export class Job {
   }
 
   /** Takes effect before all the job's commands. Offsets and lengths are in words. */
-  write(target: GPUBuffer, { buffer, byteOffset, byteLength }: ArrayBufferView, offset = 0): void {
+  write(target: GPUBuffer, source: ArrayBufferView, offset = 0): void {
     const { device, traffic } = this.#host;
     const start = performance.now();
-    if (byteLength > 0) device.queue.writeBuffer(target, 4 * offset, buffer, byteOffset, byteLength);
-    traffic.bytesUp += byteLength;
+    writeBytes(device, target, 4 * offset, source);
+    traffic.bytesUp += source.byteLength;
     traffic.uploadSeconds += (performance.now() - start) / 1000;
   }
 
