@@ -1,14 +1,22 @@
 /** The jobs that a GPU is for, at their default settings, on made-up data of a usual size. */
 import { removedPicture } from "../../pipelines/denoise/noise/residual-check.js";
-import { addNoise, denoise, encode, fit, learn, learnDenoiser } from "../../pipelines/index.js";
+import {
+  addNoise,
+  denoise,
+  encode,
+  type FoundNoise,
+  fit,
+  learn,
+  learnDenoiser,
+} from "../../pipelines/index.js";
 import { readImage } from "../../pipelines/node.js";
 import { cropImage } from "../../src/core/image.js";
 import { Random } from "../../src/core/random.js";
 import { type Backend, type Image, Tree } from "../../src/index.js";
 import { normalize } from "../../src/learning/preprocessing.js";
-import { boxBlur } from "../../src/transforms/box-blur.js";
 import { colourSpaceOf } from "../../src/transforms/colour.js";
 import { mosaic } from "../denoising/large-image.js";
+import { CAMERAS, shoot } from "../no-harm/simulated-camera.js";
 
 export type Workloads = Record<string, (backend: Backend) => Promise<unknown>>;
 
@@ -19,22 +27,6 @@ function unitRows(rows: number, columns: number, seed: number) {
   return { rows, columns, data };
 }
 
-/** As a camera's noise is after demosaicing. */
-function withCorrelatedNoise(clean: Image): Image {
-  const random = new Random(1);
-  const planes = [0, 1, 2].map(() =>
-    boxBlur(
-      new Float32Array(clean.width * clean.height).map(() => 20 * random.normal()),
-      clean,
-      1,
-    ),
-  );
-  return {
-    ...clean,
-    data: Uint8ClampedArray.from(clean.data, (value, i) => value + planes[i % 3][Math.floor(i / 3)]),
-  };
-}
-
 /** A sensor's counts, from 0 to about 100 photons. */
 function withPhotonNoise(clean: Image): Image {
   const random = new Random(2);
@@ -43,12 +35,20 @@ function withPhotonNoise(clean: Image): Image {
   return { ...clean, data: Uint16Array.from(clean.data, (value) => Math.round(sampleOf(value))) };
 }
 
+/** The default denoiser. It fails if the noise is taken for another kind, whose kernels would then be measured. */
+function finding(kind: FoundNoise["kind"], image: Image): Workloads[string] {
+  return async (backend) => {
+    const { noise } = await denoise(image, { backend });
+    if (noise.kind !== kind) throw new Error(`The ${kind} noise of a workload was taken for ${noise.kind}.`);
+  };
+}
+
 /** `side` is the height of the photograph, which is 4 to 3. */
 export async function workloadsFor(side: number): Promise<Workloads> {
   const photo = cropImage(await readImage("assets/coffee.png"), 400);
   const clean = mosaic([photo], Math.round((4 * side) / 3), side);
   const noisy = { ...clean, data: Uint8ClampedArray.from(addNoise(clean, 25).data) };
-  const [camera, smallCamera] = [clean, mosaic([photo], 1200, 900)].map(withCorrelatedNoise);
+  const shot = (await shoot(photo, CAMERAS[0])).noisy;
   const small = cropImage(noisy, 800);
   const [signals, atoms] = [unitRows(50_000, 64, 1), unitRows(151, 64, 2)];
   const structure = Tree.balanced([10, 2, 2, 2]);
@@ -63,9 +63,9 @@ export async function workloadsFor(side: number): Promise<Workloads> {
       await on(noisy, { strength: 1 + 1e-6 })(backend);
       return removedPicture(noisy, clean, colourSpaceOf(noisy));
     },
-    "denoise, a camera's noise": on(camera, {}),
-    "denoise, a camera's noise in 1 megapixel": on(smallCamera, {}),
-    "denoise, photon noise": on(withPhotonNoise(clean), {}),
+    "denoise, a camera's noise": finding("correlated", mosaic([shot], clean.width, side)),
+    "denoise, a camera's noise in 1 megapixel": finding("correlated", mosaic([shot], 1200, 900)),
+    "denoise, photon noise": finding("poisson", withPhotonNoise(clean)),
     "denoise --quality best": on(small, { quality: "best", sigma: 25 }),
     "denoise --method learned": on(small, { method: "learned", sigma: 25 }),
     "denoise --patch 12": on(small, { patch: 12, stride: 3, sigma: 25 }),
