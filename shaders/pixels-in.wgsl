@@ -2,13 +2,7 @@
 
 @group(0) @binding(3) var<storage, read_write> planes: array<f32>;
 
-fn valueAt(at: u32) -> f32 {
-  let value = sampleAt(at);
-  if (params.hasCurve == 0u) { return value; }
-  let place = (value - params.curveStart) / params.curveStep;
-  let piece = u32(clamp(place, 0.0, f32(PIECES - 1u)));
-  return tables[KNOTS + piece] + (place - f32(piece)) * (tables[KNOTS + piece + 1u] - tables[KNOTS + piece]);
-}
+fn valueAt(at: u32) -> f32 { return afterCurve(sampleAt(at)); }
 
 @compute @workgroup_size(THREADS)
 fn main(@builtin(workgroup_id) group: vec3u, @builtin(num_workgroups) groups: vec3u, @builtin(local_invocation_index) thread: u32) {

@@ -3,14 +3,6 @@
 @group(0) @binding(3) var<storage, read> planes: array<f32>;
 @group(0) @binding(4) var<storage, read_write> packed: array<u32>;
 
-fn beforeCurve(value: f32) -> f32 {
-  if (params.hasCurve == 0u) { return value; }
-  var piece = 0u;
-  for (var step = PIECES / 2u; step >= 1u; step /= 2u) { piece += step * u32(value >= tables[KNOTS + piece + step]); }
-  let share = (value - tables[KNOTS + piece]) / (tables[KNOTS + piece + 1u] - tables[KNOTS + piece]);
-  return params.curveStart + params.curveStep * (f32(piece) + share);
-}
-
 fn resultAt(sample: u32) -> u32 {
   let channel = sample % params.channels;
   let pixel = sample / params.channels;

@@ -3,8 +3,8 @@
 
 // The last four are where the parts of the result start. Without a limit, it is past every sample.
 struct Params {
-  count: u32, width: u32, channels: u32, planes: u32, windows: u32, places: u32, black: f32, white: f32,
-  spectra: u32, probes: u32, clipped: u32, tallies: u32,
+  count: u32, scale: u32, width: u32, channels: u32, planes: u32, windows: u32, places: u32, black: f32, white: f32,
+  hasCurve: u32, curveStart: f32, curveStep: f32, spectra: u32, probes: u32, clipped: u32, tallies: u32,
 }
 
 // A shape has `each` windows, of which this is the `rank`, and `before` windows come before those of its shape.
@@ -12,14 +12,15 @@ struct Window { width: u32, height: u32, corner: u32, before: u32, each: u32, ra
 
 @group(0) @binding(0) var<uniform> params: Params;
 @group(0) @binding(2) var<storage, read> corners: array<u32>;
-// For each channel with noise of its own, its number, its centre and its weights in the planes.
-@group(0) @binding(3) var<storage, read> colours: array<f32>;
+// For each of up to three channels, its number, its centre and its weights in the planes. Then the knots of the curve.
+@group(0) @binding(3) var<storage, read> tables: array<f32>;
 @group(0) @binding(4) var<storage, read> windows: array<Window>;
 // Whether each frequency belongs to the residual, and then the places that are tallied.
 @group(0) @binding(5) var<storage, read> pattern: array<u32>;
 @group(0) @binding(6) var<storage, read_write> result: array<f32>;
 @group(0) @binding(7) var<storage, read> basis: array<f32>;
 
+const KNOTS = 15u;
 const AREA = 64u;
 const_assert THREADS == AREA;
 
@@ -30,7 +31,13 @@ var<workgroup> lines: array<vec3f, AREA>;
 var<workgroup> spectra: array<vec3f, AREA>;
 var<workgroup> tallies: array<atomic<u32>, 10>;
 
-fn weightsOf(c: u32) -> vec3f { return vec3f(colours[5u * c + 2u], colours[5u * c + 3u], colours[5u * c + 4u]); }
+fn weightsOf(c: u32) -> vec3f { return vec3f(tables[5u * c + 2u], tables[5u * c + 3u], tables[5u * c + 4u]); }
+
+fn scaledSampleAt(at: u32) -> f32 {
+  if (params.scale == 1u) { return sampleAt(at); }
+  let below = at + params.width * params.channels;
+  return 0.25 * ((sampleAt(at) + sampleAt(at + params.channels)) + (sampleAt(below) + sampleAt(below + params.channels)));
+}
 
 // The context, the residual and the level of a window in all the planes, as in pipelines/denoise/noise/probes.ts.
 fn wholeProbe(origin: vec3f) -> mat3x3f {
@@ -131,11 +138,12 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(num_workgroups) groups: ve
   var origin = vec3f();
   var pixel = vec3f();
   for (var c = 0u; c < params.planes; c++) {
-    let first = corners[block] * params.channels + u32(colours[5u * c]);
-    let value = sampleAt(first + (place.y * params.width + place.x) * params.channels);
+    let first = corners[block] * params.channels + u32(tables[5u * c]);
+    let value = scaledSampleAt(first + params.scale * (place.y * params.width + place.x) * params.channels);
+    let corner = afterCurve(scaledSampleAt(first));
     raw[c * AREA + thread] = value;
-    origin += weightsOf(c) * (sampleAt(first) - colours[5u * c + 1u]);
-    pixel += weightsOf(c) * (value - sampleAt(first));
+    origin += weightsOf(c) * (corner - tables[5u * c + 1u]);
+    pixel += weightsOf(c) * (afterCurve(value) - corner);
   }
   planes[thread] = pixel;
   workgroupBarrier();

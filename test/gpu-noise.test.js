@@ -1,18 +1,19 @@
 /** The measuring of noise and the search for hot pixels on the device, against the host's. */
 import { afterAll, expect, test } from "vitest";
-import { answerOn, diagnose, inquire } from "../pipelines/denoise/diagnosis.js";
+import { diagnose, inquire } from "../pipelines/denoise/diagnosis.js";
 import { findSprinklings } from "../pipelines/denoise/impulses/salt-and-pepper.js";
 import { findSpikes, spikeRulesOf } from "../pipelines/denoise/impulses/spikes.js";
-import { sampleBlocks } from "../pipelines/denoise/noise/blocks.js";
+import { answerOn } from "../pipelines/denoise/inquiry.js";
+import { keepBlocks, keepChannel, sampleBlocks } from "../pipelines/denoise/noise/blocks.js";
 import { SMALL_SHAPES, WHOLE_BLOCK } from "../pipelines/denoise/noise/probes.js";
-import { Survey } from "../pipelines/denoise/noise/survey.js";
-import { surveyed, surveyOn } from "../pipelines/denoise/noise/surveyed.js";
+import { Survey, surveyOf } from "../pipelines/denoise/noise/survey.js";
 import { addNoise, denoise } from "../pipelines/index.js";
 import { Lease } from "../src/backend/lease.js";
 import { convertImage } from "../src/core/image.js";
 import { Random } from "../src/core/random.js";
 import { openBackend } from "../src/index.js";
-import { colourSpaceOf } from "../src/transforms/colour.js";
+import { colourSpaceOf, withCurve } from "../src/transforms/colour.js";
+import { ToneCurve } from "../src/transforms/tone-curve.js";
 import { expectClose } from "./support/arrays.js";
 import { scene } from "./support/images.js";
 
@@ -35,14 +36,13 @@ const KINDS = [
   [3, Float32Array, 1],
 ];
 
-test.each(KINDS)("the blocks of %i channels have the host's statistics", async (channels, type, white) => {
-  const source = damaged(45, 38, channels, type, white, 0.05);
-  const space = colourSpaceOf(source);
-  const [there, here] = [0, 1].map(() => sampleBlocks(source, space));
-  await surveyOn(gpu.engine, { source }, there, space);
-  expect([there, here].map((blocks) => surveyed(blocks) !== undefined)).toEqual([true, false]);
-  const [found, expected] = [there, here].map((blocks) => new Survey(blocks, space));
-  for (const plane of space.forward.keys()) {
+async function onDevice(inquiry) {
+  const lease = new Lease();
+  return answerOn(gpu.engine, lease, inquiry).finally(() => lease.end());
+}
+
+function expectSameSurvey(found, expected, white) {
+  for (const plane of expected.space.forward.keys()) {
     expectClose(found.spectra(plane), expected.spectra(plane), 1e-5 * white);
     for (const shape of [WHOLE_BLOCK, ...SMALL_SHAPES]) {
       const [a, b] = [found, expected].map((survey) => survey.probes(plane, shape));
@@ -52,8 +52,41 @@ test.each(KINDS)("the blocks of %i channels have the host's statistics", async (
       expectClose(found.unclipped(shape), expected.unclipped(shape), 1e-12);
     }
   }
-  expect(findSprinklings(here, false).length).toBeGreaterThan(0);
-  expect(findSprinklings(there, false)).toEqual(findSprinklings(here, false));
+}
+
+test.each(KINDS)("the blocks of %i channels have the host's statistics", async (channels, type, white) => {
+  const source = damaged(45, 38, channels, type, white, 0.05);
+  const space = colourSpaceOf(source);
+  const blocks = sampleBlocks(source, space);
+  const curved = withCurve(space, new ToneCurve(0.1 * white, 0.8 * white, (level) => 1.5 - level / white));
+  for (const [some, within, shapes] of [
+    [blocks, space],
+    [blocks, curved, []],
+    [{ ...sampleBlocks(source, curved, 2), limits: blocks.limits }, curved, [WHOLE_BLOCK]],
+    [keepChannel(blocks, blocks.own.length - 1), { forward: [[1]], centres: [0] }],
+  ]) {
+    const [found, expected] = [await onDevice(surveyOf(some, within, shapes)), new Survey(some, within)];
+    expect(found.spectra(0)).toBeInstanceOf(Float32Array);
+    expectSameSurvey(found, expected, white);
+    expect(findSprinklings(found, false)).toEqual(findSprinklings(expected, false));
+  }
+  expect(findSprinklings(new Survey(blocks, space), false).length).toBeGreaterThan(0);
+});
+
+test("a part of a survey has the statistics of its own blocks, whatever was known of the whole", async () => {
+  const source = damaged(45, 38, 3, Uint8Array, 255, 0.05);
+  const space = colourSpaceOf(source);
+  const blocks = sampleBlocks(source, space);
+  const begun = new Survey(blocks, space);
+  begun.probes(1, SMALL_SHAPES[1]);
+  begun.spectra(0);
+  // The few blocks of the second part have no samples piled up at a limit.
+  const parts = [(block) => block % 3 > 0, (block) => block % 70 === 5].map((kept) =>
+    keepBlocks(blocks, kept),
+  );
+  expect(parts.map(({ limits }) => limits[1])).toEqual([255, Infinity]);
+  for (const whole of [begun, await onDevice(surveyOf(blocks, space))])
+    for (const part of parts) expectSameSurvey(whole.narrowedTo(part), new Survey(part, space), 255);
 });
 
 test.each([...KINDS, [2, Uint16Array, 4095]])(
@@ -79,9 +112,8 @@ test.each([
   const random = new Random(5);
   const heat = () => (random.uniform() < 0.005 ? 200 + 200 * random.uniform() : 0);
   const data = Float32Array.from(noisy.data, (value) => scale * (value + offset + heat()));
-  const [image, lease] = [{ ...noisy, data }, new Lease()];
-  const [found, expected] = [await answerOn(gpu.engine, lease, inquire(image, {})), diagnose(image, {})];
-  lease.end();
+  const image = { ...noisy, data };
+  const [found, expected] = [await onDevice(inquire(image, {})), diagnose(image, {})];
   expect(expected.impulses).toBeGreaterThan(3);
   expect(found.image.data).toEqual(expected.image.data);
   expectClose([found.model.levels[0] / expected.model.levels[0]], [1], 1e-3);

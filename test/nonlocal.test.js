@@ -1,6 +1,7 @@
 import { Matrix, solve } from "ml-matrix";
 import { afterAll, describe, expect, test } from "vitest";
-import { estimateNoiseModel } from "../pipelines/denoise/noise/model.js";
+import { diagnose } from "../pipelines/denoise/diagnosis.js";
+import { foundNoise } from "../pipelines/denoise/findings.js";
 import { nonlocalFilter, PASS_SIGMAS, passesFor } from "../pipelines/denoise/nonlocal-filter.js";
 import { streamTiles } from "../pipelines/denoise/stream.js";
 import { addNoise, denoise, psnr } from "../pipelines/index.js";
@@ -227,9 +228,10 @@ describe("with no σ", () => {
   });
 
   test("white noise is found to be white and even", () => {
-    const noisy = addNoise(coffee, 15);
-    const { rings, space } = estimateNoiseModel(noisy, colourSpaceOf(noisy));
-    expect([rings, space.curve]).toEqual([undefined, undefined]);
+    expect(foundNoise(diagnose(addNoise(coffee, 15), {}))).toMatchObject({
+      kind: "gaussian",
+      byBrightness: false,
+    });
   });
 
   test("the GPU agrees on correlated noise", async () => {

@@ -10,9 +10,10 @@ import { type Adapted, adapt, difficultyOf } from "./adaptation.js";
 import { blendedFilter, WITH_MODEL } from "./blend-filter.js";
 import { loadDenoisers } from "./built-in-denoisers.js";
 import { dctFilter } from "./dct-filter.js";
-import { answerOn, answerOnHost, type Diagnosis, diagnose, type Inquiry, inquire } from "./diagnosis.js";
+import { type Diagnosis, diagnose, inquire } from "./diagnosis.js";
 import { prepareDictionary } from "./dictionary-filter.js";
 import { type FoundNoise, foundNoise, warningsOf } from "./findings.js";
+import { answerOn, answerOnHost, type Inquiry } from "./inquiry.js";
 import { defaultLambda, degreeOf } from "./lambdas.js";
 import { learnedFilter } from "./learned-filter.js";
 import { loadOf } from "./load.js";
@@ -93,7 +94,7 @@ async function prepareMethod(
 }
 
 /** A λ that was given holds for all the planes as they are, so their noise is then taken to be alike and white. */
-function* inquireFor(noisy: Image, options: DenoiseOptions, known?: NoiseModel): Inquiry {
+function* inquireFor(noisy: Image, options: DenoiseOptions, known?: NoiseModel): Inquiry<Diagnosis> {
   if (options.lambda === undefined) return yield* inquire(noisy, options, known);
   const found = yield* inquire(
     noisy,
@@ -217,7 +218,7 @@ async function denoiseOn(
   if (hasAlpha(noisy)) data.set(noisy.data);
   const result = { width, height, channels, data, ...(range && { range }) };
 
-  let found = await answerOn(backend.engine, lease, inquireFor(noisy, options));
+  let found: Diagnosis = { ...(await answerOn(backend.engine, lease, inquireFor(noisy, options))), lease };
   if (strength === 0 || (luma === 0 && (chroma === 0 || found.model.levels.length < 2)))
     found = { ...found, image: noisy, impulses: 0 };
   const { space } = found.model;

@@ -1,5 +1,5 @@
 /** Finds all that is wrong with an image: repairs its impulses, and models the noise that is left. */
-import type { Engine } from "../../src/backend/engine.js";
+
 import type { Lease } from "../../src/backend/lease.js";
 import type { SpikeRules } from "../../src/backend/noise-survey.js";
 import { InputError } from "../../src/core/errors.js";
@@ -10,11 +10,12 @@ import { chooseHotPixels, evidentRulesOf, type HotPixels } from "./impulses/hot-
 import { repair } from "./impulses/repair.js";
 import { findSprinklings, markSprinkling } from "./impulses/salt-and-pepper.js";
 import { findSpikes, type NoiseAt, type Surroundings, spikeRulesOf } from "./impulses/spikes.js";
-import { type Blocks, ownChannels, sampleBlocks } from "./noise/blocks.js";
+import { answerOnHost, ask, type Inquiry } from "./inquiry.js";
+import { type Blocks, sampleBlocks } from "./noise/blocks.js";
 import { type NoiseModel, sigmaOf, whiteNoise } from "./noise/description.js";
 import { estimateNoiseModel } from "./noise/model.js";
 import type { Sensor } from "./noise/photon-law.js";
-import { surveyOn } from "./noise/surveyed.js";
+import { type Survey, surveyOf } from "./noise/survey.js";
 import { countColours, PALETTE, smallestStep } from "./noise/values.js";
 import { assumptionsOf, type NoiseOptions } from "./noise-options.js";
 
@@ -54,8 +55,9 @@ function repaired(image: Image, space: ColourSpace, places: readonly number[]): 
   return copy;
 }
 
-function findSaltAndPepper(image: Image, own: readonly number[], blocks: Blocks, isSure: boolean): number[] {
-  const sprinklings = findSprinklings(blocks, isSure);
+function findSaltAndPepper(survey: Survey, isSure: boolean): number[] {
+  const { image, own } = survey.blocks;
+  const sprinklings = findSprinklings(survey, isSure);
   if (sprinklings.length === 0) return [];
   const marks = new Uint8Array(image.data.length);
   for (const sprinkling of sprinklings) for (const c of own) markSprinkling(image, c, sprinkling, marks);
@@ -108,12 +110,8 @@ function checkOffset({ centres }: ColourSpace, { offset, gain = 0 }: NoiseOption
     );
 }
 
-/** A step of the diagnosis that a GPU can take. The diagnosis goes on with the answer, or with undefined if there is none. */
-type Question = (engine: Engine, lease: Lease) => Promise<unknown>;
-export type Inquiry = Generator<Question, Diagnosis, unknown>;
-
 /** With a model that is `known`, as from a sample of a larger volume, only the impulses are looked for. */
-export function* inquire(noisy: Image, options: NoiseOptions, known?: NoiseModel): Inquiry {
+export function* inquire(noisy: Image, options: NoiseOptions, known?: NoiseModel): Inquiry<Diagnosis> {
   const { noise = "auto", sigma } = options;
   const space = known?.space ?? colourSpaceOf(noisy);
   const assumptions = assumptionsOf(options);
@@ -122,67 +120,48 @@ export function* inquire(noisy: Image, options: NoiseOptions, known?: NoiseModel
   if (!known) checkOffset(space, options);
   if (isTold && !isSure) return { image: noisy, model: whiteNoise(space, sigma), impulses: 0 };
 
-  const own = ownChannels(space);
-  let [image, blocks, impulses] = [noisy, sampleBlocks(noisy, space), 0];
+  let survey = yield* surveyOf(sampleBlocks(noisy, space), space);
+  let [image, impulses] = [noisy, 0];
+  const { own, count } = survey.blocks;
   const fewest = own.length > 1 ? PALETTE : FEWEST_GREYS;
   const mayHaveImpulses =
-    blocks.count > 0 &&
+    count > 0 &&
     own.length > 0 &&
     (isSure || (noise === "auto" && countColours(noisy, own, fewest) > fewest));
-  const survey: Question = (engine, lease) => surveyOn(engine, { source: image, lease }, blocks, space);
-  const search =
-    (rules: SpikeRules): Question =>
-    (engine, lease) =>
-      engine.findSuspects({ source: image, lease }, rules);
-  function* mend(places: readonly number[]): Generator<Question> {
+  const search = (rules: SpikeRules): Inquiry<number[] | undefined> =>
+    ask((engine, lease) => engine.findSuspects({ source: image, lease }, rules));
+  function* mend(places: readonly number[]): Inquiry<void> {
     if (places.length === 0) return;
     image = repaired(image, space, places);
-    blocks = sampleBlocks(image, space);
     impulses += places.length;
-    yield survey;
+    survey = yield* surveyOf(sampleBlocks(image, space), space);
   }
-  const measure = (): NoiseModel =>
-    known ?? (isTold ? whiteNoise(space, sigma) : estimateNoiseModel(image, space, assumptions, blocks));
+  function* measure(): Inquiry<NoiseModel> {
+    return known ?? (isTold ? whiteNoise(space, sigma) : yield* estimateNoiseModel(survey, assumptions));
+  }
 
-  yield survey;
-  if (mayHaveImpulses) yield* mend(findSaltAndPepper(image, own, blocks, isSure));
-  let model = measure();
+  if (mayHaveImpulses) yield* mend(findSaltAndPepper(survey, isSure));
+  let model = yield* measure();
   for (let round = 0; mayHaveImpulses && round < MOST_ROUNDS; round++) {
-    const surroundings = surroundingsOf(blocks, model);
+    const surroundings = surroundingsOf(survey.blocks, model);
     const rules = spikeRulesOf(own, surroundings);
-    const choose = (suspects: unknown): HotPixels =>
-      chooseHotPixels(image, own, findSpikes(image, own, surroundings, suspects as number[] | undefined), {
+    const choose = (suspects: number[] | undefined): HotPixels =>
+      chooseHotPixels(image, own, findSpikes(image, own, surroundings, suspects), {
         isSure,
         wasCrowded: round > 0,
       });
     // A sharp photograph has a great many suspects. The few evident ones tell whether the rest need a look.
-    const evident = isSure || round > 0 ? undefined : yield search(evidentRulesOf(rules, surroundings));
+    const evident = isSure || round > 0 ? undefined : yield* search(evidentRulesOf(rules, surroundings));
     const { places, isCrowded } =
-      evident && choose(evident).places.length === 0 ? NO_HOT_PIXELS : choose(yield search(rules));
+      evident && choose(evident).places.length === 0 ? NO_HOT_PIXELS : choose(yield* search(rules));
     // In a drawing with no noise, dots are most likely meant.
     if (model.isDrawing && !isSure && impulses === 0)
       return { image, model, impulses, spared: places.length };
     yield* mend(places);
-    if (places.length > 0) model = measure();
+    if (places.length > 0) model = yield* measure();
     if (!isCrowded) break;
   }
   return { image, model, impulses };
-}
-
-export function answerOnHost(inquiry: Inquiry): Diagnosis {
-  for (;;) {
-    const { done, value } = inquiry.next();
-    if (done) return value;
-  }
-}
-
-/** The images must not change until the lease ends. */
-export async function answerOn(engine: Engine, lease: Lease, inquiry: Inquiry): Promise<Diagnosis> {
-  for (let answer: unknown; ; ) {
-    const { done, value } = inquiry.next(answer);
-    if (done) return { ...value, lease };
-    answer = await value(engine, lease);
-  }
 }
 
 export function diagnose(noisy: Image, options: NoiseOptions): Diagnosis {

@@ -9,20 +9,19 @@ const SIDE = 2 * REACH + 1;
 /** Every frequency is taken to have this share of the strongest one's noise. That keeps the filters short. */
 const FLOOR = 0.08;
 
+const PLACES = Array.from({ length: SIDE * SIDE }, (_, i) => ({
+  x: Math.floor(i / SIDE) - REACH,
+  y: (i % SIDE) - REACH,
+}));
+const COSINES = Array.from({ length: 2 * REACH ** 2 + 1 }, (_, k) => Math.cos((2 * Math.PI * k) / SIDE));
+
 /** The taps whose gain is as given at each frequency that they can tell apart, by the inverse Fourier transform. */
 function tapsFor(gainAt: (radius: number) => number): Float32Array {
-  const places = Array.from({ length: SIDE * SIDE }, (_, i) => [
-    Math.floor(i / SIDE) - REACH,
-    (i % SIDE) - REACH,
-  ]);
-  const gains = places.map(([u, v]) => gainAt((16 * Math.hypot(u, v)) / SIDE));
+  const gains = PLACES.map(({ x, y }) => gainAt((16 * Math.hypot(x, y)) / SIDE));
   return Float32Array.from(
-    places,
-    ([x, y]) =>
-      places.reduce(
-        (sum, [u, v], i) => sum + gains[i] * Math.cos((2 * Math.PI * (u * x + v * y)) / SIDE),
-        0,
-      ) /
+    PLACES,
+    (tap) =>
+      PLACES.reduce((sum, { x, y }, i) => sum + gains[i] * COSINES[Math.abs(x * tap.x + y * tap.y)], 0) /
       SIDE ** 2,
   );
 }

@@ -12,7 +12,6 @@ struct Params {
 @group(0) @binding(2) var<storage, read> tables: array<f32>;
 
 const KNOTS = 21u;
-const PIECES = 32u;
 
 fn rowOfTables(row: u32) -> vec3f { return vec3f(tables[3u * row], tables[3u * row + 1u], tables[3u * row + 2u]); }
 

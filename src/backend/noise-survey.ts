@@ -1,6 +1,6 @@
 /** What a GPU can measure of an image for `pipelines/denoise/`, which draws the conclusions. */
 import type { Image } from "../core/image.js";
-import type { ColourSpace } from "../transforms/colour.js";
+import type { ToneCurve } from "../transforms/tone-curve.js";
 import type { Lease } from "./lease.js";
 
 /** With a lease, the image is uploaded once for all the jobs that name both. */
@@ -20,10 +20,11 @@ export interface Shape {
 export interface SurveyRules {
   /** The first pixel of each block. */
   readonly corners: readonly number[];
-  /** It has no curve. */
-  readonly space: ColourSpace;
-  /** The channels that have noise of their own. */
-  readonly own: readonly number[];
+  /** At a scale of 2, a block's samples are the means of 2 × 2 pixels. */
+  readonly scale: 1 | 2;
+  /** The channels that are read, each with what is taken off it after the curve, and its weight in each plane. */
+  readonly colours: readonly { channel: number; centre: number; weights: readonly number[] }[];
+  readonly curve?: ToneCurve;
   /** The values at which samples are clipped, or infinities. */
   readonly limits: readonly [black: number, white: number];
   readonly shapes: readonly Shape[];
@@ -33,15 +34,18 @@ export interface SurveyRules {
   readonly places: readonly number[];
 }
 
+type Floats = Float32Array | Float64Array;
+
+/** What was not asked for is undefined. */
 export interface BlockSurvey {
   /** The DCT of each block of a plane. */
-  spectra(plane: number): Float32Array;
+  spectra(plane: number): Floats | undefined;
   /** The context, the residual and the level of the windows of a shape, block after block. */
-  probes(plane: number, shape: Shape): Float32Array[];
+  probes(plane: number, shape: Shape): Floats[] | undefined;
   /** For the same windows, the clipped samples of each channel, as the digits of a number in base 65. */
-  clipped(shape: Shape): Float32Array;
+  clipped(shape: Shape): Floats | undefined;
   /** For each limit, the five counts of salt or pepper, over all the blocks. */
-  readonly tallies: readonly (readonly number[])[];
+  readonly tallies?: readonly (readonly number[])[];
 }
 
 /**

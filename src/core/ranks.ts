@@ -1,5 +1,5 @@
 /** Order statistics of typed arrays, in linear time. */
-import { quickselect } from "d3-array";
+import quickselect from "quickselect";
 
 export function indices(count: number): Int32Array {
   const all = new Int32Array(count);
@@ -10,7 +10,8 @@ export function indices(count: number): Int32Array {
 /** The value with `rank` others below it. */
 export function nthSmallest(values: Float64Array, rank: number): number {
   const copy = values.slice();
-  quickselect(copy, rank);
+  // It only indexes its argument, though its types ask for a plain array.
+  quickselect(copy as unknown as number[], rank);
   return copy[rank];
 }
 

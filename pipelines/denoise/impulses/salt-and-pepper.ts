@@ -2,9 +2,9 @@
  * Finds salt and pepper: samples that were set to black or white at random. The tail of clipped noise has near misses
  * beside it, the dots of a screen keep apart, and ink runs in strokes. Salt and pepper do none of these.
  */
-import type { Image } from "../../../src/core/image.js";
-import { AREA, type Blocks, SIDE } from "../noise/blocks.js";
-import { surveyed, TALLIED } from "../noise/surveyed.js";
+import type { Image, Samples } from "../../../src/core/image.js";
+import { AREA, SIDE } from "../noise/blocks.js";
+import { type Survey, TALLIED } from "../noise/survey.js";
 import { neighboursOf } from "./neighbours.js";
 
 /** Samples of one extreme value, among the places where it would stand out. */
@@ -20,7 +20,7 @@ interface Tally {
 
 const STEPS = [-SIDE - 1, -SIDE, -SIDE + 1, -1, 1, SIDE - 1, SIDE, SIDE + 1];
 
-function tallyPlace(samples: Float64Array, at: number, value: number, opposite: number, tally: Tally): void {
+function tallyPlace(samples: Samples, at: number, value: number, opposite: number, tally: Tally): void {
   let alike = 0;
   let unlike = 0;
   let nearest = Infinity;
@@ -66,8 +66,8 @@ const MOST_PRINTED = 0.004;
 const NOISE_REACH = 0.2;
 
 /** `side` is 0 for the lower limit and 1 for the upper. */
-function tallyOf(blocks: Blocks, side: number): Tally {
-  const counts = surveyed(blocks)?.tallies[side];
+function tallyOf({ blocks, tallies }: Survey, side: number): Tally {
+  const counts = tallies?.[side];
   const [lonePlaces = 0, lone = 0, nearMisses = 0, pairedPlaces = 0, paired = 0] = counts ?? [];
   const tally = { lonePlaces, lone, nearMisses, pairedPlaces, paired };
   const [value, opposite] = [blocks.limits[side], blocks.limits[1 - side]];
@@ -77,8 +77,9 @@ function tallyOf(blocks: Blocks, side: number): Tally {
   return tally;
 }
 
-function sprinklingOf(blocks: Blocks, side: number, isSure: boolean): Sprinkling | undefined {
-  const [value, tally] = [blocks.limits[side], tallyOf(blocks, side)];
+function sprinklingOf(survey: Survey, side: number, isSure: boolean): Sprinkling | undefined {
+  const { blocks } = survey;
+  const [value, tally] = [blocks.limits[side], tallyOf(survey, side)];
   const density = tally.lone / tally.lonePlaces;
   const expected = density * tally.pairedPlaces;
   const scatter = 4 * Math.sqrt(expected + 1);
@@ -93,9 +94,9 @@ function sprinklingOf(blocks: Blocks, side: number, isSure: boolean): Sprinkling
 }
 
 /** `isSure` says that the image is known to have impulses. */
-export function findSprinklings(blocks: Blocks, isSure: boolean): Sprinkling[] {
-  return blocks.limits.flatMap((value, side) =>
-    Number.isFinite(value) ? (sprinklingOf(blocks, side, isSure) ?? []) : [],
+export function findSprinklings(survey: Survey, isSure: boolean): Sprinkling[] {
+  return survey.blocks.limits.flatMap((value, side) =>
+    Number.isFinite(value) ? (sprinklingOf(survey, side, isSure) ?? []) : [],
   );
 }
 

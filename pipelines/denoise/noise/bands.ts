@@ -1,6 +1,7 @@
 /** Measures the noise in each band of brightness. */
-import { indices, meanAt } from "../../../src/core/ranks.js";
-import { AREA, FEWEST_CHOSEN } from "./blocks.js";
+import { meanAt } from "../../../src/core/ranks.js";
+import { FEWEST_CHOSEN } from "./blocks.js";
+import { energyOf, placesWhere } from "./planes.js";
 import { type Measure, measureFlattest, SMALL_SHAPES, WHOLE_BLOCK } from "./probes.js";
 import type { Survey } from "./survey.js";
 
@@ -25,8 +26,6 @@ export interface Band {
 }
 
 const [EVEN_CUTS, RANKED_CUTS] = [12, 5];
-const placesWhere = (test: (u: number, v: number) => boolean): Int32Array =>
-  indices(AREA).filter((j) => test(j & 7, j >> 3));
 /** The high frequencies of level and upright strokes. */
 export const STROKES = placesWhere((u, v) => u * v === 0 && u + v >= 5);
 /**
@@ -55,13 +54,6 @@ function upperEdges(brightness: Float64Array): number[] {
     first = next;
   }
   return [...edges, Infinity];
-}
-
-/** The mean square of some frequencies of a block. */
-export function energyOf(spectra: Float64Array, block: number, places: Int32Array): number {
-  let sum = 0;
-  for (let k = 0; k < places.length; k++) sum += spectra[block * AREA + places[k]] ** 2;
-  return sum / places.length;
 }
 
 /**

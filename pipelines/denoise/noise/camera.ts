@@ -1,15 +1,16 @@
 /** Measures the noise of a camera, which demosaicing, smoothing and compression have made correlated. */
 import { EigenvalueDecomposition, Matrix } from "ml-matrix";
-import type { Image } from "../../../src/core/image.js";
 import { dot, maxAbs, mean, ramp } from "../../../src/core/numbers.js";
 import { indices, listUpTo, quantile } from "../../../src/core/ranks.js";
 import { type ColourSpace, withCurve } from "../../../src/transforms/colour.js";
+import type { Inquiry } from "../inquiry.js";
 import { AREA, FEWEST_CHOSEN, sampleBlocks, withoutDrawn } from "./blocks.js";
 import { curveOfCorrelatedNoise } from "./brightness.js";
 import { credenceOfColour, credenceOfFall, credenceOfNoise } from "./credence.js";
+import type { Spectra } from "./planes.js";
 import { WHOLE_BLOCK } from "./probes.js";
-import { measureRings, RING_OF, type Spectrum, totalOf } from "./spectrum.js";
-import { Survey } from "./survey.js";
+import { measureRings, RINGS, type Spectrum, totalOf } from "./spectrum.js";
+import { type Survey, surveyOf } from "./survey.js";
 
 /** What the calmest blocks hide of a camera's noise. These are fitted to real photographs. */
 export interface CameraTuning {
@@ -48,11 +49,7 @@ function leastClipped(survey: Survey): Int32Array {
   return listUpTo(lost, Math.max(0.05, quantile(lost, 0.15)));
 }
 
-function placesOf(ring: number): number[] {
-  return [...RING_OF.keys()].filter((j) => RING_OF[j] === ring);
-}
-
-function allSpectra(survey: Survey): Float64Array[] {
+function allSpectra(survey: Survey): Spectra[] {
   return survey.space.forward.map((_, plane) => survey.spectra(plane));
 }
 
@@ -60,9 +57,9 @@ function allSpectra(survey: Survey): Float64Array[] {
  * The variance of the first ring along the direction of colour that has least. A stain or a paint has one or two
  * directions.
  */
-function leastColourVariance(spectra: readonly Float64Array[], blocks: Int32Array): number {
-  const places = placesOf(1);
-  const product = (a: Float64Array, b: Float64Array): number => {
+function leastColourVariance(spectra: readonly Spectra[], blocks: Int32Array): number {
+  const places = RINGS[1];
+  const product = (a: Spectra, b: Spectra): number => {
     let sum = 0;
     for (const block of blocks) for (const j of places) sum += a[block * AREA + j] * b[block * AREA + j];
     return sum / (blocks.length * places.length);
@@ -73,9 +70,9 @@ function leastColourVariance(spectra: readonly Float64Array[], blocks: Int32Arra
 }
 
 /** A weave has its energy at a few frequencies of a ring. Returns the most that one has, over the mean of its ring. */
-function peakOf(spectra: Float64Array, blocks: Int32Array): number {
+function peakOf(spectra: Spectra, blocks: Int32Array): number {
   const shares = [1, 2].flatMap((ring) => {
-    const energies = placesOf(ring).map((j) =>
+    const energies = Array.from(RINGS[ring], (j) =>
       blocks.reduce((sum, block) => sum + spectra[block * AREA + j] ** 2, 0),
     );
     return energies.map((energy) => energy / mean(energies));
@@ -88,17 +85,19 @@ function fallOf(survey: Survey, blocks: Int32Array): number {
   return credenceOfFall(variances[0], peakOf(survey.spectra(0), calmest));
 }
 
-function spreadOf(plane: Float64Array): number {
-  return Math.sqrt(dot(plane, plane) / plane.length - mean(plane) ** 2);
+/** The standard deviation of the brightness. The three parts of a probe hold all of its energy. */
+function spreadOf(survey: Survey): number {
+  const { context, residual, level, freedom } = survey.probes(0, WHOLE_BLOCK);
+  const within = (AREA - 1 - freedom) * mean(context) + freedom * mean(residual);
+  return Math.sqrt((within + dot(level, level) / level.length - mean(level) ** 2) / AREA);
 }
 
 /** `isLumaWhite` says that the brightness may have white noise, so that only the colour is in question. */
-export function findCameraNoise(
-  image: Image,
+export function* findCameraNoise(
   survey: Survey,
   fitted: CameraTuning,
   isLumaWhite = false,
-): CameraNoise | undefined {
+): Inquiry<CameraNoise | undefined> {
   const tuning = isLumaWhite ? AS_MEASURED : fitted;
   const blocks = leastClipped(survey);
   if (blocks.length < FEWEST_BLOCKS) return undefined;
@@ -113,10 +112,10 @@ export function findCameraNoise(
 
   const curve = curveOfCorrelatedNoise(survey, blocks, tuning.curve);
   const space = curve ? withCurve(survey.space, curve) : survey.space;
-  const halved = withoutDrawn(sampleBlocks(image, space, 2));
+  const halved = withoutDrawn(sampleBlocks(survey.blocks.image, space, 2));
   if (halved.count < 4 * FEWEST_CHOSEN) return undefined;
-  const coarseSurvey = new Survey({ ...halved, limits: survey.blocks.limits }, space);
-  const fine = measureRings(allSpectra(curve ? new Survey(survey.blocks, space) : survey), blocks);
+  const coarseSurvey = yield* surveyOf({ ...halved, limits: survey.blocks.limits }, space, [WHOLE_BLOCK]);
+  const fine = measureRings(allSpectra(curve ? yield* surveyOf(survey.blocks, space, []) : survey), blocks);
   const coarse = measureRings(allSpectra(coarseSurvey), leastClipped(coarseSurvey));
   // The mean of four pixels has a quarter of the variance, at the same frequency.
   const lows = coarse.variances.map(([variance]) => 4 * variance);
@@ -127,7 +126,7 @@ export function findCameraNoise(
     rings: luma,
     rise: Math.sqrt(lows[0] / luma[0]),
     colour: least === undefined ? least : Math.sqrt(least / luma[0]),
-    prominence: sigma / spreadOf(survey.planes[0]),
+    prominence: sigma / spreadOf(survey),
     strength: sigma / Math.sqrt(survey.space.forward.length) / Math.max(...halved.channels.map(maxAbs)),
   };
   const credence = isLumaWhite ? credenceOfColour(signs) : ofFall * credenceOfNoise(signs);

@@ -1,12 +1,14 @@
 /** Decides what kind of noise an image has, and measures it. */
-import type { Image } from "../../../src/core/image.js";
+
 import { mean } from "../../../src/core/numbers.js";
 import type { ColourSpace } from "../../../src/transforms/colour.js";
-import { type Blocks, FEWEST_CHOSEN, ownChannels, SIDE, sampleBlocks } from "./blocks.js";
+import type { Inquiry } from "../inquiry.js";
+import { FEWEST_CHOSEN, SIDE } from "./blocks.js";
 import { type NoiseModel, whiteNoise } from "./description.js";
 import type { Sensor } from "./photon-law.js";
 import { findSensors, lookAt } from "./sensors.js";
 import { type Assumptions, steadyModel } from "./steady.js";
+import type { Survey } from "./survey.js";
 import { findPalette } from "./values.js";
 import { withoutMasks } from "./voids.js";
 import { fromDifferences } from "./white.js";
@@ -23,26 +25,23 @@ function photonModel(
   return { space, levels, sensors };
 }
 
-function modelOf(image: Image, space: ColourSpace, blocks: Blocks, assumptions: Assumptions): NoiseModel {
-  const palette = findPalette(image, ownChannels(space));
+function* modelOf(survey: Survey, assumptions: Assumptions): Inquiry<NoiseModel> {
+  const { blocks, space } = survey;
+  const palette = findPalette(blocks.image, blocks.own);
   if (assumptions.kind !== "poisson" && palette && palette.colours <= 2) return whiteNoise(space, 0);
-  if (blocks.count < 2 * FEWEST_CHOSEN) return { space, levels: fromDifferences(image, space) };
-  const sight = lookAt(withoutMasks(blocks), space, assumptions.kind);
-  const sensors = findSensors(sight, palette?.isTinted ?? false, assumptions);
-  if (!sensors) return steadyModel(image, sight, palette, assumptions);
+  if (blocks.count < 2 * FEWEST_CHOSEN) return { space, levels: fromDifferences(blocks.image, space) };
+  const sight = lookAt(survey.narrowedTo(withoutMasks(blocks)), assumptions.kind);
+  const sensors = yield* findSensors(sight, palette?.isTinted ?? false, assumptions);
+  if (!sensors) return yield* steadyModel(sight, palette, assumptions);
   return { ...photonModel(space, sight.all.blocks.channels.map(mean), sensors), isTinted: palette?.isTinted };
 }
 
-export function estimateNoiseModel(
-  image: Image,
-  space: ColourSpace,
-  assumptions: Assumptions = {},
-  blocks: Blocks = sampleBlocks(image, space),
-): NoiseModel {
-  const own = ownChannels(space);
+export function* estimateNoiseModel(survey: Survey, assumptions: Assumptions): Inquiry<NoiseModel> {
+  const { space, blocks } = survey;
+  const { image, own } = blocks;
   if (own.length === 0) return whiteNoise(space, 0);
   const isTiny = Math.max(image.width, image.height) < SIDE;
-  const model = isTiny ? whiteNoise(space, 0) : modelOf(image, space, blocks, assumptions);
+  const model = isTiny ? whiteNoise(space, 0) : yield* modelOf(survey, assumptions);
   const { gain, offset = 0, readNoise = 0 } = assumptions.sensor ?? {};
   if (model.sensors || gain === undefined) return model;
   // A gain that was given holds even where the image cannot confirm it.

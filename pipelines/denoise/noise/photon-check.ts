@@ -3,9 +3,10 @@
  * does dithering, but print has level and upright strokes and dithering lacks low frequencies.
  */
 import { quantile } from "../../../src/core/ranks.js";
-import { type Band, energyOf, STROKES } from "./bands.js";
+import { type Band, STROKES } from "./bands.js";
 import type { Sensor } from "./photon-law.js";
 import { LEAST_GROWTH } from "./photons.js";
+import { energyOf } from "./planes.js";
 import { WHOLE_BLOCK } from "./probes.js";
 import type { Survey } from "./survey.js";
 

@@ -1,5 +1,5 @@
 /** Fits variance = gain × signal + read noise to the bands of brightness, with an offset and with clipping. */
-import { interpolate } from "../../../src/core/numbers.js";
+import { interpolate, mean } from "../../../src/core/numbers.js";
 import type { Band } from "./bands.js";
 import { AREA } from "./blocks.js";
 import { expectations, type Sensor } from "./photon-law.js";
@@ -69,8 +69,12 @@ function offsetBySkew({ blocks }: Survey, bands: readonly Band[], gain: number):
   for (const samples of blocks.channels) {
     for (const block of dark.flatMap((band) => [...band.blocks])) {
       const values = samples.subarray(block * AREA, (block + 1) * AREA);
-      const level = values.reduce((a, b) => a + b) / AREA;
-      const cubes = values.reduce((total, value) => total + ((value - level) / gain) ** 3, 0);
+      const level = mean(values);
+      let cubes = 0;
+      for (let i = 0; i < AREA; i++) {
+        const photons = (values[i] - level) / gain;
+        cubes += photons * photons * photons;
+      }
       sum += level - (gain * cubes * AREA) / ((AREA - 1) * (AREA - 2));
       count++;
     }

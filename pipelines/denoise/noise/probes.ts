@@ -6,6 +6,7 @@
 import type { Shape } from "../../../src/backend/noise-survey.js";
 import { countUpTo, indices, listUpTo, meanAt, nthSmallest } from "../../../src/core/ranks.js";
 import { AREA, type Blocks, FEWEST_CHOSEN, SIDE } from "./blocks.js";
+import type { Spectra } from "./planes.js";
 
 export type { Shape };
 
@@ -39,7 +40,7 @@ export function freedomOf(shape: Shape): number {
   return shape === WHOLE_BLOCK ? BLOCK_FREEDOM : (shape.width - 1) * (shape.height - 1);
 }
 
-export function blockProbes(spectra: Float64Array): Probes {
+export function blockProbes(spectra: Spectra): Probes {
   const [context, residual, level] = [0, 1, 2].map(() => new Float64Array(spectra.length / AREA));
   for (let i = 0; i < level.length; i++) {
     let all = 0;
@@ -98,7 +99,7 @@ const CLIPPING_POWER = 1.55;
 export function unclippedShares(
   { count, channels, limits: [black, white] }: Blocks,
   shape: Shape,
-  counted?: Float32Array,
+  counted?: ArrayLike<number>,
 ): Float64Array {
   const { width, height, corners } = shape;
   const shares = new Float64Array(count * corners.length);
@@ -116,7 +117,7 @@ export function unclippedShares(
       let clipped = 0;
       for (let y = 0; y < height; y++)
         for (let at = first + y * SIDE, end = at + width; at < end; at++)
-          if (samples[at] <= black || samples[at] >= white) clipped++;
+          clipped += Number(samples[at] <= black) | Number(samples[at] >= white);
       shares[i] += byCount[clipped];
     }
   }

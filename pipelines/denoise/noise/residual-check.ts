@@ -5,7 +5,8 @@
 import type { Image } from "../../../src/core/image.js";
 import { mean } from "../../../src/core/numbers.js";
 import type { ColourSpace } from "../../../src/transforms/colour.js";
-import { FEWEST_CHOSEN, MOST_BLOCKS, sampleBlocks, spectraOf } from "./blocks.js";
+import { FEWEST_CHOSEN, MOST_BLOCKS, sampleBlocks } from "./blocks.js";
+import { toSpectra } from "./planes.js";
 import { blockProbes } from "./probes.js";
 
 /**
@@ -21,6 +22,6 @@ export function removedPicture(noisy: Image, clean: Image, space: ColourSpace): 
   for (const [c, samples] of before.channels.entries())
     for (let at = 0, result = after.channels[c]; at < removed.length; at++)
       removed[at] += samples[at] - result[at];
-  const { context, residual } = blockProbes(spectraOf(removed));
+  const { context, residual } = blockProbes(toSpectra(removed));
   return mean(context) > MOST_RATIO * mean(residual);
 }

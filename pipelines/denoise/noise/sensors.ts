@@ -1,12 +1,14 @@
 /** Looks for photon noise: as plain counts or by its variance, in all channels together or in each alone. */
 import type { ColourSpace } from "../../../src/transforms/colour.js";
+import type { Inquiry } from "../inquiry.js";
 import { type Band, measureBands } from "./bands.js";
 import { type Blocks, keepChannel, withoutDrawn } from "./blocks.js";
 import { findCounts } from "./counts.js";
 import { isBlue, isPhotonNoise } from "./photon-check.js";
 import type { Sensor } from "./photon-law.js";
 import { findSensor, type KnownSensor, LEAST_GROWTH } from "./photons.js";
-import { Survey } from "./survey.js";
+import { SMALL_SHAPES, WHOLE_BLOCK } from "./probes.js";
+import { type Survey, surveyOf } from "./survey.js";
 
 export interface PhotonAssumptions {
   /** Without it, the image decides. */
@@ -29,13 +31,13 @@ export interface Sight {
   readonly bands: readonly Band[];
 }
 
-export function lookAt(blocks: Blocks, space: ColourSpace, kind: PhotonAssumptions["kind"]): Sight {
-  const [all, undrawn] = [new Survey(blocks, space), withoutDrawn(blocks)];
+export function lookAt(all: Survey, kind: PhotonAssumptions["kind"]): Sight {
+  const undrawn = withoutDrawn(all.blocks);
   const mayVary = kind ? kind === "poisson" : !isBlue(all);
   return {
     all,
     undrawn,
-    drawn: 1 - undrawn.count / blocks.count,
+    drawn: 1 - undrawn.count / all.blocks.count,
     mayVary,
     bands: mayVary ? measureBands(all) : [],
   };
@@ -69,11 +71,14 @@ function sensorInDark({ all, bands }: Sight): Sensor | undefined {
 }
 
 /** Channels from different detectors, or after a white balance, each have a gain of their own. */
-function sensorOfEach({ blocks }: Survey, { kind, sensor = {} }: PhotonAssumptions): Sensor[] | undefined {
+function* sensorOfEach(
+  { blocks }: Survey,
+  { kind, sensor = {} }: PhotonAssumptions,
+): Inquiry<Sensor[] | undefined> {
   const sensors: Sensor[] = [];
   let isLit = false;
   for (const c of blocks.channels.keys()) {
-    const sight = lookAt(keepChannel(blocks, c), GREY, kind);
+    const sight = lookAt(yield* surveyOf(keepChannel(blocks, c), GREY, [WHOLE_BLOCK, SMALL_SHAPES[0]]), kind);
     const lit = sensorOf(sight, sensor, kind !== undefined);
     const found = lit ?? sensorInDark(sight);
     if (!found) return undefined;
@@ -84,18 +89,20 @@ function sensorOfEach({ blocks }: Survey, { kind, sensor = {} }: PhotonAssumptio
 }
 
 /** One sensor for each channel. */
-export function findSensors(
+export function* findSensors(
   sight: Sight,
   isTinted: boolean,
   assumptions: PhotonAssumptions,
-): Sensor[] | undefined {
+): Inquiry<Sensor[] | undefined> {
   const { kind, sensor = {} } = assumptions;
   const { channels } = sight.all.blocks;
   const shared = isTinted ? undefined : sensorOf(sight, sensor, kind !== undefined);
   const variances = sight.bands.map(({ variance, unclipped }) => variance / unclipped);
   const grows = Math.max(...variances) > LEAST_GROWTH * Math.min(...variances);
   const each =
-    channels.length > 1 && (grows || kind === "poisson") ? sensorOfEach(sight.all, assumptions) : undefined;
+    channels.length > 1 && (grows || kind === "poisson")
+      ? yield* sensorOfEach(sight.all, assumptions)
+      : undefined;
   // Channels that agree are measured better together.
   const agree =
     shared && each?.every(({ gain }) => Math.abs(Math.log(gain / shared.gain)) < Math.log(LEAST_GROWTH));

@@ -5,6 +5,7 @@
 import { interpolate } from "../../../src/core/numbers.js";
 import { listUpTo, quantile } from "../../../src/core/ranks.js";
 import { AREA, FEWEST_CHOSEN } from "./blocks.js";
+import { energyOf, placesWhere, type Spectra } from "./planes.js";
 
 /** The outer radius of each ring. Ring 0, the gradients, is mostly image, and serves only to judge flatness. */
 const EDGES = [1.2, 2.5, 3.7, 5.2, 6.8, Infinity];
@@ -12,22 +13,18 @@ const EDGES = [1.2, 2.5, 3.7, 5.2, 6.8, Infinity];
 export const RADII = [2, 3.2, 4.5, 6, 7.8];
 const CHOSEN_SHARE = 0.1;
 
-export const RING_OF = Uint8Array.from({ length: AREA }, (_, j) =>
-  EDGES.findIndex((edge) => Math.hypot(j >> 3, j & 7) < edge),
+/** The frequencies of each ring. */
+export const RINGS = EDGES.map((edge, ring) =>
+  placesWhere((u, v) => Math.hypot(u, v) < edge && Math.hypot(u, v) >= (EDGES[ring - 1] ?? 1)),
 );
-const COUNTS = EDGES.map((_, ring) => RING_OF.filter((other, j) => j > 0 && other === ring).length);
 
 /** For each ring, the mean square of each block that is listed. */
-function ringEnergies(spectra: Float64Array, blocks: Int32Array): Float64Array[] {
-  const all = new Float64Array(EDGES.length * blocks.length);
+function ringEnergies(spectra: Spectra, blocks: Int32Array): Float64Array[] {
+  const energies = RINGS.map(() => new Float64Array(blocks.length));
   for (let i = 0; i < blocks.length; i++)
-    for (let j = 1, first = blocks[i] * AREA; j < AREA; j++)
-      all[RING_OF[j] * blocks.length + i] += spectra[first + j] ** 2;
-  return COUNTS.map((count, ring) => {
-    const energies = all.subarray(ring * blocks.length, (ring + 1) * blocks.length);
-    for (let i = 0; i < energies.length; i++) energies[i] /= count;
-    return energies;
-  });
+    for (let ring = 0; ring < RINGS.length; ring++)
+      energies[ring][i] = energyOf(spectra, blocks[i], RINGS[ring]);
+  return energies;
 }
 
 /** The mean is unbiased once the blocks of fine texture that passed for flat are set aside. */
@@ -44,7 +41,7 @@ export interface Rings {
   readonly calmest: Int32Array;
 }
 
-export function measureRings(planes: readonly Float64Array[], blocks: Int32Array): Rings {
+export function measureRings(planes: readonly Spectra[], blocks: Int32Array): Rings {
   const energies = planes.map((spectra) => ringEnergies(spectra, blocks));
   // Low rings show image best, so every ring weighs the same, however many frequencies it has.
   const usual = energies.map((rings) => rings.map((ring) => quantile(ring, 0.2) || 1));

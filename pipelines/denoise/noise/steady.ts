@@ -1,7 +1,8 @@
 /** The noise of an image that does not count photons: none, white, or a camera's. */
-import type { Image } from "../../../src/core/image.js";
+
 import { mean, median, rootMeanSquare } from "../../../src/core/numbers.js";
 import { withCurve } from "../../../src/transforms/colour.js";
+import type { Inquiry } from "../inquiry.js";
 import type { Band } from "./bands.js";
 import { FEWEST_CHOSEN } from "./blocks.js";
 import { curveOfWhiteNoise } from "./brightness.js";
@@ -10,7 +11,7 @@ import { type NoiseModel, sigmaOf, whiteNoise } from "./description.js";
 import { WHOLE_BLOCK } from "./probes.js";
 import { DRAWN, type PhotonAssumptions, type Sight } from "./sensors.js";
 import { totalOf } from "./spectrum.js";
-import { Survey } from "./survey.js";
+import { type Survey, surveyOf } from "./survey.js";
 import { type Palette, smallestStep, spanOf } from "./values.js";
 import { withoutPanels } from "./voids.js";
 import { lacksFineColour, type WhiteLevel, whiteLevel, whiteLevels } from "./white.js";
@@ -62,10 +63,10 @@ interface NoisyPart {
  * Where the flattest part of an image has less noise than the rest, that is a matter of brightness or a clean
  * panel.
  */
-function findNoisyPart(whole: Survey, { bands, mayVary }: Sight): NoisyPart {
+function* findNoisyPart(whole: Survey, { bands, mayVary }: Sight): Inquiry<NoisyPart> {
   const luma = whiteLevel(whole, 0);
   const curve = luma.flat >= PLAIN && curveOfWhiteNoise(whole, bands);
-  const evened = curve && new Survey(whole.blocks, withCurve(whole.space, curve));
+  const evened = curve && (yield* surveyOf(whole.blocks, withCurve(whole.space, curve)));
   if (evened && !withoutPanels(evened, whiteLevel(evened, 0).bound)) return { survey: whole, luma, evened };
   const rest = mayVary && withoutPanels(whole, luma.bound);
   return rest ? { survey: rest, luma: whiteLevel(rest, 0) } : { survey: whole, luma };
@@ -82,21 +83,20 @@ function evenedModel(evened: Survey, bands: readonly Band[]): NoiseModel {
   return Number.isFinite(factor) ? { ...model, levels: model.levels.map((level) => factor * level) } : model;
 }
 
-export function steadyModel(
-  image: Image,
+export function* steadyModel(
   sight: Sight,
   palette: Palette | undefined,
   assumptions: Assumptions,
-): NoiseModel {
+): Inquiry<NoiseModel> {
   const { kind, tuning = CAMERA_TUNING } = assumptions;
   const { all, undrawn, drawn } = sight;
   const { space } = all;
   const none = { ...whiteNoise(space, 0), isDrawing: drawn > DRAWING };
   if (undrawn.count < 2 * FEWEST_CHOSEN) return none;
-  const { survey, luma, evened } = findNoisyPart(drawn === 0 ? all : new Survey(undrawn, space), sight);
+  const { survey, luma, evened } = yield* findNoisyPart(all.narrowedTo(undrawn), sight);
   const isPlain = luma.flat >= PLAIN;
   const camera =
-    !kind && luma.isGrainy && (isPlain || drawn < DRAWING) && findCameraNoise(image, survey, tuning);
+    !kind && luma.isGrainy && (isPlain || drawn < DRAWING) && (yield* findCameraNoise(survey, tuning));
   if (camera) return cameraModel(camera, survey, luma);
   if (drawn > DRAWN && !isPlain) return none;
 
@@ -111,7 +111,7 @@ export function steadyModel(
   // Nor can dots that span all of the range, as in a scatter plot.
   if (!kind && sigma > MOST_OF_SPAN * spanOf(survey.blocks)) return { ...none, bound: sigma };
   const blotchy =
-    !kind && !palette && lacksFineColour(whites) && findCameraNoise(image, survey, tuning, true);
+    !kind && !palette && lacksFineColour(whites) && (yield* findCameraNoise(survey, tuning, true));
   if (blotchy) return cameraModel(blotchy, survey, luma);
 
   if (evened) return evenedModel(evened, sight.bands);

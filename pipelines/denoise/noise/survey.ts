@@ -1,17 +1,28 @@
-/** The sampled blocks of an image in the planes of one colour space, with each statistic computed on first use. */
+/** The sampled blocks of an image in the planes of one colour space. A statistic that no GPU gave is computed on first use. */
 import type { BlockSurvey } from "../../../src/backend/noise-survey.js";
+import { isFloat } from "../../../src/core/image.js";
+import { maxAbs } from "../../../src/core/numbers.js";
 import type { ColourSpace } from "../../../src/transforms/colour.js";
-import { type Blocks, planesOf, spectraOf } from "./blocks.js";
+import { ask, type Inquiry } from "../inquiry.js";
+import { type Blocks, ownChannels, pickBlocks, pickRows, SIDE } from "./blocks.js";
+import { channelsIn, planeOf, type Spectra, toSpectra } from "./planes.js";
 import {
   blockProbes,
   freedomOf,
+  IS_RESIDUAL,
   type Probes,
   type Shape,
+  SMALL_SHAPES,
   smallProbes,
   unclippedShares,
   WHOLE_BLOCK,
 } from "./probes.js";
-import { surveyed } from "./surveyed.js";
+
+/** Where in a block salt and pepper are counted. Two rows are enough. */
+export const TALLIED = [2, 5].flatMap((y) => [1, 2, 3, 4, 5, 6].map((x) => y * SIDE + x));
+
+/** The squares of samples within these magnitudes, and of their faintest noise, are safe in float32. */
+const [SMALLEST, LARGEST] = [1e-8, 1e15];
 
 function cached<Key, Value>(memory: Map<Key, Value>, key: Key, compute: () => Value): Value {
   if (!memory.has(key)) memory.set(key, compute());
@@ -21,56 +32,126 @@ function cached<Key, Value>(memory: Map<Key, Value>, key: Key, compute: () => Va
 export class Survey {
   readonly blocks: Blocks;
   readonly space: ColourSpace;
-  /** What a GPU has computed of them. */
   readonly #ready: BlockSurvey | undefined;
-  #planes: readonly Float64Array[] | undefined;
-  readonly #spectra = new Map<number, Float64Array>();
+  #channels: Blocks["channels"] | undefined;
+  readonly #planes = new Map<number, Float64Array>();
+  readonly #spectra = new Map<number, Spectra>();
   readonly #probes: Map<Shape, Probes>[];
   readonly #unclipped = new Map<Shape, Float64Array>();
+  readonly #brightness = new Map<Shape, Float64Array>();
 
-  constructor(blocks: Blocks, space: ColourSpace) {
+  constructor(blocks: Blocks, space: ColourSpace, ready?: BlockSurvey) {
     this.blocks = blocks;
     this.space = space;
-    this.#ready = surveyed(blocks)?.space === space ? surveyed(blocks) : undefined;
+    this.#ready = ready;
     this.#probes = space.forward.map(() => new Map());
   }
 
-  get planes(): readonly Float64Array[] {
-    this.#planes ??= planesOf(this.blocks, this.space);
-    return this.#planes;
+  get tallies(): BlockSurvey["tallies"] {
+    return this.#ready?.tallies;
   }
 
-  spectra(plane: number): Float64Array {
-    return cached(this.#spectra, plane, () =>
-      this.#ready ? new Float64Array(this.#ready.spectra(plane)) : spectraOf(this.planes[plane]),
+  /** The survey of some of these blocks. It takes over what is known of them. */
+  narrowedTo(blocks: Blocks): Survey {
+    const { corners, count, limits } = this.blocks;
+    if (blocks === this.blocks) return this;
+    const wanted = new Set(blocks.corners);
+    const kept = [...corners.keys()].filter((block) => wanted.has(corners[block]));
+    const pick = <Values extends Spectra>(values: Values): Values =>
+      pickRows(values, values.length / count, kept);
+    const isClippedAlike = limits.every((limit, side) => limit === blocks.limits[side]);
+    return new Survey(blocks, this.space, {
+      spectra: (plane) => {
+        const known = this.#spectra.get(plane) ?? this.#ready?.spectra(plane);
+        return known && pick(known);
+      },
+      probes: (plane, shape) => {
+        const known = this.#probes[plane].get(shape);
+        const parts = known
+          ? [known.context, known.residual, known.level]
+          : this.#ready?.probes(plane, shape);
+        return parts?.map(pick);
+      },
+      clipped: (shape) => {
+        const known = isClippedAlike ? this.#ready?.clipped(shape) : undefined;
+        return known && pick(known);
+      },
+    });
+  }
+
+  /** The listed blocks of a plane, one after another. */
+  samples(plane: number, listed: ArrayLike<number>): Float64Array {
+    const { channels } = pickBlocks(this.blocks, listed);
+    return planeOf(channelsIn(channels, this.space), this.space, plane);
+  }
+
+  spectra(plane: number): Spectra {
+    return cached(
+      this.#spectra,
+      plane,
+      () => this.#ready?.spectra(plane) ?? toSpectra(this.#newPlane(plane)),
     );
   }
 
   probes(plane: number, shape: Shape): Probes {
     return cached(this.#probes[plane], shape, () => {
-      if (!this.#ready)
-        return shape === WHOLE_BLOCK
-          ? blockProbes(this.spectra(plane))
-          : smallProbes(this.planes[plane], shape);
-      const [context, residual, level] = this.#ready
-        .probes(plane, shape)
-        .map((part) => new Float64Array(part));
-      return { shape, context, residual, level, freedom: freedomOf(shape) };
+      const parts = this.#ready?.probes(plane, shape);
+      if (parts) {
+        const [context, residual, level] = parts.map((part) => new Float64Array(part));
+        return { shape, context, residual, level, freedom: freedomOf(shape) };
+      }
+      if (shape === WHOLE_BLOCK) return blockProbes(this.spectra(plane));
+      return smallProbes(
+        cached(this.#planes, plane, () => this.#newPlane(plane)),
+        shape,
+      );
     });
   }
 
   unclipped(shape: Shape): Float64Array {
     return cached(this.#unclipped, shape, () =>
-      unclippedShares(this.blocks, shape, surveyed(this.blocks)?.clipped(shape)),
+      unclippedShares(this.blocks, shape, this.#ready?.clipped(shape)),
     );
   }
 
   /** The mean sample of each probe, over its channels. */
   brightness(shape: Shape): Float64Array {
-    const [weights] = this.space.forward;
-    const total = weights.reduce((a, b) => a + b);
-    const centre = weights.reduce((sum, weight, c) => sum + weight * this.space.centres[c], 0);
-    const root = Math.sqrt(shape.width * shape.height);
-    return this.probes(0, shape).level.map((level) => (level / root + centre) / total);
+    return cached(this.#brightness, shape, () => {
+      const [weights] = this.space.forward;
+      const total = weights.reduce((a, b) => a + b);
+      const centre = weights.reduce((sum, weight, c) => sum + weight * this.space.centres[c], 0);
+      const root = Math.sqrt(shape.width * shape.height);
+      return this.probes(0, shape).level.map((level) => (level / root + centre) / total);
+    });
   }
+
+  #newPlane(plane: number): Float64Array {
+    this.#channels ??= channelsIn(this.blocks.channels, this.space);
+    return planeOf(this.#channels, this.space, plane);
+  }
+}
+
+/** A GPU is asked for the spectra, and for the probes of these shapes. */
+export function* surveyOf(
+  blocks: Blocks,
+  space: ColourSpace,
+  shapes: readonly Shape[] = [WHOLE_BLOCK, ...SMALL_SHAPES],
+): Inquiry<Survey> {
+  const { image: source, own, scale, corners, limits, channels } = blocks;
+  const ready = yield* ask(async (engine, lease) => {
+    const largest = isFloat(source.data) ? channels.map(maxAbs) : [1];
+    if (blocks.count * channels.length === 0 || largest.some((each) => each < SMALLEST || each > LARGEST))
+      return undefined;
+    const colours = ownChannels(space).map((c, i) => ({
+      channel: own[i],
+      centre: space.centres[c],
+      weights: space.forward.map((weights) => weights[c]),
+    }));
+    const statistics = { shapes, isResidual: IS_RESIDUAL, places: TALLIED };
+    return engine.surveyBlocks(
+      { source, lease },
+      { corners, scale, colours, curve: space.curve, limits, ...statistics },
+    );
+  });
+  return new Survey(blocks, space, ready);
 }

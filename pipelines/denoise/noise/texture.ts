@@ -38,10 +38,11 @@ function readPatch(plane: Float64Array, block: number, patch: Float64Array): num
 }
 
 /** One a row, the quietest first. Every patch counts the same, so that a few edges do not set them. */
-function quietDirections(plane: Float64Array, blocks: Int32Array): Float64Array {
+function quietDirections(plane: Float64Array): Float64Array {
+  const count = plane.length / AREA;
   const [patch, sums] = [new Float64Array(SIZE), new Float64Array(SIZE * SIZE)];
-  for (let k = 0; k < blocks.length; k += Math.max(1, blocks.length / MOST_LEARNED)) {
-    const squares = readPatch(plane, blocks[Math.floor(k)], patch) || 1;
+  for (let k = 0; k < count; k += Math.max(1, count / MOST_LEARNED)) {
+    const squares = readPatch(plane, Math.floor(k), patch) || 1;
     for (let a = 0; a < SIZE; a++)
       for (let b = 0, scaled = patch[a] / squares; b <= a; b++) sums[a * SIZE + b] += scaled * patch[b];
   }
@@ -68,7 +69,7 @@ function energyAlong(patch: Float64Array, directions: Float64Array, first: numbe
 
 /** `busyness` ranks the blocks by their low frequencies. Undefined if there are too few. */
 export function measureFloor(
-  plane: Float64Array,
+  samplesOf: (blocks: Int32Array) => Float64Array,
   busyness: Float64Array,
   unclipped: Float64Array,
 ): Floor | undefined {
@@ -77,11 +78,10 @@ export function measureFloor(
   const [last, next, rest] = [0, 1, 2].map(() => new Float64Array(calmer.length));
   const patch = new Float64Array(SIZE);
   const middle = calmer.length >> 1;
-  const bases = [calmer.subarray(middle), calmer.subarray(0, middle)].map((half) =>
-    quietDirections(plane, half),
-  );
+  const plane = samplesOf(calmer);
+  const bases = [plane.subarray(middle * AREA), plane.subarray(0, middle * AREA)].map(quietDirections);
   for (let k = 0; k < calmer.length; k++) {
-    const squares = readPatch(plane, calmer[k], patch);
+    const squares = readPatch(plane, k, patch);
     last[k] = energyAlong(patch, bases[Number(k >= middle)], 0, LAST);
     next[k] = energyAlong(patch, bases[Number(k >= middle)], LAST, NEXT);
     rest[k] = (squares - last[k] - next[k]) / unclipped[calmer[k]] || 0;

@@ -2,7 +2,7 @@
 import { quantile } from "../../../src/core/ranks.js";
 import { AREA, type Blocks, FEWEST_CHOSEN, keepBlocks, SIDE } from "./blocks.js";
 import { measureFlattest, SMALL_SHAPES, WHOLE_BLOCK } from "./probes.js";
-import { Survey } from "./survey.js";
+import type { Survey } from "./survey.js";
 
 /** Noise would fill a gap of this many times the usual step between neighbours. */
 const GAP = 4;
@@ -61,7 +61,7 @@ export function withoutPanels(survey: Survey, flattest: number): Survey | undefi
   if (flattest > usual / 8 && clean.reduce((a, b) => a + b) < 0.01 * count) return undefined;
   const rest = keepBlocks(survey.blocks, (block) => !clean[block] && residual[block] > 0.35 * usual);
   if (rest.count < 0.25 * count) return undefined;
-  const noisy = new Survey(rest, survey.space);
+  const noisy = survey.narrowedTo(rest);
   const found = measureFlattest(noisy.probes(0, WHOLE_BLOCK), noisy.unclipped(WHOLE_BLOCK), rest.overlap);
   return found && found.flat >= LEAST_FLAT && found.flat < 1.2 && found.variance > 2 * flattest
     ? noisy

@@ -47,7 +47,7 @@ function floorOf(survey: Survey, plane: number): Floor | undefined {
   const unclipped = survey.unclipped(WHOLE_BLOCK);
   const { context } = survey.probes(plane, WHOLE_BLOCK);
   const busyness = context.map((energy, i) => (unclipped[i] > 0 ? energy / unclipped[i] : Infinity));
-  return measureFloor(survey.planes[plane], busyness, unclipped);
+  return measureFloor((listed) => survey.samples(plane, listed), busyness, unclipped);
 }
 
 export function whiteLevel(survey: Survey, plane: number): WhiteLevel {

@@ -46,6 +46,7 @@ import tally from "../../../shaders/lib/tally.wgsl?raw";
 import tallySubgroups from "../../../shaders/lib/tally-subgroups.wgsl?raw";
 import threshold from "../../../shaders/lib/threshold.wgsl?raw";
 import tileProduct from "../../../shaders/lib/tile-product.wgsl?raw";
+import toneCurve from "../../../shaders/lib/tone-curve.wgsl?raw";
 import tree from "../../../shaders/lib/tree.wgsl?raw";
 import treeLevels from "../../../shaders/lib/tree-levels.wgsl?raw";
 import treeNode from "../../../shaders/lib/tree-node.wgsl?raw";
@@ -97,11 +98,11 @@ const PARTS = {
   patchWide: [patchSegment, threshold, treeNode, treeLevels, patchWide],
   peak: [peak],
   findStars: [findStars],
-  pixelsIn: [samples, pixels, pixelsIn],
-  pixelsOut: [samples, pixels, pixelsOut],
+  pixelsIn: [samples, pixels, toneCurve, pixelsIn],
+  pixelsOut: [samples, pixels, toneCurve, pixelsOut],
   blend: [blend],
   findSpikes: [samples, findSpikes],
-  surveyBlocks: [samples, surveyBlocks],
+  surveyBlocks: [samples, toneCurve, surveyBlocks],
   photonRound: [photons, workgroupSum, photonRound],
   photonSteps: [photons, photonSteps],
   photonTable: [photons, photonTable],

@@ -7,9 +7,10 @@ import type { GpuContext } from "./context.js";
 import type { Tables } from "./group-tables.js";
 import type { Job } from "./job.js";
 import { THREADS } from "./prox-jobs.js";
-import { uploadSamples } from "./sample-uploads.js";
+import { curveParamsOf, uploadSamples } from "./sample-uploads.js";
 
 const [SIDE, AREA, COUNTS] = [8, 64, 5];
+const [COLOUR_WORDS, KNOTS] = [5, 15];
 /** A limit that no sample reaches, and whose distance from one does not overflow. */
 const FAR = 1e37;
 /** The search goes in bands of about this many samples. */
@@ -20,16 +21,19 @@ const LEAST_STEP = 1e-30;
 const LENIENCE = 0.9999;
 
 function tablesOf(
-  { corners, space, own, shapes, isResidual, places }: SurveyRules,
+  { corners, colours, curve, shapes, isResidual, places }: SurveyRules,
   befores: readonly number[],
 ): Tables {
-  const weightsOf = (c: number): number[] => [0, 1, 2].map((plane) => space.forward[plane]?.[c] ?? 0);
+  const tables = new Float32Array(KNOTS + (curve?.table.knots.length ?? 0));
+  for (const [i, { channel, centre, weights }] of colours.entries())
+    tables.set([channel, centre, ...weights], COLOUR_WORDS * i);
+  tables.set(curve?.table.knots ?? [], KNOTS);
   const windows = shapes.flatMap(({ width, height, corners: own }, i) =>
     own.flatMap((corner, rank) => [width, height, corner, befores[i], own.length, rank]),
   );
   return {
     corners: new Uint32Array(corners),
-    colours: new Float32Array(own.flatMap((c) => [c, space.centres[c], ...weightsOf(c)])),
+    tables,
     windows: new Uint32Array(windows),
     pattern: new Uint32Array([...Array.from(isResidual), ...places]),
     basis: new Float32Array(dctBasis(SIDE)),
@@ -50,8 +54,8 @@ export async function surveyBlocks(
 ): Promise<BlockSurvey | undefined> {
   const { width, height, channels, data } = image.source;
   if (data.BYTES_PER_ELEMENT > 4 || data.byteLength > 4 * BINDING_FLOATS) return undefined;
-  const { corners, own, limits, shapes, places } = rules;
-  const [count, planes] = [corners.length, own.length];
+  const { corners, scale, colours, curve, limits, shapes, places } = rules;
+  const [count, planes] = [corners.length, colours.length];
   const befores = [0];
   for (const [i, shape] of shapes.entries()) befores.push(befores[i] + shape.corners.length);
   const windows = befores[shapes.length];
@@ -62,6 +66,7 @@ export async function surveyBlocks(
   const params = {
     ...{
       count,
+      scale,
       width,
       channels,
       planes,
@@ -72,6 +77,7 @@ export async function surveyBlocks(
       clipped,
       tallies,
     },
+    ...curveParamsOf(curve),
     ...{ black: Math.max(-FAR, limits[0]), white: Math.min(FAR, limits[1]) },
   };
   const [all] = await gpu.run(1, length, (job) => {
@@ -91,8 +97,10 @@ export async function surveyBlocks(
   return {
     spectra: (plane) => all.subarray(plane * count * AREA, (plane + 1) * count * AREA),
     probes: (plane, shape) =>
-      [0, 1, 2].map((part) => ofShape(probes + (3 * plane + part) * windows * count, shape)),
-    clipped: (shape) => ofShape(clipped, shape),
+      shapes.includes(shape)
+        ? [0, 1, 2].map((part) => ofShape(probes + (3 * plane + part) * windows * count, shape))
+        : undefined,
+    clipped: (shape) => (shapes.includes(shape) ? ofShape(clipped, shape) : undefined),
     tallies: sumTallies(all.subarray(tallies)),
   };
 }

@@ -7,7 +7,7 @@ import { BINDING_FLOATS } from "./buffers.js";
 import type { GpuContext } from "./context.js";
 import { largestBufferOf, recordPlan } from "./plan-jobs.js";
 import { THREADS } from "./prox-jobs.js";
-import { forRows, uploadSamples } from "./sample-uploads.js";
+import { curveParamsOf, forRows, uploadSamples } from "./sample-uploads.js";
 
 /** The part of a side that a window reads, through its reflections too. */
 function spanOf(start: number, length: number, side: number): [first: number, length: number] {
@@ -60,9 +60,7 @@ export async function filterPixels(
       coreSamples,
     },
     largest: isFloat(data) ? 0 : Math.min(rangeOf(target), largestSample(target)),
-    hasCurve: space.curve !== undefined,
-    curveStart: space.curve?.table.start ?? 0,
-    curveStep: space.curve?.table.step ?? 1,
+    ...curveParamsOf(space.curve),
   };
   const cost = { flops: 6 * shape.planes * pixels, bytes: 4 * (wordsIn + shape.planes * pixels) };
   await gpu.read(

@@ -1,9 +1,17 @@
 /** Brings an image's own samples to the device: whole and once if it is leased and fits, and else part by part. */
 import type { Image, Samples } from "../../core/image.js";
+import type { ToneCurve } from "../../transforms/tone-curve.js";
 import type { Rectangle } from "../../transforms/windows.js";
 import type { LeasedImage } from "../noise-survey.js";
 import type { GpuContext } from "./context.js";
 import type { Job } from "./job.js";
+import type { Params } from "./program.js";
+
+/** The parameters of `lib/tone-curve.wgsl`. */
+export function curveParamsOf(curve: ToneCurve | undefined): Params {
+  const { start = 0, step = 1 } = curve?.table ?? {};
+  return { hasCurve: curve !== undefined, curveStart: start, curveStep: step };
+}
 
 function bytesOf({ buffer, byteOffset, byteLength }: Samples): Uint8Array {
   return new Uint8Array(buffer, byteOffset, byteLength);
