@@ -1,37 +1,43 @@
 // Moves each atom in turn to its best place, replaces the unused ones, and steers λ, as pipelines/learn/learner.ts does.
-// Each atom's move needs the one before, so this is one workgroup, and its threads share the sums of one atom.
+// Each atom's move needs the one before, so this is one workgroup, and its time is that of a chain of waits. To keep
+// those short, it takes BLOCK atoms at a time, and moves them within its own memory.
 
 @group(0) @binding(2) var<storage, read> signals: array<f32>;
 // For each step, the signals of its batch that replace unused atoms, in order.
 @group(0) @binding(3) var<storage, read> spares: array<u32>;
 // Those of code-measure.wgsl.
 @group(0) @binding(4) var<storage, read> measures: array<vec4f>;
+// Those of learn-pulls.wgsl. Each is replaced by its atom once that has moved.
+@group(0) @binding(5) var<storage, read_write> pulls: array<vec4f>;
 
-// A thread sums four numbers of the atom over one slice of the others.
+// A slot holds four numbers of one atom of the block.
 const QUADS = (SIZE + 3u) / 4u;
-const SLICES = max(1u, THREADS / QUADS);
+const SLOTS = BLOCK * QUADS;
+const_assert BLOCK * BLOCK <= THREADS;
 
-var<workgroup> explained: array<vec4f, QUADS * SLICES>;
-var<workgroup> atom: array<vec4f, QUADS>;
+var<workgroup> blockPulls: array<vec4f, SLOTS>;
+// The block's part of AAᵀ.
+var<workgroup> couplings: array<f32, BLOCK * BLOCK>;
 
 fn sumOf(v: vec4f) -> f32 { return dot(v, vec4f(1.0)); }
-fn isInside(quad: u32) -> vec4<bool> { return 4u * quad + vec4u(0u, 1u, 2u, 3u) < vec4u(SIZE); }
+fn usageOf(row: u32) -> f32 { return couplings[row * (BLOCK + 1u)]; }
 
-// The numbers past the end of a row are read as 0.
-fn quadAt(first: u32, quad: u32) -> vec4f {
-  let at = first + 4u * quad;
-  return select(vec4f(), vec4f(model[at], model[at + 1u], model[at + 2u], model[at + 3u]), isInside(quad));
+// Where an atom would go with no constraint on its norm. One that is all but unused may be pulled so far that its squares
+// would overflow.
+fn goalAt(row: u32, quad: u32) -> vec4f {
+  return clamp(blockPulls[row * QUADS + quad] / usageOf(row), vec4f(select(-1e15, 0.0, params.nonNegative != 0u)), vec4f(1e15));
 }
 
 // The t of findMultiplier in src/learning/constraint.ts.
-fn findMultiplier() -> f32 {
+fn findMultiplier(row: u32) -> f32 {
   let nu = 1.0 - params.mu;
   var t = 0.0;
   loop {
     var sums = vec3f();
     for (var quad = 0u; quad < QUADS; quad++) {
-      let stays = vec4f(abs(atom[quad]) > vec4f(params.mu * t));
-      sums += vec3f(sumOf(stays), dot(stays, abs(atom[quad])), dot(stays * atom[quad], atom[quad]));
+      let sizes = abs(goalAt(row, quad));
+      let stays = vec4f(sizes > vec4f(params.mu * t));
+      sums += vec3f(sumOf(stays), dot(stays, sizes), dot(stays * sizes, sizes));
     }
     let excess = params.mu * sums.y + nu * sums.z - 1.0;
     if (excess <= 0.0) { break; }
@@ -39,6 +45,7 @@ fn findMultiplier() -> f32 {
     let root = 2.0 * excess / (slope + sqrt(slope * slope + 4.0 * nu * slope * excess));
     if (!(root > t)) { break; }
     t = root;
+    if (params.mu == 0.0) { break; }
   }
   return t;
 }
@@ -50,37 +57,66 @@ fn projected(x: vec4f, t: f32) -> vec4f {
   return (x - clamp(x, vec4f(-params.mu * t), vec4f(params.mu * t))) / (1.0 + 2.0 * (1.0 - params.mu) * t);
 }
 
-fn storeProjected(j: u32, thread: u32) {
-  let t = findMultiplier();
-  // From far away, the threshold cancels most of the digits, and what is left may lie outside the set.
+// From far away, the threshold cancels most of the digits, and what is left may lie outside the set.
+fn scaleAfter(row: u32, t: f32) -> f32 {
   var norms = vec2f();
   for (var quad = 0u; quad < QUADS && params.mu > 0.0; quad++) {
-    let x = projected(atom[quad], t);
+    let x = projected(goalAt(row, quad), t);
     norms += vec2f(params.mu * sumOf(abs(x)), (1.0 - params.mu) * dot(x, x));
   }
-  let scale = min(1.0, toBoundary(norms));
-  for (var i = thread; i < SIZE; i += THREADS) { model[atomAt(j, i)] = scale * projected(atom[i / 4u], t)[i % 4u]; }
+  return min(1.0, toBoundary(norms));
 }
 
-fn moveAtom(j: u32, thread: u32) {
-  let usage = model[statisticAt(j, j)];
-  for (var slot = thread; slot < QUADS * SLICES; slot += THREADS) {
-    var sum = vec4f();
-    for (var k = slot / QUADS; k < params.atoms; k += SLICES) { sum += model[statisticAt(j, k)] * quadAt(atomAt(k, 0u), slot % QUADS); }
-    explained[slot] = sum;
+// Takes off what the earlier blocks explain. Rows past the last atom repeat it.
+fn loadBlock(first: u32, thread: u32) {
+  let last = params.atoms - 1u;
+  if (thread < BLOCK * BLOCK) { couplings[thread] = model[statisticAt(min(first + thread / BLOCK, last), min(first + thread % BLOCK, last))]; }
+  for (var slot = thread; slot < SLOTS; slot += THREADS) {
+    let j = min(first + slot / QUADS, last);
+    var pull = pulls[j * QUADS + slot % QUADS];
+    for (var k = 0u; k < first; k += BLOCK) {
+      /* unroll */ for (var i = 0u; i < BLOCK; i++) { pull -= model[statisticAt(j, k + i)] * pulls[(k + i) * QUADS + slot % QUADS]; }
+    }
+    blockPulls[slot] = pull;
   }
-  workgroupBarrier();
-  for (var quad = thread; quad < QUADS && usage > 0.0; quad += THREADS) {
-    var pull = quadAt(statisticAt(j, params.atoms), quad);
-    for (var slice = 0u; slice < SLICES; slice++) { pull -= explained[slice * QUADS + quad]; }
-    // An atom that is all but unused may be pulled so far that its squares would overflow.
-    let moved = clamp(quadAt(atomAt(j, 0u), quad) + pull / usage, vec4f(-1e15), vec4f(1e15));
-    atom[quad] = select(moved, max(moved, vec4f()), params.nonNegative != 0u);
+}
+
+// The slots of this row store its atom, and those of the later rows take off what it explains. An unused atom explains
+// nothing, and stays where it is.
+fn moveAtom(first: u32, row: u32, thread: u32) {
+  let isUsed = usageOf(row) > 0.0;
+  var t = 0.0;
+  var scale = 0.0;
+  if (isUsed) {
+    t = findMultiplier(row);
+    scale = scaleAfter(row, t);
   }
-  workgroupBarrier();
-  storageBarrier();
-  if (usage > 0.0 && thread < SIZE) { storeProjected(j, thread); }
-  storageBarrier();
+  for (var slot = row * QUADS + thread; slot < SLOTS; slot += THREADS) {
+    let quad = slot % QUADS;
+    var atom = vec4f();
+    if (isUsed) { atom = scale * projected(goalAt(row, quad), t); }
+    if (slot / QUADS > row) {
+      blockPulls[slot] -= couplings[slot / QUADS * BLOCK + row] * atom;
+      continue;
+    }
+    pulls[(first + row) * QUADS + quad] = atom;
+    /* unroll */ for (var i = 0u; i < 4u; i++) {
+      if (isUsed && 4u * quad + i < SIZE) { model[atomAt(first + row, 4u * quad + i)] = atom[i]; }
+    }
+  }
+}
+
+fn moveAtoms(thread: u32) {
+  for (var first = 0u; first < params.atoms; first += BLOCK) {
+    loadBlock(first, thread);
+    storageBarrier();
+    for (var row = 0u; row < min(BLOCK, params.atoms - first); row++) {
+      workgroupBarrier();
+      moveAtom(first, row, thread);
+    }
+    workgroupBarrier();
+    storageBarrier();
+  }
 }
 
 // A number of a signal, or of noise that takes the place of a blank one.
@@ -108,9 +144,12 @@ fn replaceUnused(thread: u32) {
   var part = 0.0;
   for (var j = thread; j < params.atoms; j += THREADS) { part += model[statisticAt(j, j)]; }
   let least = params.unused * sumOverThreads(vec4f(part), thread).x / f32(params.atoms);
+  part = 0.0;
+  for (var j = thread; j < params.atoms; j += THREADS) { part += f32(model[statisticAt(j, j)] <= least); }
   var next = params.step * params.atoms;
-  for (var j = 0u; j < params.atoms; j++) {
-    if (model[statisticAt(j, j)] > least) { continue; }
+  let end = next + u32(sumOverThreads(vec4f(part), thread).x);
+  for (var j = 0u; j < params.atoms && next < end; j++) {
+    if (!(model[statisticAt(j, j)] <= least)) { continue; }
     replaceAtom(j, (params.step * params.count + spares[next]) * SIZE, thread);
     next++;
     for (var other = thread; other < params.atoms + SIZE; other += THREADS) {
@@ -140,7 +179,7 @@ fn steer(thread: u32) {
 @compute @workgroup_size(THREADS)
 fn main(@builtin(workgroup_id) group: vec3u, @builtin(num_workgroups) groups: vec3u, @builtin(local_invocation_index) thread: u32) {
   if (groupIndex(group, groups) > 0u) { return; }
-  for (var j = 0u; j < params.atoms; j++) { moveAtom(j, thread); }
+  moveAtoms(thread);
   if (params.replaces != 0u) { replaceUnused(thread); }
   if (params.residual > 0.0) { steer(thread); }
 }

@@ -10,23 +10,39 @@
 // A pivot's row, or a vector of the power method. Steps use the two halves in turn.
 var<workgroup> lines: array<f32, 2u * ORDER>;
 
+// A thread has HELD entries in its registers at a time. If that is all of its entries, they stay there to the end.
+const ENTRIES = ORDER * ORDER;
+const STAYS = ENTRIES <= HELD * THREADS;
+
 // The sweep operator keeps the matrix symmetric, and ends with the inverse negated. A thread keeps to its own entries.
 fn invert(shift: f32, thread: u32) {
-  for (var at = thread; at < ORDER * ORDER; at += THREADS) {
+  for (var at = thread; at < ENTRIES; at += THREADS) {
     square[at] += select(0.0, shift, at % (ORDER + 1u) == 0u);
     if (at < ORDER) { lines[at] = square[at]; }
   }
+  var held: array<f32, HELD>;
   for (var pivot = 0u; pivot < ORDER; pivot++) {
     workgroupBarrier();
     let half = pivot % 2u * ORDER;
     let inverse = 1.0 / max(lines[half + pivot], shift);
-    for (var at = thread; at < ORDER * ORDER; at += THREADS) {
-      let place = vec2u(at / ORDER, at % ORDER);
-      let isPivot = place == vec2u(pivot);
-      let factors = select(vec2f(lines[half + place.x], lines[half + place.y]), vec2f(-1.0), isPivot);
-      let entry = select(square[at], 0.0, any(isPivot)) - factors.x * factors.y * inverse;
-      square[at] = select(entry, -entry, pivot + 1u == ORDER);
-      if (place.x == pivot + 1u) { lines[ORDER - half + place.y] = entry; }
+    let isLast = pivot + 1u == ORDER;
+    for (var done = 0u; done < ENTRIES; done += HELD * THREADS) {
+      let first = done + thread;
+      if (!STAYS || pivot == 0u) {
+        /* unroll */ for (var i = 0u; i < HELD; i++) { if (first + i * THREADS < ENTRIES) { held[i] = square[first + i * THREADS]; } }
+      }
+      /* unroll */ for (var i = 0u; i < HELD; i++) {
+        let place = vec2u((first + i * THREADS) / ORDER, (first + i * THREADS) % ORDER);
+        let isPivot = place == vec2u(pivot);
+        let factors = select(vec2f(lines[half + min(place.x, ORDER - 1u)], lines[half + place.y]), vec2f(-1.0), isPivot);
+        held[i] = select(held[i], 0.0, any(isPivot)) - factors.x * factors.y * inverse;
+        if (place.x == pivot + 1u) { lines[ORDER - half + place.y] = held[i]; }
+      }
+      if (!STAYS || isLast) {
+        /* unroll */ for (var i = 0u; i < HELD; i++) {
+          if (first + i * THREADS < ENTRIES) { square[first + i * THREADS] = select(held[i], -held[i], isLast); }
+        }
+      }
     }
   }
 }
@@ -64,7 +80,7 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(num_workgroups) groups: ve
   if (POWER_STEPS > 0u) {
     let largest = params.stiffness * largestEigenvalue(thread);
     stiffness = select(1.0, largest, largest > 0.0);
-    for (var at = thread; at < ORDER * ORDER; at += THREADS) { square[at] = select(0.0, 1.0 / stiffness, at % (ORDER + 1u) == 0u); }
+    for (var at = thread; at < ENTRIES; at += THREADS) { square[at] = select(0.0, 1.0 / stiffness, at % (ORDER + 1u) == 0u); }
   } else {
     let power = select(1.0, sums.x / f32(params.atoms), sums.x > 0.0);
     let relative = model[LAMBDA] / select(1.0, length * sqrt(power), length > 0.0);

@@ -9,7 +9,6 @@
 
 const FORWARD = 4u;
 
-fn padded(length: u32) -> u32 { return (length + 3u) / 4u * 4u; }
 fn weighted(j: u32, i: u32) -> f32 { return sqrt(shares[j]) * model[atomAt(j, i)]; }
 fn backwardAt(j: u32, i: u32) -> u32 { return params.backward + i * padded(params.atoms) + j; }
 

@@ -36,6 +36,7 @@ const MIXED = [
   picture(90, 3, Uint8Array, 255),
 ];
 const ROWS = { rows: 200, columns: 7, data: normals(new Random(1), 1400) };
+const WIDE = { rows: 300, columns: 513, data: normals(new Random(2), 300 * 513) };
 const SCHEDULE = { patches: 6 * 37, batchSize: 37 };
 
 test.each([
@@ -45,6 +46,7 @@ test.each([
   ["sparse positive atoms from rows", ROWS, { atoms: 20, lambda: 0.4, mu: 0.5, nonNegativeAtoms: true }],
   ["a count of groups, by ISTA", ROWS, { tree: [3, 2], penalty: "tree-l0", lambda: 0.05 }],
   ["signals of two numbers", { ...ROWS, rows: 700, columns: 2 }, { atoms: 3, lambda: 0.4 }],
+  ["more numbers and atoms than a workgroup holds at once", WIDE, { atoms: 67, lambda: 3 }],
   ["atoms that go unused", ROWS, { tree: [3, 2], lambda: 1.2, nonNegative: true }],
 ])("%s is learned as step by step", async (_, data, options) => {
   const backend = withRuns();

@@ -14,5 +14,6 @@ const LAMBDA = 0u;
 const LENGTH = 1u;
 const ATOMS = 4u;
 
+fn padded(length: u32) -> u32 { return (length + 3u) / 4u * 4u; }
 fn atomAt(j: u32, i: u32) -> u32 { return ATOMS + j * params.size + i; }
 fn statisticAt(j: u32, column: u32) -> u32 { return atomAt(params.atoms, 0u) + j * (params.atoms + params.size) + column; }

@@ -19,6 +19,7 @@ import learnAtoms from "../../../shaders/learn-atoms.wgsl?raw";
 import learnBlend from "../../../shaders/learn-blend.wgsl?raw";
 import learnInvert from "../../../shaders/learn-invert.wgsl?raw";
 import learnMatrices from "../../../shaders/learn-matrices.wgsl?raw";
+import learnPulls from "../../../shaders/learn-pulls.wgsl?raw";
 import learnSignals from "../../../shaders/learn-signals.wgsl?raw";
 import arena from "../../../shaders/lib/arena.wgsl?raw";
 import coding from "../../../shaders/lib/coding.wgsl?raw";
@@ -121,6 +122,7 @@ const PARTS = {
   learnBlend: [learning, learnBlend],
   learnInvert: [learning, workgroupSum, learnInvert],
   learnMatrices: [learning, learnMatrices],
+  learnPulls: [learning, learnPulls],
   learnSignals: [workgroupSum, learnSignals],
   convolve: [convolve],
   designBackward: [designBlock, designBackward],

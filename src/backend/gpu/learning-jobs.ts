@@ -1,4 +1,5 @@
 /** Steps of online learning on the device. The atoms and their statistics go up once, and come back after the last. */
+import { roundUp } from "../../core/numbers.js";
 import { firstPowerVector, POWER_MARGIN, POWER_STEPS } from "../../learning/spectrum.js";
 import { joinArrays, layOutState, MEASURES } from "../coding.js";
 import type { OnlineRun, OnlineState } from "../online-steps.js";
@@ -20,6 +21,10 @@ const LARGEST_SIZE = 1024;
 /** One workgroup does the inversion and the moves. More operations than this could trip the watchdog of a slow GPU. */
 const MOST_SERIAL_FLOPS = 5e8;
 const ENTRY_THREADS = 32;
+/** The atoms that are moved at a time, unless their numbers would be more than a workgroup's memory holds. */
+const [MOST_MOVED, MOST_MOVED_FLOATS] = [8, 3072];
+/** The entries of the inverse that a thread has in its registers. These hold all of one for 8×8 patches. */
+const MOST_HELD = 32;
 
 function fits({ coding, picks, steps, pool }: OnlineRun): boolean {
   const { rows, columns } = coding.atoms;
@@ -31,7 +36,7 @@ function fits({ coding, picks, steps, pool }: OnlineRun): boolean {
       state,
       picks.length * Math.max(2, columns),
       pool.memory.length,
-      rows * (rows + 2 * columns) + 8,
+      rows * (rows + 2 * columns) + HEADER,
     ) <= BINDING_FLOATS
   );
 }
@@ -67,12 +72,13 @@ function stagesOf({ coding }: OnlineRun, slices: number): [before: Stage[], afte
     cost: { flops, bytes: 8 * words },
   });
   const powerSteps = method === "ista" ? POWER_STEPS : 0;
+  const moved = Math.min(MOST_MOVED, Math.floor(MOST_MOVED_FLOATS / roundUp(size, 4)));
   return [
     [
       matrix(0, order ** 2, Math.max(rows, size)),
       serial(
         "learnInvert",
-        { ORDER: order, POWER_STEPS: powerSteps },
+        { ORDER: order, POWER_STEPS: powerSteps, HELD: Math.min(MOST_HELD, Math.ceil(order ** 2 / THREADS)) },
         2 * (powerSteps || order) * order ** 2,
         order ** 2,
       ),
@@ -81,7 +87,12 @@ function stagesOf({ coding }: OnlineRun, slices: number): [before: Stage[], afte
     ],
     [
       eachEntry({ name: "learnBlend", constants: { THREADS: ENTRY_THREADS } }, rows * (rows + size), slices),
-      serial("learnAtoms", { SIZE: size }, 2 * rows ** 2 * size, rows * size),
+      eachEntry(
+        { name: "learnPulls", constants: { THREADS: ENTRY_THREADS } },
+        rows * roundUp(size, 4),
+        rows / 2,
+      ),
+      serial("learnAtoms", { SIZE: size, BLOCK: moved }, rows ** 2 * size, rows * size),
     ],
   ];
 }
@@ -113,6 +124,7 @@ function buffersFor(gpu: GpuContext, job: Job, run: OnlineRun, state: CodingStat
   const lengths = {
     ...state.lengths,
     square: order ** 2,
+    pulls: atoms.rows * roundUp(atoms.columns, 4),
     measures: MEASURES * state.lengths.progress,
     product: state.statisticsCut.slices * atoms.rows * (atoms.rows + atoms.columns),
   };
@@ -156,9 +168,7 @@ export async function learnOnline(
   if (!fits(run)) return undefined;
   const words = joinArrays([Float32Array.of(lambda, 0, 0, 0), atoms.data, statistics]);
   const record = (job: Job): GPUBuffer => {
-    // The last four numbers of the statistics are read as one vector, whatever the size of the atoms.
-    const model = job.buffer(words.length + 4);
-    job.write(model, words);
+    const model = job.upload([words]);
     recordSteps(gpu, job, model, run);
     return model;
   };
