@@ -23,7 +23,7 @@ const MODES = {
   formats: { include: ["test/formats/readers.js"] },
   package: { include: ["test/package/installs.js"], testTimeout: 900_000 },
   llvmpipe: {
-    include: [`test/${SHADER_TESTS}.test.js`],
+    include: [`test/${SHADER_TESTS}.test.js`, "test/llvmpipe/slow-jobs.js"],
     setupFiles: [SETUP, "test/support/llvmpipe.js"],
     // The CPU side of these tests runs on WebAssembly alone here, and on the native kernels in the main run.
     env: {

@@ -1,24 +1,25 @@
 import { readFileSync } from "node:fs";
 import { afterAll, expect, test } from "vitest";
 import { CASES } from "../pipelines/benchmark/cases.js";
-import { denoise } from "../pipelines/index.js";
 import { routeBySize } from "../src/backend/small-jobs.js";
 import { openBackend } from "../src/index.js";
 import { cli, scratch } from "./support/files.js";
-import { scene } from "./support/images.js";
 
 const gpu = await openBackend({ device: "gpu" });
 afterAll(() => gpu.close());
 
-test("all runners agree on every case, and every output marks a software adapter", async () => {
+test("the command times every runner, and every output marks a software adapter", async () => {
   const at = scratch();
-  const { status, stdout, stderr } = await cli(at, "bench --seconds 0 --device gpu -o report");
+  const { status, stdout, stderr } = await cli(
+    at,
+    "bench gradient wavelets --seconds 0 --device gpu -o report",
+  );
   // Dawn itself writes these lines when it opens some adapters.
   expect([status, stderr.replace(/^Warning: maxDynamic.*\n/gm, "")]).toEqual([0, ""]);
   const result = JSON.parse(readFileSync(at("report/bench.json"), "utf8"));
   expect(result.timings.map((timing) => `${timing.case} ${timing.runner}`)).toEqual(
-    CASES.flatMap(({ name, lacksPlain }) =>
-      [...(lacksPlain ? [] : ["plain"]), "simd", "threads", "gpu"].map((runner) => `${name} ${runner}`),
+    ["gradient", "wavelets"].flatMap((name) =>
+      ["plain", "simd", "threads", "gpu"].map((runner) => `${name} ${runner}`),
     ),
   );
   expect(result.gpu).toEqual(
@@ -27,7 +28,7 @@ test("all runners agree on every case, and every output marks a software adapter
   const timed = result.timings.flatMap(({ kernels = [] }) => kernels);
   expect(result.peaks.flops).toBeGreaterThan(0);
   expect(timed.every(({ share }) => share > 0)).toBe(true);
-  expect(stdout.includes("stackShrink")).toBe(
+  expect(stdout.includes("waveletSplit")).toBe(
     result.timings.some(({ traffic }) => traffic?.kernelSeconds > 0),
   );
   for (const text of [stdout, readFileSync(at("report/bench.html"), "utf8")])
@@ -48,12 +49,6 @@ test.each([
   expect(readBacks).toBe(trips);
   expect(submissions).toBeLessThanOrEqual(trips + 1);
   expect(bytesUp + bytesDown).toBeLessThan(1.3 * work.bytes + 150_000);
-});
-
-test("the default denoiser reads a tile back once", async () => {
-  expect(await gpu.meter.measure(() => denoise(scene(16, 16), { backend: gpu, sigma: 20 }))).toMatchObject({
-    readBacks: 1,
-  });
 });
 
 test("small jobs stay on the CPU when the device is automatic", async () => {

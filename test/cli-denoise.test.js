@@ -109,7 +109,7 @@ test("--device gpu runs on the adapter that info lists", async () => {
   const at = await folderWith("a.png");
   const info = JSON.parse((await cli(at, "info --json")).stdout);
   expect(info.auto).toMatchObject({ software: false, reason: expect.stringContaining("adapter") });
-  const { stdout } = await cli(at, "denoise a.png -o b.png --device gpu --quality fast --json");
+  const { stdout } = await cli(at, "denoise a.png -o b.png --device gpu --method wavelet --json");
   expect(JSON.parse(stdout).device).toMatchObject({ kind: "gpu", ...info.adapters[0] });
   expect(existsSync(at("b.png"))).toBe(true);
 });

@@ -1,5 +1,5 @@
 /** Batched coding on both engines, held to the exact tier's solvers. */
-import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import { afterAll, describe, expect, test } from "vitest";
 import { encode } from "../pipelines/index.js";
 import { openCoder } from "../pipelines/learn/coder.js";
 import { findUsedNodes } from "../pipelines/learn/prune.js";
@@ -10,6 +10,7 @@ import { normalize } from "../src/learning/preprocessing.js";
 import { buildPenalty } from "../src/penalties/catalogue.js";
 import { flattenTree } from "../src/structure/flat-tree.js";
 import { dot, expectClose, normals, range } from "./support/arrays.js";
+import { sharedGpu } from "./support/gpu.js";
 
 const { Dag, Groups, Tree } = flow;
 
@@ -57,12 +58,11 @@ const CONVEX = [
   { penalty: "elastic-net", l1Ratio: 0.8 },
 ];
 
+const backends = { cpu: await flow.openBackend({ device: "cpu", threads: 2 }), gpu: await sharedGpu() };
+afterAll(() => backends.cpu.close());
+
 describe.each(["cpu", "gpu"])("coding on the %s", (device) => {
-  let backend;
-  beforeAll(async () => {
-    backend = await flow.openBackend({ device, threads: 2 });
-  });
-  afterAll(() => backend.close());
+  const backend = backends[device];
 
   async function expectOptimal(options, size, mask) {
     const [atoms, signals, lambda] = [randomRows(1, ATOMS, size), randomRows(2, 37, size), 0.06];

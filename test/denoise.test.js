@@ -9,11 +9,12 @@ import { convertImage, cropImage, selectChannels } from "../src/core/image.js";
 import { openBackend } from "../src/index.js";
 import { colourSpaceOf } from "../src/transforms/colour.js";
 import { expectClose } from "./support/arrays.js";
+import { sharedGpu } from "./support/gpu.js";
 import { channelOf, scene } from "./support/images.js";
 
 const backend = await openBackend({ device: "cpu", threads: 2 });
-const gpu = await openBackend({ device: "gpu" });
-afterAll(() => Promise.all([backend.close(), gpu.close()]));
+const gpu = await sharedGpu();
+afterAll(() => backend.close());
 
 const coffee = await readImage("assets/coffee.png");
 const noisyCoffee = addNoise(coffee, 25);
@@ -92,8 +93,8 @@ describe.each([{}, { method: "dictionary", stride: 3 }, ...METHODS])("with %o", 
     "every pixel of %s is covered",
     async (size) => {
       const image = scene(...size.split("×").map(Number), 3);
-      // The non-local shaders are slow on a software adapter.
-      for (const device of size !== "9×9" && !options.method && !options.quality ? [backend] : [backend, gpu])
+      // The non-local shaders are slow on a software adapter, so `test/llvmpipe/` has their case.
+      for (const device of !options.method && !options.quality ? [backend] : [backend, gpu])
         expectClose(
           (await run(image, { sigma: 0.01, backend: device })).data,
           image.data,
@@ -158,12 +159,19 @@ test.each([
 ])("flows under %o give one result on the GPU and at any thread count", async (options) => {
   const noisy = addNoise(scene(150, 41, 3), 20);
   const single = await openBackend({ device: "cpu", threads: 1 });
-  const [one, two, onGpu] = await Promise.all(
-    [single, backend, gpu].map((backend) => denoise(noisy, { ...options, backend })),
+  // A software adapter is slow at the sweeps, so the GPU gets a part.
+  const part = cropImage(noisy, 32);
+  const [one, two, onCpu, onGpu] = await Promise.all(
+    [
+      [noisy, single],
+      [noisy, backend],
+      [part, backend],
+      [part, gpu],
+    ].map(([image, backend]) => denoise(image, { ...options, backend })),
   );
   await single.close();
   expectClose(one.data, two.data, 0);
-  expect(psnr(onGpu, two)).toBeGreaterThan(60);
+  expect(psnr(onGpu, onCpu)).toBeGreaterThan(60);
   expect(psnr(two, scene(150, 41, 3))).toBeGreaterThan(30);
   const tiny = scene(3, 1, 3);
   expectClose((await denoise(tiny, { ...options, backend, sigma: 0.01 })).data, tiny.data, 0);

@@ -1,6 +1,6 @@
 /** The limits and failures of devices. */
 import { expect, onTestFinished, test } from "vitest";
-import { addNoise, denoise, psnr } from "../pipelines/index.js";
+import { addNoise, denoise } from "../pipelines/index.js";
 import { gpuBackend } from "../src/backend/backend.js";
 import { describeAdapter, findAdapters } from "../src/backend/gpu/adapters.js";
 import { DeviceError, openBackend } from "../src/index.js";
@@ -20,23 +20,6 @@ test("a dispatch may pass 65,535 workgroups", async () => {
   const expected = data.map((value) => Math.max(0, value - 3));
   expectClose(await backend.engine.prox({ size: 1, data }, { penalty: "l1", lambda: 3 }), expected, 0);
   expect(backend.device.kind).toBe("gpu");
-});
-
-test("an image may be larger than one storage binding", async () => {
-  const [width, height] = [4096, 2752];
-  const image = {
-    width,
-    height,
-    channels: 3,
-    data: new Uint8Array(width * height * 3).map((_, i) => (i * i) % 251),
-  };
-  expect(4 * image.data.length).toBeGreaterThan(2 ** 27);
-  const options = { method: "dct", stride: 8, penalty: "l1", sigma: 20 };
-  const [gpu, cpu] = [await open({ device: "gpu" }), await open({ device: "cpu" })];
-  const result = await denoise(image, { ...options, backend: gpu });
-  expect(gpu.device.kind).toBe("gpu");
-  expectClose(result.data, (await denoise(image, { ...options, backend: cpu })).data, 1);
-  expect(psnr(result, image)).toBeLessThan(30);
 });
 
 /** A backend whose first `losses` devices are destroyed just after their first submission past the opening test. */

@@ -1,6 +1,6 @@
 /** One suite holds both engines to the exact tier. With no adapter, the "gpu" half fails. */
 
-import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import { afterAll, describe, expect, test } from "vitest";
 import { BATCH_PENALTIES } from "../src/backend/engine.js";
 import { Random } from "../src/core/random.js";
 import { frequencyTree, openBackend, waveletTransform } from "../src/index.js";
@@ -17,6 +17,7 @@ import {
   spinWavelets,
   wienerOfPatch,
 } from "./support/exact-filters.js";
+import { sharedGpu } from "./support/gpu.js";
 import { awkwardVector, randomTree } from "./support/structures.js";
 
 const TOLERANCE = 3e-5;
@@ -37,15 +38,11 @@ function expectPlanes(actual, inputs, oracle) {
   for (const [i, plane] of inputs.entries()) expectClose(actual[i], oracle(plane), TOLERANCE);
 }
 
+const backends = { cpu: await openBackend({ device: "cpu", threads: 2 }), gpu: await sharedGpu() };
+afterAll(() => backends.cpu.close());
+
 describe.each(["cpu", "gpu"])("the %s engine", (device) => {
-  let backend;
-  beforeAll(async () => {
-    backend = await openBackend({ device, threads: 2 });
-  });
-  afterAll(async () => {
-    expect(backend.device.kind).toBe(device);
-    await backend.close();
-  });
+  const backend = backends[device];
 
   test.each(BATCH_PENALTIES)("applies the %s prox to a batch", async (name) => {
     const random = new Random(1);

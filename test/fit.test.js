@@ -15,10 +15,11 @@ import {
 } from "../src/index.js";
 import { Problem } from "../src/solvers/problem.js";
 import { dot, expectClose, normals, range } from "./support/arrays.js";
+import { sharedGpu } from "./support/gpu.js";
 
 const backend = await openBackend({ device: "cpu", threads: 2 });
-const gpu = await openBackend({ device: "gpu" });
-afterAll(() => Promise.all([backend.close(), gpu.close()]));
+const gpu = await sharedGpu();
+afterAll(() => backend.close());
 
 const random = new Random(1);
 const x = range(150).map(() => normals(random, 70).map((value) => value + 3));

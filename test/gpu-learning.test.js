@@ -7,10 +7,11 @@ import { convertImage } from "../src/core/image.js";
 import { Random } from "../src/core/random.js";
 import { openBackend, Tree } from "../src/index.js";
 import { expectClose, normals } from "./support/arrays.js";
+import { sharedGpu } from "./support/gpu.js";
 import { scene } from "./support/images.js";
 
-const [cpu, gpu] = await Promise.all(["cpu", "gpu"].map((device) => openBackend({ device, threads: 2 })));
-afterAll(() => Promise.all([cpu.close(), gpu.close()]));
+const [cpu, gpu] = [await openBackend({ device: "cpu", threads: 2 }), await sharedGpu()];
+afterAll(() => cpu.close());
 
 /** The GPU for the runs alone, so that a test compiles few kernels. It counts the steps that went there. */
 function withRuns(backend = gpu) {
@@ -36,7 +37,7 @@ const MIXED = [
   picture(90, 3, Uint8Array, 255),
 ];
 const ROWS = { rows: 200, columns: 7, data: normals(new Random(1), 1400) };
-const WIDE = { rows: 300, columns: 513, data: normals(new Random(2), 300 * 513) };
+const WIDE = { rows: 100, columns: 513, data: normals(new Random(2), 100 * 513) };
 const SCHEDULE = { patches: 6 * 37, batchSize: 37 };
 
 test.each([

@@ -1,5 +1,5 @@
 /** The measuring of noise and the search for hot pixels on the device, against the host's. */
-import { afterAll, expect, test } from "vitest";
+import { expect, test } from "vitest";
 import { diagnose, inquire } from "../pipelines/denoise/diagnosis.js";
 import { findSprinklings } from "../pipelines/denoise/impulses/salt-and-pepper.js";
 import { findSpikes, spikeRulesOf } from "../pipelines/denoise/impulses/spikes.js";
@@ -11,14 +11,13 @@ import { addNoise, denoise } from "../pipelines/index.js";
 import { Lease } from "../src/backend/lease.js";
 import { convertImage } from "../src/core/image.js";
 import { Random } from "../src/core/random.js";
-import { openBackend } from "../src/index.js";
 import { colourSpaceOf, withCurve } from "../src/transforms/colour.js";
 import { ToneCurve } from "../src/transforms/tone-curve.js";
 import { expectClose } from "./support/arrays.js";
+import { sharedGpu } from "./support/gpu.js";
 import { scene } from "./support/images.js";
 
-const gpu = await openBackend({ device: "gpu", threads: 1 });
-afterAll(() => gpu.close());
+const gpu = await sharedGpu();
 
 /** With noise, and with a share of its samples set to black or white. */
 function damaged(width, height, channels, type, white, share) {

@@ -1,14 +1,14 @@
 /** The device's sweeps over groups that overlap, and the exact prox that starts from them. */
-import { afterAll, expect, test } from "vitest";
+import { expect, test } from "vitest";
 import { sweptGroupsOf } from "../src/backend/group-cover.js";
 import { gainsFromSweeps, sweptProxOn } from "../src/backend/swept-prox.js";
 import { Random } from "../src/core/random.js";
-import { Groups, openBackend, squareGroups } from "../src/index.js";
+import { Groups, squareGroups } from "../src/index.js";
 import { buildPenalty } from "../src/penalties/catalogue.js";
 import { expectClose } from "./support/arrays.js";
+import { sharedGpu } from "./support/gpu.js";
 
-const gpu = await openBackend({ device: "gpu", threads: 2 });
-afterAll(() => gpu.close());
+const gpu = await sharedGpu();
 
 const SIZE = 9 * 7;
 const squares = squareGroups(9, 7, 3);

@@ -17,10 +17,11 @@ import { colourSpaceOf, inUnits, withCurve } from "../src/transforms/colour.js";
 import { ToneCurve } from "../src/transforms/tone-curve.js";
 import { expectClose, largestGap, normals, range } from "./support/arrays.js";
 import { randomDenoiser } from "./support/denoisers.js";
+import { sharedGpu } from "./support/gpu.js";
 import { scene } from "./support/images.js";
 
-const [cpu, gpu] = await Promise.all(["cpu", "gpu"].map((device) => openBackend({ device, threads: 2 })));
-afterAll(() => Promise.all([cpu.close(), gpu.close()]));
+const [cpu, gpu] = [await openBackend({ device: "cpu", threads: 2 }), await sharedGpu()];
+afterAll(() => cpu.close());
 
 const plain = (backend) => {
   const filter = dctFilter(backend, { method: "dct", penalty: "l1", patch: 4, stride: 2 }, 4);

@@ -10,11 +10,12 @@ import { openBackend } from "../src/index.js";
 import { layoutOf } from "../src/learning/denoiser.js";
 import { dot, expectClose, normals, range } from "./support/arrays.js";
 import { naiveDenoise, randomDenoiser } from "./support/denoisers.js";
+import { sharedGpu } from "./support/gpu.js";
 import { scene } from "./support/images.js";
 
 const backend = await openBackend({ device: "cpu", threads: 2 });
-const gpu = await openBackend({ device: "gpu" });
-afterAll(() => Promise.all([backend.close(), gpu.close()]));
+const gpu = await sharedGpu();
+afterAll(() => backend.close());
 const coffee = cropImage(await readImage("assets/coffee.png"), 96);
 
 const STEPS = [

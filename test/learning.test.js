@@ -9,9 +9,11 @@ import { openBackend, squareGroups } from "../src/index.js";
 import { projectAtom } from "../src/learning/constraint.js";
 import { normalize } from "../src/learning/preprocessing.js";
 import { dot, expectClose, normals, range } from "./support/arrays.js";
+import { sharedGpu } from "./support/gpu.js";
 import { scene } from "./support/images.js";
 import { forRandomCases } from "./support/property.js";
 
+const gpu = await sharedGpu();
 let backend, photo;
 beforeAll(async () => {
   [backend, photo] = await Promise.all([
@@ -167,12 +169,10 @@ test.each([
 });
 
 test("the GPU learns to the CPU's objective", async () => {
-  const gpu = await openBackend({ device: "gpu" });
   const options = { tree: [4, 2], patch: 4, patches: 256, batchSize: 64, lambda: 0.1 };
   const [a, b] = await Promise.all(
     [backend, gpu].map((device) => learn([photo], { ...options, backend: device })),
   );
-  await gpu.close();
   expect(Math.abs(a.objective / b.objective - 1)).toBeLessThan(1e-3);
 });
 

@@ -13,11 +13,12 @@ import { openBackend } from "../src/index.js";
 import { colourSpaceOf, inUnits } from "../src/transforms/colour.js";
 import { ToneCurve } from "../src/transforms/tone-curve.js";
 import { expectClose, normals, range } from "./support/arrays.js";
+import { sharedGpu } from "./support/gpu.js";
 import { scene } from "./support/images.js";
 
 const backend = await openBackend({ device: "cpu", threads: 2 });
-const gpu = await openBackend({ device: "gpu" });
-afterAll(() => Promise.all([backend.close(), gpu.close()]));
+const gpu = await sharedGpu();
+afterAll(() => backend.close());
 const coffee = await readImage("assets/coffee.png");
 
 /** A pass as its formula states it, with a sort for the matching, on the leading bits of the distances. */
@@ -178,14 +179,15 @@ test("each preset beats the one below it", async () => {
   expect(best).toBeGreaterThan(balanced);
 });
 
-test("the GPU's default result is within 0.03 dB of the CPU's", async () => {
+test("the GPU's default result takes one read-back, and is within 0.03 dB of the CPU's", async () => {
   const clean = cropImage(coffee, 32);
-  const [a, b] = await Promise.all(
-    [backend, gpu].map(async (device) =>
-      psnr(await denoise(addNoise(clean, 25), { backend: device, sigma: 25 }), clean),
-    ),
+  const score = async (device) =>
+    psnr(await denoise(addNoise(clean, 25), { backend: device, sigma: 25 }), clean);
+  const expected = await score(backend);
+  const { readBacks } = await gpu.meter.measure(async () =>
+    expect(Math.abs((await score(gpu)) - expected)).toBeLessThan(0.03),
   );
-  expect(Math.abs(a - b)).toBeLessThan(0.03);
+  expect(readBacks).toBe(1);
 });
 
 test("the error along a cut between tiles is no larger than without the cut", async () => {
