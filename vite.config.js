@@ -14,7 +14,7 @@ const executable = {
 
 const SETUP = "test/support/setup.js";
 const SHADER_TESTS =
-  "{benchmark,coding,denoise,devices,engines,fit,gpu-learning,gpu-noise,gpu-safety,gpu-shapes,gpu-sweeps,gpu-tiles,learned,learning,nonlocal}";
+  "{benchmark,coding,denoise,devices,engines,fit,gpu-learning,gpu-noise,gpu-safety,gpu-sweeps,gpu-tiles,learned,learning,nonlocal}";
 
 /** What `vitest --mode <name>` runs in place of the whole suite. */
 const MODES = {
@@ -23,7 +23,7 @@ const MODES = {
   formats: { include: ["test/formats/readers.js"] },
   package: { include: ["test/package/installs.js"], testTimeout: 900_000 },
   llvmpipe: {
-    include: [`test/${SHADER_TESTS}.test.js`, "test/llvmpipe/slow-jobs.js"],
+    include: [`test/${SHADER_TESTS}.test.js`, "test/llvmpipe/*.js"],
     setupFiles: [SETUP, "test/support/llvmpipe.js"],
     // The CPU side of these tests runs on WebAssembly alone here, and on the native kernels in the main run.
     env: {

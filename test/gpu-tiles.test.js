@@ -1,4 +1,4 @@
-/** The shapes that the GPU takes only for large batches, and whole tiles from samples to samples, against the CPU. */
+/** Whole tiles from samples to samples on the GPU, against the CPU. */
 import { afterAll, expect, test } from "vitest";
 import { asSecondOpinion, blendedFilter, WITH_MODEL } from "../pipelines/denoise/blend-filter.js";
 import { dctFilter } from "../pipelines/denoise/dct-filter.js";
@@ -8,14 +8,14 @@ import { planOf } from "../pipelines/denoise/plans.js";
 import { keepingStars } from "../pipelines/denoise/star-filter.js";
 import { streamTiles } from "../pipelines/denoise/stream.js";
 import { atTwoScales } from "../pipelines/denoise/two-scale-filter.js";
-import { addNoise, denoise, encode } from "../pipelines/index.js";
+import { addNoise, denoise } from "../pipelines/index.js";
 import { convertImage } from "../src/core/image.js";
 import { mean } from "../src/core/numbers.js";
 import { Random } from "../src/core/random.js";
-import { openBackend, Tree } from "../src/index.js";
+import { openBackend } from "../src/index.js";
 import { colourSpaceOf, inUnits, withCurve } from "../src/transforms/colour.js";
 import { ToneCurve } from "../src/transforms/tone-curve.js";
-import { expectClose, largestGap, normals, range } from "./support/arrays.js";
+import { expectClose, largestGap, range } from "./support/arrays.js";
 import { randomDenoiser } from "./support/denoisers.js";
 import { sharedGpu } from "./support/gpu.js";
 import { scene } from "./support/images.js";
@@ -202,29 +202,4 @@ test("a wrapper does not inherit the plan of the filter inside it", () => {
     planOf(inner)?.plan.kind,
     planOf(keepingStars({ ...inner, run: (planes) => inner.run(planes) })),
   ]).toEqual(["patches", undefined]);
-});
-
-test.each([
-  [1030, "tree-linf", [3, 2]],
-  [2050, "tree-l2", [3, 2]],
-  [4100, "l1", [6]],
-  [8200, "tree-l2", [2, 1, 2]],
-  [3, "tree-l2", [30, 30]],
-])("%i signals are coded with %s as on the CPU", async (rows, penalty, branching) => {
-  const [tree, random] = [Tree.balanced(branching), new Random(rows)];
-  const matrix = (count) => ({ rows: count, columns: 6, data: normals(random, 6 * count) });
-  const [signals, atoms] = [matrix(rows), matrix(tree.size)];
-  const options = {
-    penalty,
-    structure: penalty === "l1" ? undefined : tree,
-    lambda: tree.size > 99 ? 1e-5 : 0.3,
-    solver: "admm",
-    tolerance: 0,
-    maxIterations: 4,
-  };
-  const [found, expected] = await Promise.all(
-    [gpu, cpu].map((backend) => encode(signals, atoms, { ...options, backend })),
-  );
-  expect(expected.nonZeros).toBeGreaterThan(1);
-  expectClose(found.codes.data, expected.codes.data, 1e-4);
 });

@@ -6,6 +6,7 @@ import { nonlocalFilter, PASS_SIGMAS, passesFor } from "../pipelines/denoise/non
 import { streamTiles } from "../pipelines/denoise/stream.js";
 import { addNoise, denoise, psnr } from "../pipelines/index.js";
 import { readImage } from "../pipelines/node.js";
+import { busySharesOf, stackShapeFor } from "../src/backend/gpu/stack-shape.js";
 import { countStacks, layersOf, windowOf } from "../src/backend/stacks.js";
 import { cropImage } from "../src/core/image.js";
 import { Random } from "../src/core/random.js";
@@ -264,4 +265,17 @@ test("a tone curve is inverted exactly, beyond its ends too", () => {
     values,
     1e-10,
   );
+});
+
+test("three quarters of the threads have work in each phase of the default denoiser's stacks", () => {
+  for (const sigma of [5, 15, 25, 50]) {
+    for (const { size, members } of [0, 12e6].flatMap((pixels) =>
+      passesFor({ quality: "balanced" }, sigma, pixels),
+    )) {
+      const shares = busySharesOf(stackShapeFor(size * size, members), members);
+      expect(Math.min(...Object.values(shares)), `${members} patches of side ${size}`).toBeGreaterThanOrEqual(
+        0.75,
+      );
+    }
+  }
 });

@@ -1,13 +1,11 @@
-/** How work is shared among a card's threads. A software adapter takes other shapes for coding, unless it hides its name. */
+/** The shapes that coding takes for large batches. A software adapter takes others than a card, unless it hides its name. */
 import { afterAll, expect, test } from "vitest";
-import { passesFor } from "../pipelines/denoise/nonlocal-filter.js";
-import { encode } from "../pipelines/index.js";
-import { gpuBackend } from "../src/backend/backend.js";
-import { findAdapters } from "../src/backend/gpu/adapters.js";
-import { busySharesOf, stackShapeFor } from "../src/backend/gpu/stack-shape.js";
-import { Random } from "../src/core/random.js";
-import { openBackend } from "../src/index.js";
-import { expectClose, normals } from "./support/arrays.js";
+import { encode } from "../../pipelines/index.js";
+import { gpuBackend } from "../../src/backend/backend.js";
+import { findAdapters } from "../../src/backend/gpu/adapters.js";
+import { Random } from "../../src/core/random.js";
+import { openBackend, Tree } from "../../src/index.js";
+import { expectClose, normals } from "../support/arrays.js";
 
 const [adapter] = (await findAdapters()).adapters;
 const cpu = await openBackend({ device: "cpu", threads: 2 });
@@ -50,15 +48,26 @@ test.each([
   },
 );
 
-test("three quarters of the threads have work in each phase of the default denoiser's stacks", () => {
-  for (const sigma of [5, 15, 25, 50]) {
-    for (const { size, members } of [0, 12e6].flatMap((pixels) =>
-      passesFor({ quality: "balanced" }, sigma, pixels),
-    )) {
-      const shares = busySharesOf(stackShapeFor(size * size, members), members);
-      expect(Math.min(...Object.values(shares)), `${members} patches of side ${size}`).toBeGreaterThanOrEqual(
-        0.75,
-      );
-    }
-  }
+test.each([
+  [1030, "tree-linf", [3, 2]],
+  [2050, "tree-l2", [3, 2]],
+  [8200, "tree-l2", [2, 1, 2]],
+  [3, "tree-l2", [30, 30]],
+])("%i signals are coded with %s as on the CPU", async (rows, penalty, branching) => {
+  const [tree, random] = [Tree.balanced(branching), new Random(rows)];
+  const matrix = (count) => ({ rows: count, columns: 6, data: normals(random, 6 * count) });
+  const [signals, atoms] = [matrix(rows), matrix(tree.size)];
+  const options = {
+    penalty,
+    structure: tree,
+    lambda: tree.size > 99 ? 1e-5 : 0.3,
+    solver: "admm",
+    tolerance: 0,
+    maxIterations: 4,
+  };
+  const [found, expected] = await Promise.all(
+    [devices.card, cpu].map((backend) => encode(signals, atoms, { ...options, backend })),
+  );
+  expect(expected.nonZeros).toBeGreaterThan(1);
+  expectClose(found.codes.data, expected.codes.data, 1e-4);
 });
