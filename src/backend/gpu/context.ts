@@ -14,6 +14,7 @@ export class DeviceLostError extends DeviceError {}
 
 interface Sent {
   readonly readBack: GPUBuffer;
+  readonly mapping: Promise<unknown>;
   readonly stopwatch: Stopwatch | undefined;
   readonly flops: number;
   /** The time at which it was sent. */
@@ -65,9 +66,9 @@ export class GpuContext {
     const { traffic } = this.#meter;
     const sending = this.#turn.then(() => this.#send(words, record));
     this.#turn = sending.catch(() => {});
-    const { readBack, stopwatch, flops, sent } = await sending;
+    const { readBack, mapping, stopwatch, flops, sent } = await sending;
     try {
-      await readBack.mapAsync(MAP_READ, 0, 4 * words);
+      await mapping;
       const start = performance.now();
       this.pace.observe(flops, (start - sent) / 1000);
       const taken = take(readBack.getMappedRange(0, 4 * words));
@@ -146,7 +147,11 @@ export class GpuContext {
       const { dispatches } = job;
       const stopwatch = isTiming ? new Stopwatch(device, dispatches.length) : undefined;
       const flops = dispatches.reduce((sum, { cost }) => sum + cost.flops, 0);
-      return { stopwatch, flops, sent: performance.now(), readBack: job.send(result, words, stopwatch) };
+      const [sent, readBack] = [performance.now(), job.send(result, words, stopwatch)];
+      // In a browser each answer comes from another process, so this is asked for along with those of the scopes.
+      const mapping = readBack.mapAsync(MAP_READ, 0, 4 * words);
+      mapping.catch(() => {});
+      return { stopwatch, flops, sent, readBack, mapping };
     };
     const outcome = await this.#scoped(() => {
       const result = record(job);
