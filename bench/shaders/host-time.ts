@@ -23,7 +23,7 @@ export async function* hostTime({ backend }: Context): AsyncIterable<Row> {
     await idle.rehearse(run, [...NOISE_OPERATIONS, "code"]);
     const traffic = await idle.backend.meter?.measure(() => run(idle.backend));
     const [host, cpu] = [
-      await timeOfAsync(() => run(idle.backend), 5, 0),
+      await timeOfAsync(() => run(idle.backend), 15, 0),
       await timeOfAsync(() => run(backend), 3, 0),
     ];
     yield {
