@@ -32,13 +32,17 @@ function featuresWanted(): GPUFeatureName[] {
 /** llvmpipe and others do not admit to being fallback adapters. */
 const SOFTWARE = /swiftshader|llvmpipe|lavapipe|softpipe|basic.render|\bwarp\b|software/i;
 
-export function namesSoftware({
-  vendor,
-  architecture,
-  device,
-  description,
-}: Partial<AdapterFacts> = {}): boolean {
-  return SOFTWARE.test([vendor, architecture, device, description].join(" "));
+function wordsOf({ vendor, architecture, device, description }: Partial<AdapterFacts> = {}): string {
+  return [vendor, architecture, device, description].join(" ");
+}
+
+export function namesSoftware(facts?: Partial<AdapterFacts>): boolean {
+  return SOFTWARE.test(wordsOf(facts));
+}
+
+/** Whether the adapter needs a `LoopGuard`. */
+export function cutsLoops(facts?: Partial<AdapterFacts>): boolean {
+  return /llvmpipe|lavapipe/i.test(wordsOf(facts));
 }
 
 export function describeAdapter(facts: AdapterFacts): { name: string; software: boolean } {
@@ -63,6 +67,8 @@ export function adapterFor({ flags, options }: AdapterRequest, facts: AdapterFac
       if (!adapter) throw new DeviceError("The adapter is no longer there.");
       return adapter.requestDevice({
         requiredFeatures: featuresWanted().filter((feature) => adapter.features.has(feature)),
+        // The guard's flag is one buffer more than the default limit, which the coding kernels reach.
+        requiredLimits: cutsLoops(facts) ? { maxStorageBuffersPerShaderStage: 9 } : {},
       });
     },
   };

@@ -64,7 +64,7 @@ export class CodingState {
       measure: {
         name: "codeMeasure",
         constants: {
-          THREADS: kernel.constants.THREADS,
+          THREADS,
           SIGNALS: together,
           PENALTY: penaltyCode({ penalty }),
         },

@@ -1,10 +1,11 @@
 /** One WebGPU device with its compiled kernels and spare buffers. All that it does is under error scopes. */
 import { DeviceError, messageOf } from "../../core/errors.js";
 import type { Lease } from "../lease.js";
-import { namesSoftware } from "./adapters.js";
+import { cutsLoops, namesSoftware } from "./adapters.js";
 import { BINDING_FLOATS, BufferPool, MAP_READ, USAGE, writeBytes } from "./buffers.js";
 import { type Buffers, Job } from "./job.js";
 import type { Kernel } from "./kernels.js";
+import { LoopGuard } from "./loop-guard.js";
 import { type Meter, Stopwatch } from "./meter.js";
 import type { Pace } from "./pace.js";
 import { Program } from "./program.js";
@@ -31,6 +32,7 @@ export class GpuContext {
   readonly #device: GPUDevice;
   readonly #pool: BufferPool;
   readonly #meter: Meter;
+  readonly #guard: LoopGuard | undefined;
   readonly #residents = new WeakMap<object, GPUBuffer[]>();
   readonly #programs = new Map<string, Program>();
   /** A job that launches one kernel many times does not have it spelt out each time. */
@@ -48,6 +50,7 @@ export class GpuContext {
     this.#meter = meter;
     this.#device = device;
     this.#pool = new BufferPool(device);
+    this.#guard = cutsLoops(device.adapterInfo) ? new LoopGuard(device, this.#pool) : undefined;
   }
 
   /** Reads back `count` arrays of `length` floats from the buffer that `record` returns. */
@@ -147,9 +150,10 @@ export class GpuContext {
       const { dispatches } = job;
       const stopwatch = isTiming ? new Stopwatch(device, dispatches.length) : undefined;
       const flops = dispatches.reduce((sum, { cost }) => sum + cost.flops, 0);
+      const checkLoops = this.#guard?.watch(job);
       const [sent, readBack] = [performance.now(), job.send(result, words, stopwatch)];
       // In a browser each answer comes from another process, so this is asked for along with those of the scopes.
-      const mapping = readBack.mapAsync(MAP_READ, 0, 4 * words);
+      const mapping = Promise.all([readBack.mapAsync(MAP_READ, 0, 4 * words), checkLoops?.()]);
       mapping.catch(() => {});
       return { stopwatch, flops, sent, readBack, mapping };
     };
@@ -183,7 +187,7 @@ export class GpuContext {
     const known = this.#programsByKernel.get(kernel);
     if (known) return known;
     const key = JSON.stringify([kernel.name, kernel.constants]) + kernel.prelude;
-    const program = this.#programs.get(key) ?? new Program(this.#device, kernel);
+    const program = this.#programs.get(key) ?? new Program(this.#device, kernel, this.#guard?.flag);
     this.#programs.set(key, program);
     this.#programsByKernel.set(kernel, program);
     return program;

@@ -1,5 +1,6 @@
 /** A kernel on one device. Its parameters and buffers are passed by the names that its source gives them. */
 import { type Kernel, sourceOf } from "./kernels.js";
+import { withLoopGuard } from "./loop-guard.js";
 
 const COMPUTE_STAGE = 4;
 const BINDING = /@binding\((\d+)\) var<([\w, ]+)> (\w+)/g;
@@ -23,10 +24,13 @@ export class Program {
   readonly #layout: GPUBindGroupLayout;
   readonly #bindings: { binding: number; type: GPUBufferBindingType; name: string }[];
   readonly #fields: { name: string; isFloat: boolean }[];
+  readonly #own: Readonly<Record<string, GPUBuffer>>;
   #latest: { buffers: readonly GPUBuffer[]; group: GPUBindGroup } | undefined;
 
-  constructor(device: GPUDevice, kernel: Kernel) {
-    const code = sourceOf(kernel, device.features);
+  constructor(device: GPUDevice, kernel: Kernel, loopFlag?: GPUBuffer) {
+    const source = sourceOf(kernel, device.features);
+    const code = loopFlag ? withLoopGuard(source) : source;
+    this.#own = loopFlag ? { loopFlag } : {};
     const struct = /struct Params \{([^}]*)\}/.exec(code)?.[1] ?? "";
     this.kernel = kernel;
     this.#device = device;
@@ -69,7 +73,7 @@ export class Program {
 
   bind(uniforms: GPUBuffer, named: Readonly<Record<string, GPUBuffer>>): GPUBindGroup {
     const buffers = this.#bindings.map(({ name, type }) =>
-      type === "uniform" ? uniforms : this.#required(named, name),
+      type === "uniform" ? uniforms : (this.#own[name] ?? this.#required(named, name)),
     );
     if (this.#latest?.buffers.every((buffer, i) => buffer === buffers[i])) return this.#latest.group;
     const group = this.#device.createBindGroup({
