@@ -258,3 +258,13 @@ test("PSNR and SSIM follow their formulas, across depths", () => {
   expect(ssim(noisyCoffee, coffee)).toBeLessThan(0.4);
   expect(() => psnr(coffee, flat(1))).toThrow(/16×16 grey.*600×400 RGB/);
 });
+
+test("a fill value that stops the filter is named, and no warning is given where there is no noise to remove", async () => {
+  const [noisy, warnings] = [addNoise(scene(60, 50, 1, Float32Array), 10), []];
+  const options = { backend, quality: "fast", onWarning: (text) => warnings.push(text) };
+  for (const sigma of [0, 1e-12]) await denoise(noisy, { ...options, sigma });
+  expect(warnings).toEqual([]);
+  noisy.data[777] = -1e20;
+  expect((await denoise(noisy, { ...options, sigma: 10 })).data).toEqual(noisy.data);
+  expect(warnings).toEqual([expect.stringMatching(/not denoised.*1\.0e\+20/)]);
+});

@@ -3,7 +3,15 @@
 import { type Backend, withBackendFor } from "../../src/backend/backend.js";
 import type { Extent } from "../../src/backend/engine.js";
 import { Lease } from "../../src/backend/lease.js";
-import { checkImage, hasAlpha, type Image, largestSample, sampleTypeOf } from "../../src/core/image.js";
+import {
+  checkImage,
+  hasAlpha,
+  type Image,
+  isFloat,
+  largestSample,
+  sampleTypeOf,
+} from "../../src/core/image.js";
+import { median } from "../../src/core/numbers.js";
 import { colourSpaceOf, inUnits } from "../../src/transforms/colour.js";
 import type { Watch } from "../watch.js";
 import { type Adapted, adapt, difficultyOf } from "./adaptation.js";
@@ -47,6 +55,7 @@ export interface Denoised extends Image {
 
 /** Noise or a threshold below this share of the largest sample is more than float32 can resolve. */
 const NEGLIGIBLE = 1e-9;
+const USUAL_SAMPLES = 1001;
 
 /** While a result lacks part of the picture, it is made again with this share of the noise level. */
 const [LESS, MOST_RETRIES] = [0.75, 3];
@@ -109,6 +118,18 @@ export function diagnoseFor(noisy: Image, options: DenoiseOptions, known?: Noise
   return answerOnHost(inquireFor(noisy, options, known));
 }
 
+/** Noise that is negligible beside the largest sample need not be so beside the usual ones. */
+function warnOfOutliers(image: Image, unit: number, { onWarning }: DenoiseOptions): void {
+  const { data } = image;
+  const some = Array.from({ length: USUAL_SAMPLES }, (_, i) =>
+    Math.abs(data[Math.floor((i * data.length) / USUAL_SAMPLES)]),
+  );
+  if (isFloat(data) && unit > NEGLIGIBLE * median(some))
+    onWarning?.(
+      `The image was not denoised, because float32 cannot hold its noise beside a sample of magnitude ${largestSample(image).toExponential(1)}. If such samples mark missing data, fill them in first.`,
+    );
+}
+
 /** @internal A method that is ready for one noise model. */
 export interface PreparedFilter {
   /** The λ that is used. */
@@ -145,6 +166,7 @@ export async function prepareFilter(
     options.lambda === undefined ? Math.max(strengths[plane] * level, 1e-3 * unit) : shares[plane] * unit,
   );
   const isIdle = model.levels.length === 0 || unit <= NEGLIGIBLE * largestSample(image);
+  if (isIdle && model.levels.length > 0) warnOfOutliers(image, unit, options);
   return {
     lambda,
     unitLambda: lambda / unit ** degree,
