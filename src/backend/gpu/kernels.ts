@@ -192,3 +192,23 @@ export function sourceOf(
   const directives = faster.map(({ extension }) => `enable ${extension};`);
   return unroll([...directives, ...header, ...choicesOf(constants), prelude, common, ...parts].join("\n"));
 }
+
+const ENTRY = /@compute (@workgroup_size\(\w+\))\s*fn main\([^{]*\{/;
+
+/** The source with the binding `loopFlag`, for a `LoopGuard`. The last loop reads that, so that no compiler can know its length. */
+export function withLoopGuard(source: string): string {
+  return source.replace(
+    ENTRY,
+    `@group(0) @binding(9) var<storage, read_write> loopFlag: atomic<u32>;
+
+@compute $1
+fn main(@builtin(workgroup_id) group: vec3u, @builtin(num_workgroups) groups: vec3u, @builtin(local_invocation_index) thread: u32) {
+  unguardedMain(group, groups, thread);
+  var turns = 0u;
+  while (turns < 3u + atomicLoad(&loopFlag)) { turns++; }
+  if (turns < 3u) { atomicStore(&loopFlag, 1u); }
+}
+
+fn unguardedMain(group: vec3u, groups: vec3u, thread: u32) {`,
+  );
+}

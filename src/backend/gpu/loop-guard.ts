@@ -1,11 +1,10 @@
 /**
  * Mesa's software adapters give a thread 65,535 turns for all its loops together. After that they leave each loop at its
  * first turn, and report nothing. So on those every kernel ends with a short loop, and raises a flag if that is cut short.
+ * `withLoopGuard` in kernels.ts adds that loop.
  */
 import { type BufferPool, MAP_READ, USAGE } from "./buffers.js";
 import type { Job } from "./job.js";
-
-const ENTRY = /@compute (@workgroup_size\(\w+\))\s*fn main\([^{]*\{/;
 
 export class LoopGuard {
   readonly #device: GPUDevice;
@@ -34,22 +33,4 @@ export class LoopGuard {
       if (isRaised) throw new Error("this software adapter cuts long loops short");
     };
   }
-}
-
-/** The source with the binding `loopFlag`. The last loop reads that, so that no compiler can know its length. */
-export function withLoopGuard(source: string): string {
-  return source.replace(
-    ENTRY,
-    `@group(0) @binding(9) var<storage, read_write> loopFlag: atomic<u32>;
-
-@compute $1
-fn main(@builtin(workgroup_id) group: vec3u, @builtin(num_workgroups) groups: vec3u, @builtin(local_invocation_index) thread: u32) {
-  unguardedMain(group, groups, thread);
-  var turns = 0u;
-  while (turns < 3u + atomicLoad(&loopFlag)) { turns++; }
-  if (turns < 3u) { atomicStore(&loopFlag, 1u); }
-}
-
-fn unguardedMain(group: vec3u, groups: vec3u, thread: u32) {`,
-  );
 }

@@ -1,6 +1,5 @@
 /** A kernel on one device. Its parameters and buffers are passed by the names that its source gives them. */
-import { type Kernel, sourceOf } from "./kernels.js";
-import { withLoopGuard } from "./loop-guard.js";
+import { type Kernel, sourceOf, withLoopGuard } from "./kernels.js";
 
 const COMPUTE_STAGE = 4;
 const BINDING = /@binding\((\d+)\) var<([\w, ]+)> (\w+)/g;
