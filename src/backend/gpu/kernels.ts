@@ -195,7 +195,7 @@ export function sourceOf(
 
 const ENTRY = /@compute (@workgroup_size\(\w+\))\s*fn main\([^{]*\{/;
 
-/** The source with the binding `loopFlag`, for a `LoopGuard`. The last loop reads that, so that no compiler can know its length. */
+/** The source with the binding `loopFlag`, for a `LoopGuard`. `groups.z` is 1, but no compiler can know that. */
 export function withLoopGuard(source: string): string {
   return source.replace(
     ENTRY,
@@ -205,7 +205,7 @@ export function withLoopGuard(source: string): string {
 fn main(@builtin(workgroup_id) group: vec3u, @builtin(num_workgroups) groups: vec3u, @builtin(local_invocation_index) thread: u32) {
   unguardedMain(group, groups, thread);
   var turns = 0u;
-  while (turns < 3u + atomicLoad(&loopFlag)) { turns++; }
+  while (turns < 2u + groups.z) { turns++; }
   if (turns < 3u) { atomicStore(&loopFlag, 1u); }
 }
 
