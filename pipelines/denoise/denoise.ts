@@ -124,7 +124,7 @@ function warnOfOutliers(image: Image, unit: number, { onWarning }: DenoiseOption
   const some = Array.from({ length: USUAL_SAMPLES }, (_, i) =>
     Math.abs(data[Math.floor((i * data.length) / USUAL_SAMPLES)]),
   );
-  if (isFloat(data) && unit > NEGLIGIBLE * median(some))
+  if (unit > NEGLIGIBLE * median(some))
     onWarning?.(
       `The image was not denoised, because float32 cannot hold its noise beside a sample of magnitude ${largestSample(image).toExponential(1)}. If such samples mark missing data, fill them in first.`,
     );
@@ -166,7 +166,7 @@ export async function prepareFilter(
     options.lambda === undefined ? Math.max(strengths[plane] * level, 1e-3 * unit) : shares[plane] * unit,
   );
   const isIdle = model.levels.length === 0 || unit <= NEGLIGIBLE * largestSample(image);
-  if (isIdle && model.levels.length > 0) warnOfOutliers(image, unit, options);
+  if (isIdle && model.levels.length > 0 && isFloat(image.data)) warnOfOutliers(image, unit, options);
   return {
     lambda,
     unitLambda: lambda / unit ** degree,

@@ -132,7 +132,7 @@ export async function iterateOnHost(
     const left = running.flatMap((_, i) => (done[i] ? [] : [i]));
     if (left.length === running.length) continue;
     const keep = (data: Float32Array): Float32Array =>
-      selectRows({ rows: running.length, columns: data.length / running.length, data }, left).data;
+      selectRows({ columns: data.length / running.length, data }, left).data;
     state = Object.fromEntries(Object.entries(state).map(([part, data]) => [part, keep(data)])) as State;
     running = left.map((i) => running[i]);
   }

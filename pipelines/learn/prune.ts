@@ -97,7 +97,7 @@ function keepNodes({ dictionary, step, statistics, codes }: State, kept: Int32Ar
       (_, i) => data[Math.floor(i / columns.length) * width + columns[i % columns.length]],
     );
   const width = atoms.rows + atoms.columns;
-  const rows = selectRows({ rows: atoms.rows, columns: width, data: statistics }, kept).data;
+  const rows = selectRows({ columns: width, data: statistics }, kept).data;
   const structure = Tree.fromParents(
     kept.map((node) => kept.indexOf(parents[node])),
     { weights: Array.from(kept, (node) => weights[node]) },

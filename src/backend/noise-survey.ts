@@ -34,7 +34,7 @@ export interface SurveyRules {
   readonly places: readonly number[];
 }
 
-type Floats = Float32Array | Float64Array;
+export type Floats = Float32Array | Float64Array;
 
 /** What was not asked for is undefined. */
 export interface BlockSurvey {

@@ -1,6 +1,7 @@
 /** Matrices as flat arrays. */
 import { checkCollection, checkInteger, checkLength, findNonFinite } from "./checks.js";
 import { InputError } from "./errors.js";
+import { type Samples, sampleTypeOf } from "./image.js";
 
 /** A dense matrix in row-major order, like a C-ordered NumPy array. */
 export interface Matrix {
@@ -101,8 +102,12 @@ export function transpose(matrix: FloatMatrix): FloatMatrix {
   };
 }
 
-export function selectRows({ columns, data }: FloatMatrix, picks: ArrayLike<number>): FloatMatrix {
-  const selected = new Float32Array(picks.length * columns);
+/** The rows keep the type of their array. */
+export function selectRows<Data extends Samples>(
+  { columns, data }: { readonly columns: number; readonly data: Data },
+  picks: ArrayLike<number>,
+): { rows: number; columns: number; data: Data } {
+  const selected = new (sampleTypeOf(data))(picks.length * columns) as Data;
   for (let i = 0; i < picks.length; i++)
     selected.set(data.subarray(picks[i] * columns, (picks[i] + 1) * columns), i * columns);
   return { rows: picks.length, columns, data: selected };

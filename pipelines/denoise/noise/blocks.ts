@@ -1,5 +1,6 @@
 /** Samples the 8 × 8 blocks that noise is estimated from. The cost does not grow with the image. */
-import { hasAlpha, type Image, isFloat, type Samples, sampleTypeOf } from "../../../src/core/image.js";
+import { hasAlpha, type Image, isFloat, type Samples } from "../../../src/core/image.js";
+import { selectRows } from "../../../src/core/matrix.js";
 import type { ColourSpace } from "../../../src/transforms/colour.js";
 
 export const SIDE = 8;
@@ -139,31 +140,18 @@ function isDrawn(channels: readonly Samples[], first: number): boolean {
   return even >= EVEN_SQUARES;
 }
 
-/** The listed rows of an array, in its own type. */
-export function pickRows<Values extends Samples>(
-  values: Values,
-  length: number,
-  rows: ArrayLike<number>,
-): Values {
-  const part = new (sampleTypeOf(values))(rows.length * length);
-  for (let i = 0, to = 0; i < rows.length; i++)
-    for (let at = rows[i] * length, end = at + length; at < end; at++) part[to++] = values[at];
-  return part as Values;
-}
-
-/** The listed blocks, with the limits of them all. */
-export function pickBlocks(blocks: Blocks, listed: ArrayLike<number>): Blocks {
-  const channels = blocks.channels.map((samples) => pickRows(samples, AREA, listed));
-  const corners = Array.from(listed, (block) => blocks.corners[block]);
-  return { ...blocks, count: listed.length, channels, corners };
+/** The samples of the listed blocks, in each channel. */
+export function samplesOf({ channels }: Blocks, listed: ArrayLike<number>): Samples[] {
+  return channels.map((data) => selectRows({ columns: AREA, data }, listed).data);
 }
 
 export function keepBlocks(blocks: Blocks, isKept: (block: number) => boolean): Blocks {
   const kept: number[] = [];
   for (let i = 0; i < blocks.count; i++) if (isKept(i)) kept.push(i);
   if (kept.length === blocks.count) return blocks;
-  const part = pickBlocks(blocks, kept);
-  return { ...part, limits: findLimits(part.channels) };
+  const channels = samplesOf(blocks, kept);
+  const corners = kept.map((block) => blocks.corners[block]);
+  return { ...blocks, count: kept.length, channels, limits: findLimits(channels), corners };
 }
 
 export function keepChannel(blocks: Blocks, index: number): Blocks {

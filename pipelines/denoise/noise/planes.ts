@@ -1,4 +1,5 @@
 /** Sampled blocks in the planes of a colour space, and their DCT. */
+import type { Floats } from "../../../src/backend/noise-survey.js";
 import type { Samples } from "../../../src/core/image.js";
 import { indices } from "../../../src/core/ranks.js";
 import type { ColourSpace } from "../../../src/transforms/colour.js";
@@ -6,7 +7,7 @@ import type { ToneCurve } from "../../../src/transforms/tone-curve.js";
 import { AREA, ownChannels, SIDE } from "./blocks.js";
 
 /** The DCT of one block after another. Those from a GPU are in float32. */
-export type Spectra = Float32Array | Float64Array;
+export type Spectra = Floats;
 
 function throughToneCurve(samples: Samples, curve: ToneCurve): Float64Array {
   const result = new Float64Array(samples.length);

@@ -1,10 +1,11 @@
 /** The sampled blocks of an image in the planes of one colour space. A statistic that no GPU gave is computed on first use. */
 import type { BlockSurvey } from "../../../src/backend/noise-survey.js";
 import { isFloat } from "../../../src/core/image.js";
+import { selectRows } from "../../../src/core/matrix.js";
 import { maxAbs } from "../../../src/core/numbers.js";
 import type { ColourSpace } from "../../../src/transforms/colour.js";
 import { ask, type Inquiry } from "../inquiry.js";
-import { type Blocks, ownChannels, pickBlocks, pickRows, SIDE } from "./blocks.js";
+import { type Blocks, ownChannels, SIDE, samplesOf } from "./blocks.js";
 import { channelsIn, planeOf, type Spectra, toSpectra } from "./planes.js";
 import {
   blockProbes,
@@ -57,8 +58,8 @@ export class Survey {
     if (blocks === this.blocks) return this;
     const wanted = new Set(blocks.corners);
     const kept = [...corners.keys()].filter((block) => wanted.has(corners[block]));
-    const pick = <Values extends Spectra>(values: Values): Values =>
-      pickRows(values, values.length / count, kept);
+    const pick = <Values extends Spectra>(data: Values): Values =>
+      selectRows({ columns: data.length / count, data }, kept).data;
     const isClippedAlike = limits.every((limit, side) => limit === blocks.limits[side]);
     return new Survey(blocks, this.space, {
       spectra: (plane) => {
@@ -81,8 +82,7 @@ export class Survey {
 
   /** The listed blocks of a plane, one after another. */
   samples(plane: number, listed: ArrayLike<number>): Float64Array {
-    const { channels } = pickBlocks(this.blocks, listed);
-    return planeOf(channelsIn(channels, this.space), this.space, plane);
+    return planeOf(channelsIn(samplesOf(this.blocks, listed), this.space), this.space, plane);
   }
 
   spectra(plane: number): Spectra {
