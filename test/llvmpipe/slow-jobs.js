@@ -2,7 +2,7 @@
 import { afterAll, expect, test } from "vitest";
 import { benchmark } from "../../pipelines/benchmark/benchmark.js";
 import { CASES } from "../../pipelines/benchmark/cases.js";
-import { denoise, psnr } from "../../pipelines/index.js";
+import { addNoise, denoise, psnr } from "../../pipelines/index.js";
 import { openBackend } from "../../src/index.js";
 import { expectClose } from "../support/arrays.js";
 import { sharedGpu } from "../support/gpu.js";
@@ -29,6 +29,18 @@ test("an image may be larger than one storage binding", async () => {
 test("the default denoiser covers every pixel of 9×9", async () => {
   const image = scene(9, 9, 3);
   expectClose((await denoise(image, { sigma: 0.01, backend: gpu })).data, image.data, 0);
+});
+
+test.each([
+  { penalty: "overlap-linf", spins: 2 },
+  { penalty: "path-l0", stride: 3 },
+  { penalty: "path-l1", patch: 5 },
+])("flows under %o give the CPU's result on a whole image", async (options) => {
+  const noisy = addNoise(scene(150, 41, 3), 20);
+  const [found, expected] = await Promise.all(
+    [gpu, cpu].map((backend) => denoise(noisy, { ...options, backend })),
+  );
+  expect(psnr(found, expected)).toBeGreaterThan(60);
 });
 
 test("all runners agree on every case of the benchmark", async () => {
