@@ -1,10 +1,14 @@
 import { readFileSync } from "node:fs";
-import { afterAll, expect, test } from "vitest";
+import { afterAll, expect, test, vi } from "vitest";
 import { CASES } from "../pipelines/benchmark/cases.js";
+import { Pace } from "../src/backend/gpu/pace.js";
 import { routeBySize } from "../src/backend/small-jobs.js";
 import { openBackend } from "../src/index.js";
 import { cli, scratch } from "./support/files.js";
 
+// Submissions keep their first size, so that their count does not depend on how busy the machine is.
+const observe = vi.spyOn(Pace.prototype, "observe").mockReturnValue();
+afterAll(() => observe.mockRestore());
 const gpu = await openBackend({ device: "gpu" });
 afterAll(() => gpu.close());
 

@@ -107,6 +107,18 @@ test("submissions follow the measured speed, and stay halved after a loss", () =
   expect(pace.flops).toBeCloseTo(2e9, -1);
 });
 
+test("the time that a driver takes to compile a new kernel is not taken for a slow device", async () => {
+  const pace = new Pace();
+  const [first, observe] = [pace.flops, pace.observe.bind(pace)];
+  pace.observe = (_flops, _seconds, hasNewKernel) => observe(1e6, 1, hasNewKernel);
+  const { context } = await openContext(pace);
+  const run = () => prox(context, { size: 1, data: Float32Array.of(3) }, { penalty: "l1", lambda: 1 });
+  await run();
+  expect(pace.flops).toBe(first);
+  await run();
+  expect(pace.flops).toBeCloseTo(1e5);
+});
+
 test("a job is cut into submissions that each stay within the budget, and a misspelt parameter is refused", async () => {
   const { context, meter } = await openContext(Object.assign(new Pace(), { flops: 250, observe() {} }));
   const run = (params) =>

@@ -20,6 +20,7 @@ interface Sent {
   readonly flops: number;
   /** The time at which it was sent. */
   readonly sent: number;
+  readonly hasNewKernel: boolean;
 }
 
 const MOST_KEPT_BYTES = 2 ** 28;
@@ -37,6 +38,7 @@ export class GpuContext {
   readonly #programs = new Map<string, Program>();
   /** A job that launches one kernel many times does not have it spelt out each time. */
   readonly #programsByKernel = new WeakMap<Kernel, Program>();
+  readonly #haveRun = new Set<Program>();
   readonly #kept = new Map<Lease, Map<object, GPUBuffer>>();
   #keptBytes = 0;
   /** Once memory has run out, a spare buffer may be invalid, and any later error may be its echo. */
@@ -69,11 +71,11 @@ export class GpuContext {
     const { traffic } = this.#meter;
     const sending = this.#turn.then(() => this.#send(words, record));
     this.#turn = sending.catch(() => {});
-    const { readBack, mapping, stopwatch, flops, sent } = await sending;
+    const { readBack, mapping, stopwatch, flops, sent, hasNewKernel } = await sending;
     try {
       await mapping;
       const start = performance.now();
-      this.pace.observe(flops, (start - sent) / 1000);
+      this.pace.observe(flops, (start - sent) / 1000, hasNewKernel);
       const taken = take(readBack.getMappedRange(0, 4 * words));
       readBack.unmap();
       this.#pool.give(readBack);
@@ -150,12 +152,14 @@ export class GpuContext {
       const { dispatches } = job;
       const stopwatch = isTiming ? new Stopwatch(device, dispatches.length) : undefined;
       const flops = dispatches.reduce((sum, { cost }) => sum + cost.flops, 0);
+      const hasNewKernel = dispatches.some(({ program }) => !this.#haveRun.has(program));
+      for (const { program } of dispatches) this.#haveRun.add(program);
       const checkLoops = this.#guard?.watch(job);
       const [sent, readBack] = [performance.now(), job.send(result, words, stopwatch)];
       // In a browser each answer comes from another process, so this is asked for along with those of the scopes.
       const mapping = Promise.all([readBack.mapAsync(MAP_READ, 0, 4 * words), checkLoops?.()]);
       mapping.catch(() => {});
-      return { stopwatch, flops, sent, readBack, mapping };
+      return { stopwatch, flops, sent, hasNewKernel, readBack, mapping };
     };
     const outcome = await this.#scoped(() => {
       const result = record(job);

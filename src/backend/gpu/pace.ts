@@ -13,9 +13,12 @@ export class Pace {
   flops = FIRST_FLOPS;
   #ceiling = Infinity;
 
-  /** The time includes waiting for other jobs, so the speed is if anything too low. A small job says little. */
-  observe(flops: number, seconds: number): void {
-    if (flops < this.flops / 4 && seconds < 4 * SECONDS) return;
+  /**
+   * The time includes waiting for other jobs, so the speed is if anything too low. A small job says little, and nothing
+   * if one of its kernels is new, since some drivers compile a kernel when it first runs.
+   */
+  observe(flops: number, seconds: number, hasNewKernel = false): void {
+    if (flops < this.flops / 4 && (hasNewKernel || seconds < 4 * SECONDS)) return;
     const next = Math.min((SECONDS * flops) / seconds, MOST_GROWTH * this.flops, this.#ceiling);
     if (next > 0) this.flops = next;
   }
