@@ -14,7 +14,9 @@ const executable = {
 
 const SETUP = "test/support/setup.js";
 const SHADER_TESTS =
-  "{benchmark,coding,denoise,devices,engines,fit,gpu-learning,gpu-noise,gpu-safety,gpu-sweeps,gpu-tiles,learned,learning,nonlocal}";
+  "{benchmark,coding,denoise,engines,fit,gpu-noise,gpu-safety,gpu-sweeps,gpu-tiles,learned,learning,nonlocal}";
+/** These open many devices or compile many kernels, which takes SwiftShader too long for `npm test`. */
+const SLOW_TESTS = "test/slow/*.js";
 
 /** What `vitest --mode <name>` runs in place of the whole suite. */
 const MODES = {
@@ -22,8 +24,9 @@ const MODES = {
   deno: { include: ["test/deno/checks.js"], testTimeout: 900_000 },
   formats: { include: ["test/formats/readers.js"] },
   package: { include: ["test/package/installs.js"], testTimeout: 900_000 },
+  slow: { include: [SLOW_TESTS] },
   llvmpipe: {
-    include: [`test/${SHADER_TESTS}.test.js`, "test/llvmpipe/*.js"],
+    include: [`test/${SHADER_TESTS}.test.js`, SLOW_TESTS, "test/llvmpipe/*.js"],
     setupFiles: [SETUP, "test/support/llvmpipe.js"],
     // The CPU side of these tests runs on WebAssembly alone here, and on the native kernels in the main run.
     env: {

@@ -186,7 +186,7 @@ describe.skipIf(isAbsent)("with Redis", () => {
   });
 
   test.each(["--tree 4,2 --patches 15000 --batch-size 1024", "--grid 3x3 --patches 700 --epochs 12"])(
-    "learn %s ends within 0.1%% of a local run, with a worker killed",
+    "learn %s ends within a thousandth of a local run, with a worker killed",
     async (flags) => {
       const at = scratch();
       await writePhotos(at, 2);

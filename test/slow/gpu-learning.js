@@ -1,14 +1,14 @@
 /** Runs of learning steps on the device, against the same steps taken one by one on the CPU. */
 import { afterAll, expect, test } from "vitest";
-import { addNoise, encode, learn } from "../pipelines/index.js";
-import { gpuBackend } from "../src/backend/backend.js";
-import { findAdapters } from "../src/backend/gpu/adapters.js";
-import { convertImage } from "../src/core/image.js";
-import { Random } from "../src/core/random.js";
-import { openBackend, Tree } from "../src/index.js";
-import { expectClose, normals } from "./support/arrays.js";
-import { sharedGpu } from "./support/gpu.js";
-import { scene } from "./support/images.js";
+import { addNoise, encode, learn } from "../../pipelines/index.js";
+import { gpuBackend } from "../../src/backend/backend.js";
+import { findAdapters } from "../../src/backend/gpu/adapters.js";
+import { convertImage } from "../../src/core/image.js";
+import { Random } from "../../src/core/random.js";
+import { openBackend, Tree } from "../../src/index.js";
+import { expectClose, normals } from "../support/arrays.js";
+import { sharedGpu } from "../support/gpu.js";
+import { scene } from "../support/images.js";
 
 const [cpu, gpu] = [await openBackend({ device: "cpu", threads: 2 }), await sharedGpu()];
 afterAll(() => cpu.close());

@@ -1,12 +1,12 @@
 /** The limits and failures of devices. */
 import { expect, onTestFinished, test } from "vitest";
-import { addNoise, denoise } from "../pipelines/index.js";
-import { gpuBackend } from "../src/backend/backend.js";
-import { describeAdapter, findAdapters } from "../src/backend/gpu/adapters.js";
-import { DeviceError, openBackend } from "../src/index.js";
-import { expectClose } from "./support/arrays.js";
-import { runNode } from "./support/files.js";
-import { scene } from "./support/images.js";
+import { addNoise, denoise } from "../../pipelines/index.js";
+import { gpuBackend } from "../../src/backend/backend.js";
+import { describeAdapter, findAdapters } from "../../src/backend/gpu/adapters.js";
+import { DeviceError, openBackend } from "../../src/index.js";
+import { expectClose } from "../support/arrays.js";
+import { runNode } from "../support/files.js";
+import { scene } from "../support/images.js";
 
 async function open(options) {
   const backend = await openBackend(options);
